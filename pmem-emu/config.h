@@ -1,0 +1,103 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/* The parameters of a machine. */
+#ifndef EADR_CONFIG_H
+#define EADR_CONFIG_H
+
+#include "types.h"
+
+#define EADR_MAX_CORES 64
+#define EADR_MAX_WAYS 64
+#define EADR_MAX_BANKS 64
+#define EADR_MAX_CACHE_BYTES (1ULL << 30) /* all caches together */
+#define EADR_MAX_REGION_BYTES (1ULL << 40)
+#define EADR_CYCLES_PER_NS 2
+
+/* "battery" is unlimited, or "pool.size" is the scheme's choice. */
+#define EADR_UNSET U64_MAX
+
+/* The values of these three enums are part of the image format. */
+enum eadr_model {
+	EADR_MODEL_ALL_OP,
+	EADR_MODEL_WRITE_COMPUTE,
+	EADR_MODEL_WRITE_ONLY,
+	EADR_MODEL_ADR,
+	EADR_MODELS
+};
+
+enum eadr_dilemma {
+	EADR_DILEMMA_REFUSE,
+	EADR_DILEMMA_LEAK,
+	EADR_DILEMMA_DROP,
+	EADR_DILEMMAS
+};
+
+enum eadr_param {
+	EADR_CORES,
+	EADR_L1_SIZE,
+	EADR_L1_WAYS,
+	EADR_L1_LATENCY,
+	EADR_L2_SIZE,
+	EADR_L2_WAYS,
+	EADR_L2_LATENCY,
+	EADR_L3_SIZE,
+	EADR_L3_WAYS,
+	EADR_L3_LATENCY,
+	EADR_COUNTER_CACHE_SIZE,
+	EADR_COUNTER_CACHE_WAYS,
+	EADR_COUNTER_CACHE_LATENCY,
+	EADR_WPQ_ENTRIES,
+	EADR_AES_LATENCY,
+	EADR_XOR_LATENCY,
+	EADR_NVM_BANKS,
+	EADR_NVM_READ_LATENCY,
+	EADR_NVM_WRITE_LATENCY,
+	EADR_NVM_TURNAROUND,
+	EADR_BATTERY,
+	EADR_DILEMMA,
+	EADR_POOL_SIZE,
+	EADR_PARAMS
+};
+
+enum eadr_unit {
+	EADR_UNIT_NUMBER,
+	EADR_UNIT_BYTES,
+	EADR_UNIT_PICOJOULES, /* written as mJ */
+	EADR_UNIT_DILEMMA,
+};
+
+struct eadr_param_info {
+	const char *name;
+	enum eadr_unit unit;
+	u64 min, max;
+	u64 paper, tiny;
+	const char *unset; /* the word for EADR_UNSET, where that is allowed */
+};
+
+/* What keeps working while the caches drain. */
+enum eadr_capability {
+	EADR_CAN_WRITE = 1,
+	EADR_CAN_COMPUTE = 2,
+	EADR_CAN_READ = 4,
+	EADR_CAN_ALL = 7,
+};
+
+struct eadr_scheme;
+
+struct eadr_settings {
+	const struct eadr_scheme *scheme;
+	enum eadr_model model;
+	u64 param[EADR_PARAMS];
+};
+
+const struct eadr_param_info *eadr_param_info(enum eadr_param param);
+int eadr_param_check(enum eadr_param param, u64 value, struct eadr_error *error);
+/* The value as a user would write it. */
+void eadr_param_format(enum eadr_param param, u64 value, char text[EADR_NAME_BYTES]);
+
+const char *eadr_model_word(enum eadr_model model);
+const char *eadr_dilemma_word(enum eadr_dilemma dilemma);
+unsigned int eadr_model_capabilities(enum eadr_model model);
+/* Names a set of capabilities, as in "read and compute". */
+const char *eadr_capability_words(unsigned int capabilities);
+
+#endif

@@ -1,0 +1,48 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/*
+ * What the machine needs from a host.
+ *
+ * Each host has a <platform.h>. It supplies the kernel's basic types and helpers,
+ * struct eadr_host, and the functions that are hot enough to be inline:
+ *
+ * eadr_host_read(host, offset, buffer, length)
+ * eadr_host_write(host, offset, buffer, length)
+ *	Copy from and to the image. After an I/O error, reads give zeros, writes
+ *	do nothing, and eadr_host_error() reports it: the image is left as by a kill.
+ * eadr_host_commit(host, offset, value)
+ *	Write one aligned little-endian word, whole or not at all, after every
+ *	earlier write and before every later one.
+ * eadr_host_error(host)
+ *	0, or the negative errno of the first failed transfer or AES request.
+ * eadr_host_reserve(host, offset, length, for_write)
+ *	0 if the range can be used from now on without running out of disk.
+ * eadr_host_prefetch(host, offset)
+ *	A hint that this part of the image is needed soon.
+ * eadr_host_xor_pads(host, out, in, seeds, count)
+ *	out[i] = in[i] XOR the pad of seeds[i], for up to EADR_PAGE_LINES lines.
+ *	@in may be @out, or NULL for the bare pads.
+ * eadr_host_yield(host)
+ *	Called often in long work. -EINTR asks the machine to stop if it can.
+ * eadr_trace_writeback(host, address, major, minor)
+ * eadr_trace_overflow(host, address, major)
+ * eadr_trace_drain(host, lines, lost, energy_pj)
+ * eadr_trace_recovery(host, lines, result)
+ *	Tracepoints.
+ */
+#ifndef EADR_HOST_H
+#define EADR_HOST_H
+
+#include "types.h"
+
+/* Zeroed, and aligned to a line. */
+void *eadr_host_alloc(size_t size);
+void eadr_host_free(void *memory, size_t size);
+
+/* CRC-32 as in zlib. */
+u32 eadr_host_crc32(const void *data, size_t length);
+int eadr_host_hmac_sha256(const u8 key[EADR_KEY_BYTES], const void *data, size_t length,
+			  u8 digest[EADR_KEY_BYTES]);
+/* The AES-256 key for eadr_host_xor_pads(). The host wipes it when it lets the image go. */
+int eadr_host_set_key(struct eadr_host *host, const u8 key[EADR_KEY_BYTES]);
+
+#endif

@@ -1,0 +1,44 @@
+# SPDX-License-Identifier: GPL-2.0-only OR MIT
+# libeadr and the eadr command. They need no kernel headers and no QEMU.
+
+CFLAGS ?= -O2 -g
+PKG_CONFIG ?= pkg-config
+
+WARNINGS := -Wall -Wextra -Wshadow -Wmissing-prototypes -Wstrict-prototypes -Wvla \
+	-Wno-unused-parameter $(if $(WERROR),-Werror)
+SANITIZERS := $(if $(SANITIZE),-fsanitize=address$(shell echo ,)undefined -fno-sanitize-recover=all)
+
+EADR_CPPFLAGS := -D_GNU_SOURCE -DEADR_VERSION='"$(VERSION)"' -Iuser/include -I. \
+	-Ipmem-emu/userspace
+EADR_CFLAGS := -std=gnu11 -fPIC -fno-semantic-interposition -fno-strict-aliasing $(WARNINGS) \
+	$(SANITIZERS)
+
+LIB_PACKAGES := libcrypto liburing zlib
+CLI_PACKAGES := json-c inih
+LIB_LIBS = $(shell $(PKG_CONFIG) --libs $(LIB_PACKAGES))
+CLI_LIBS = $(shell $(PKG_CONFIG) --libs $(CLI_PACKAGES)) -lm
+
+LIB_SOURCES := $(wildcard pmem-emu/*.c pmem-emu/*/*.c user/lib/*.c user/lib/*/*.c)
+WORKLOAD_SOURCES := $(wildcard workloads/*.c workloads/*/*.c)
+CLI_SOURCES := $(wildcard user/cli/*.c user/cli/*/*.c)
+
+objects = $(patsubst %.c,$(O)/obj/%.o,$(1))
+LINK = $(CC) $(EADR_CFLAGS) $(CFLAGS) $(LDFLAGS)
+
+all: $(O)/libeadr.a $(O)/eadr ## Build the commands and the library
+
+$(O)/obj/%.o: %.c
+	@mkdir -p $(@D)
+	$(CC) $(EADR_CPPFLAGS) $(CPPFLAGS) $(EADR_CFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
+
+$(O)/libeadr.a: $(call objects,$(LIB_SOURCES))
+$(O)/libworkloads.a: $(call objects,$(WORKLOAD_SOURCES))
+$(O)/libeadr.a $(O)/libworkloads.a:
+	@mkdir -p $(@D)
+	rm -f $@
+	$(AR) qcs $@ $^
+
+$(O)/eadr: $(call objects,$(CLI_SOURCES)) $(O)/libworkloads.a $(O)/libeadr.a
+	$(LINK) -o $@ $^ $(CLI_LIBS) $(LIB_LIBS)
+
+-include $(shell find $(O)/obj -name '*.d' 2>/dev/null)

@@ -1,0 +1,238 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/*
+ * libeadr: encrypted, eADR-protected persistent memory, emulated.
+ *
+ * A region is an image file, emulated inside the calling process, or
+ * /dev/eadrN, emulated by the module. The same calls work on both.
+ *
+ * A function that returns int gives a negative errno on failure, and
+ * eadr_errmsg() then names the cause. These errnos have one meaning throughout:
+ *
+ *   EHOSTDOWN     the power is off; call eadr_recover()
+ *   ECANCELED     an armed failure cut this call short; the power is now off
+ *   ENODATA       the battery ran out in the last drain and lines were lost
+ *   ERANGE        the access is outside the region
+ *   EKEYREJECTED  the key is not the image's
+ *   EBUSY         the image is already open
+ *   EMEDIUMTYPE   the file is not an eadr image
+ *   EPROTONOSUPPORT  the image needs a newer eadr
+ *   EUCLEAN       the image is truncated or damaged
+ *
+ * One thread at a time may use a handle. Unknown flags and reserved fields that
+ * are not zero are refused with EINVAL.
+ */
+#ifndef LIBEADR_H
+#define LIBEADR_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define EADR_LINE_SIZE 64
+#define EADR_KEY_SIZE 32
+#define EADR_SALT_SIZE 16
+#define EADR_NAME_SIZE 32
+
+struct eadr_config;
+struct eadr_region;
+
+/* Why this thread's last failed call failed. */
+const char *eadr_errmsg(void);
+const char *eadr_version(void);
+
+/*
+ * Machines. A configuration is a set of keys with text values, such as "scheme",
+ * "model" and "l1.size". Each value is checked when it is set, and the whole
+ * when it is used.
+ */
+
+/* @preset is "paper", "tiny", or NULL for "paper". */
+int eadr_config_new(const char *preset, struct eadr_config **config);
+void eadr_config_free(struct eadr_config *config);
+/* ENOENT for an unknown key, EINVAL for a bad value. */
+int eadr_config_set(struct eadr_config *config, const char *key, const char *value);
+/* The value in a form that eadr_config_set() takes back. */
+int eadr_config_get(const struct eadr_config *config, const char *key, char value[EADR_NAME_SIZE]);
+/* These count from 0, and return NULL past the last. */
+const char *eadr_config_key(unsigned int index);
+const char *eadr_scheme_name(unsigned int index);
+const char *eadr_model_name(unsigned int index);
+
+/* The worst case: every line that can be dirty is. */
+struct eadr_cost {
+	double cache_mj;
+	double controller_mj;
+	double crypto_mj;
+	double total_mj; /* the three above, as in the paper */
+	double tags_mj;
+	double battery_mj; /* the smallest battery that never loses a line */
+	double recovery_ms;
+	uint64_t slots; /* lines that a drain can carry */
+	uint64_t data_bytes; /* cache left for data */
+	uint64_t pad_bytes; /* cache given to pads */
+	uint64_t index_bytes; /* what the scheme adds to the tags */
+	uint64_t shadow_bytes; /* NVM given to the shadow area and its tags */
+	uint64_t reserved[8];
+};
+
+int eadr_get_cost(const struct eadr_config *config, struct eadr_cost *cost);
+
+/*
+ * Images and regions. Wherever @key is NULL, it is read from the file whose name
+ * is the image's followed by ".key". A device needs none.
+ */
+
+/* A key file is 32 bytes, or 64 hex digits. */
+int eadr_key_read(const char *path, uint8_t key[EADR_KEY_SIZE]);
+
+#define EADR_CREATE_FORCE 0x1u /* replace an existing file */
+
+/* @config NULL is the default machine. With @key NULL, a missing key file is made. */
+int eadr_create(const char *path, uint64_t size, const struct eadr_config *config,
+		const uint8_t *key, unsigned int flags);
+
+#define EADR_OPEN_NO_RECOVER 0x1u /* leave an image's power off */
+
+/*
+ * Opening an image recovers it and turns its power on; a device is left as it is.
+ * An image whose last drain lost lines is refused with ENODATA, unchanged: open it
+ * with EADR_OPEN_NO_RECOVER and call eadr_recover() to accept the loss.
+ */
+int eadr_open(const char *path, const uint8_t *key, unsigned int flags,
+	      struct eadr_region **region);
+/* A region in anonymous memory, under a random key. */
+int eadr_open_temporary(uint64_t size, const struct eadr_config *config,
+			struct eadr_region **region);
+/* Shuts an image down cleanly, unless its power is off. Always frees the handle. */
+int eadr_close(struct eadr_region *region);
+
+enum eadr_state {
+	EADR_STATE_CLEAN,
+	EADR_STATE_RUNNING, /* in use, or its host was killed */
+	EADR_STATE_FAILED,
+};
+
+#define EADR_INFO_POWERED 0x1u
+#define EADR_INFO_DEVICE 0x2u
+#define EADR_INFO_DAX 0x4u
+
+struct eadr_info {
+	char scheme[EADR_NAME_SIZE];
+	char model[EADR_NAME_SIZE];
+	uint8_t salt[EADR_SALT_SIZE];
+	uint64_t size;
+	uint64_t slots;
+	uint64_t crash_counter;
+	uint64_t unsafe_shutdowns;
+	uint64_t lost_lines; /* by the last drain */
+	uint32_t format_version;
+	uint32_t state; /* enum eadr_state */
+	uint32_t cores;
+	uint32_t flags; /* EADR_INFO_* */
+	uint64_t reserved[8];
+};
+
+/*
+ * Describe an image or a device. eadr_inspect() needs no key and changes nothing.
+ * @config may be NULL; otherwise the caller frees what it receives.
+ */
+int eadr_inspect(const char *path, struct eadr_info *info, struct eadr_config **config);
+int eadr_describe(struct eadr_region *region, struct eadr_info *info, struct eadr_config **config);
+
+/* Accesses. They run on the handle's current core, at first core 0. */
+
+int eadr_set_core(struct eadr_region *region, unsigned int core);
+int eadr_load(struct eadr_region *region, uint64_t offset, void *data, size_t length);
+int eadr_store(struct eadr_region *region, uint64_t offset, const void *data, size_t length);
+/* clwb on each line of the range. Under "adr" the lines are safe only after a fence. */
+int eadr_flush(struct eadr_region *region, uint64_t offset, uint64_t length);
+int eadr_fence(struct eadr_region *region);
+
+enum eadr_opcode {
+	EADR_LOAD = 1,
+	EADR_STORE,
+	EADR_FLUSH,
+	EADR_FENCE,
+	EADR_COMPUTE, /* the core spends @length cycles */
+	EADR_LOAD_UNCACHED, /* one aligned line, straight from the controller */
+	EADR_STORE_UNCACHED,
+};
+
+struct eadr_op {
+	uint16_t code; /* enum eadr_opcode */
+	uint16_t core;
+	uint32_t reserved;
+	uint64_t offset;
+	uint64_t length;
+	void *data;
+};
+
+/* Runs @ops in order and stops at the first error. @done, if given, counts those completed. */
+int eadr_submit(struct eadr_region *region, const struct eadr_op *ops, size_t count, size_t *done);
+
+/* Power. */
+
+/*
+ * The power fails at the @events-th event from now; 0 disarms. It works with the
+ * power off, to cut the next recovery. Under "adr", @seed picks which of the
+ * lines that were flushed but not fenced survive this and later failures.
+ */
+int eadr_arm(struct eadr_region *region, uint64_t events, uint64_t seed);
+/* Drains, and turns the power off. Does nothing if it is off. */
+int eadr_power_fail(struct eadr_region *region);
+/* Turns the power on. Does nothing if it is on. After ENODATA the power is on, too. */
+int eadr_recover(struct eadr_region *region);
+/* Stores the offsets of up to @max lines that the last drain lost; returns how many it stored. */
+int eadr_lost_lines(struct eadr_region *region, uint64_t *offsets, unsigned int max);
+
+/* Measurements. */
+
+struct eadr_stat {
+	char name[EADR_NAME_SIZE];
+	uint64_t value;
+};
+
+/* Stores up to @max statistics, and returns how many there are. */
+int eadr_get_stats(struct eadr_region *region, struct eadr_stat *stats, unsigned int max);
+/* ENOENT for an unknown name. */
+int eadr_get_stat(struct eadr_region *region, const char *name, uint64_t *value);
+/* Ends a warm-up: the counts and every core's clock start again from 0. */
+int eadr_reset_stats(struct eadr_region *region);
+/* A core's clock in cycles, as this handle's last operation on that core left it. */
+uint64_t eadr_clock(struct eadr_region *region, unsigned int core);
+
+enum eadr_transfer_kind {
+	EADR_TRANSFER_DATA,
+	EADR_TRANSFER_COUNTER,
+	EADR_TRANSFER_SHADOW,
+	EADR_TRANSFER_META,
+};
+
+/* One line on the memory bus. Only the library makes these, and it may add fields. */
+struct eadr_transfer {
+	uint64_t address;
+	uint32_t kind; /* enum eadr_transfer_kind */
+	uint32_t write;
+	uint8_t bytes[EADR_LINE_SIZE];
+};
+
+typedef void (*eadr_bus_fn)(const struct eadr_transfer *transfer, void *arg);
+
+/* Calls @fn for each transfer, before the call that caused it returns. NULL stops. */
+int eadr_watch_bus(struct eadr_region *region, eadr_bus_fn fn, void *arg);
+
+/* Devices. */
+
+/* Hands an image to the module, and returns the N of /dev/eadrN. @flags as for eadr_open(). */
+int eadr_attach(const char *path, const uint8_t *key, unsigned int flags);
+/* Shuts the region down cleanly, unless its power is off, and releases the image. */
+int eadr_detach(const char *device);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

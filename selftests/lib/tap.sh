@@ -1,0 +1,98 @@
+# SPDX-License-Identifier: GPL-2.0-only OR MIT
+# shellcheck shell=sh
+# TAP for shell tests, in POSIX sh. docs/testing.md has an example.
+
+SELFTESTS=$(cd "$(dirname "$0")" && pwd)
+export SELFTESTS
+tap_count=0
+tap_status=0
+tap_filter=${1:-}
+tap_dir=$(mktemp -d "${TMPDIR:-/tmp}/eadr-test.XXXXXX") || exit 1
+trap 'rm -rf "$tap_dir"' EXIT
+trap 'exit 1' HUP INT TERM
+echo "TAP version 13"
+
+# tap_case FUNCTION [ARG]...: runs a case under `set -e`, in a new, empty directory.
+tap_case() {
+	case $* in *"$tap_filter"*) ;; *) return 0 ;; esac
+	tap_count=$((tap_count + 1))
+	mkdir "$tap_dir/$tap_count"
+	# No `if` or `||` here: either would turn `set -e` off inside the case.
+	(
+		set -e
+		cd "$tap_dir/$tap_count"
+		"$@"
+	) >"$tap_dir/log" 2>&1 </dev/null
+	tap_result=$?
+	if [ $tap_result = 0 ]; then
+		echo "ok $tap_count $*"
+	elif [ -e "$tap_dir/skip" ]; then
+		echo "ok $tap_count $* # SKIP $(cat "$tap_dir/skip")"
+	else
+		awk '{ print "# " $0 }' "$tap_dir/log"
+		echo "not ok $tap_count $* # exit=$tap_result"
+		tap_status=1
+	fi
+	rm -rf "${tap_dir:?}/$tap_count" "$tap_dir/skip"
+}
+
+tap_done() {
+	echo "1..$tap_count"
+	exit $tap_status
+}
+
+fail() {
+	printf '%s\n' "$*" >&2
+	exit 1
+}
+
+skip() {
+	printf '%s\n' "$*" >"$tap_dir/skip"
+	exit 4
+}
+
+need_command() {
+	command -v "$1" >/dev/null || skip "needs $1"
+}
+
+need_module() {
+	[ -n "${EADR_TEST_GUEST:-}" ] || [ -w /dev/eadr-control ] ||
+		skip "needs the module, and runs in the guest"
+}
+
+need_traces() {
+	[ -d "${EADR_TRACES:-}" ] || skip "EADR_TRACES names no folder of published traces"
+}
+
+# run STATUS COMMAND...: checks the exit status, and leaves the output in the files out and err.
+run() {
+	tap_expected=$1
+	shift
+	tap_seen=0
+	"$@" >out 2>err || tap_seen=$?
+	[ "$tap_seen" = "$tap_expected" ] ||
+		fail "$*: status $tap_seen, expected $tap_expected$(echo && tail -n 40 out err)"
+}
+
+# assert_eq EXPECTED SEEN
+assert_eq() {
+	[ "$1" = "$2" ] || fail "expected '$1', saw '$2'"
+}
+
+# assert_grep REGEX FILE, with an extended regular expression
+assert_grep() {
+	grep -Eq -e "$1" "$2" || fail "no '$1' in $2:$(echo && tail -n 40 "$2")"
+}
+
+assert_no_grep() {
+	[ -r "$2" ] || fail "cannot read $2"
+	if grep -E -e "$1" "$2"; then
+		fail "unexpected '$1' in $2"
+	fi
+}
+
+# json FIELD [FILE]: a number, boolean or plain string from one line of JSON, by default in out.
+json() {
+	sed -n "s/.*\"$1\": *\"\{0,1\}\([^,\"} ]*\).*/\1/p" "${2:-out}" | grep . ||
+		fail "no field $1 in ${2:-out}"
+}

@@ -1,0 +1,10 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/* A target's description, as "eadr info" and "eadr list" give it. */
+#ifndef EADR_CLI_INFO_H
+#define EADR_CLI_INFO_H
+
+#include "result.h"
+
+void result_add_info(struct json_object *result, const char *path, const struct eadr_info *info);
+
+#endif

@@ -1,0 +1,143 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include <stdlib.h>
+#include <string.h>
+
+#include "config_file.h"
+#include "machine_options.h"
+#include "outfile.h"
+
+#define FIELD(member) .offset = offsetof(struct machine_options, member)
+
+const struct option_spec machine_option_specs[] = {
+	{ "scheme", "NAME", "none, cme, eadr-cme, bbe, sepencr (the default) or sepencr-pool",
+	  option_string, FIELD(scheme) },
+	{ "model", "NAME", "all-op, write-compute, write-only or adr; the default is the scheme's",
+	  option_string, FIELD(model) },
+	{ "preset", "NAME", "paper (the default) or tiny", option_string, FIELD(preset) },
+	{ "config", "FILE", "an INI file that changes the preset", option_string, FIELD(config) },
+	{ "set", "KEY=VALUE", "set a key, such as l1.size=64K; beats the file", option_list,
+	  FIELD(sets) },
+	{},
+};
+
+static int apply_file(const char *path, struct eadr_config *config)
+{
+	static struct config_file file;
+	static const char *loaded;
+
+	if (loaded != path) {
+		struct eadr_text *text;
+		int err = eadr_text_open(path, CONFIG_MAX_LINE, &text);
+
+		if (err)
+			return cli_check(err);
+		loaded = NULL;
+		err = config_file_parse(text, &file);
+		eadr_text_close(text);
+		if (err)
+			return cli_check(err);
+		outfile_protect(path, "the configuration");
+		loaded = path;
+	}
+	return cli_check(config_file_apply(&file, config));
+}
+
+static int apply_set(const char *setting, struct eadr_config *config)
+{
+	char *key = cli_need(strdup(setting)), *value = strchr(key, '=');
+	int status = STATUS_OK;
+
+	if (value) {
+		*value++ = '\0';
+		if (eadr_config_set(config, config_word(key), config_word(value)))
+			status = cli_error("--set %s: %s", setting, eadr_errmsg());
+	} else {
+		status = cli_error("--set %s: expected KEY=VALUE, such as l1.size=64K", setting);
+	}
+	free(key);
+	return status;
+}
+
+static int apply(const struct machine_options *options, struct eadr_config *config)
+{
+	int status = options->config ? apply_file(options->config, config) : STATUS_OK;
+
+	if (!status && options->scheme)
+		status = cli_check(eadr_config_set(config, "scheme", options->scheme));
+	if (!status && options->model)
+		status = cli_check(eadr_config_set(config, "model", options->model));
+	for (size_t i = 0; !status && i < options->sets.count; i++)
+		status = apply_set(options->sets.items[i], config);
+	return status;
+}
+
+int machine_config(const struct machine_options *options, struct eadr_config **config)
+{
+	int status;
+
+	*config = NULL;
+	status = cli_check(eadr_config_new(options->preset, config)) ?: apply(options, *config);
+	if (status) {
+		eadr_config_free(*config);
+		*config = NULL;
+	}
+	return status;
+}
+
+bool machine_options_given(const struct machine_options *options)
+{
+	return options->scheme || options->model || options->preset || options->config ||
+	       options->sets.count;
+}
+
+/* A preset has no opinion on the keys that choose a scheme. */
+static int inherit(struct eadr_config *wanted, const struct eadr_config *actual, bool preset)
+{
+	char value[EADR_NAME_SIZE];
+	const char *key;
+	int err = 0;
+
+	for (unsigned int i = 0; !err && (key = eadr_config_key(i)); i++)
+		if (!preset || !strcmp(key, "scheme") || !strcmp(key, "model") ||
+		    !strcmp(key, "dilemma"))
+			err = eadr_config_get(actual, key, value) ?:
+				      eadr_config_set(wanted, key, value);
+	return cli_check(err);
+}
+
+static int compare(const struct eadr_config *wanted, const struct eadr_config *actual,
+		   const char *name)
+{
+	char want[EADR_NAME_SIZE], have[EADR_NAME_SIZE];
+	const char *key;
+
+	for (unsigned int i = 0; (key = eadr_config_key(i)); i++) {
+		if (cli_check(eadr_config_get(wanted, key, want) ?:
+				      eadr_config_get(actual, key, have)))
+			return STATUS_REFUSED;
+		if (strcmp(want, have))
+			return cli_error(
+				"%s has %s=%s, and the options ask for %s; a machine is fixed when its image is created",
+				name, key, have, want);
+	}
+	return STATUS_OK;
+}
+
+int machine_options_check(const struct machine_options *options, struct eadr_region *region,
+			  const char *name)
+{
+	struct eadr_config *wanted = NULL, *actual = NULL;
+	struct eadr_info info;
+	int status;
+
+	if (!machine_options_given(options))
+		return STATUS_OK;
+	status = cli_check(eadr_describe(region, &info, &actual));
+	status = status ?: cli_check(eadr_config_new(options->preset, &wanted));
+	status = status ?: inherit(wanted, actual, options->preset);
+	status = status ?: apply(options, wanted);
+	status = status ?: compare(wanted, actual, name);
+	eadr_config_free(wanted);
+	eadr_config_free(actual);
+	return status;
+}

@@ -1,0 +1,68 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include <errno.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "cli.h"
+#include "progress.h"
+
+static CLI_FORMAT(2, 0) void say(const char *cause, const char *format, va_list args)
+{
+	char text[8192];
+
+	vsnprintf(text, sizeof(text), format, args);
+	progress_erase();
+	fprintf(stderr, "eadr: %s%s%s\n", text, *cause ? ": " : "", cause);
+}
+
+void cli_note(const char *format, ...)
+{
+	va_list args;
+
+	va_start(args, format);
+	say("", format, args);
+	va_end(args);
+}
+
+int cli_error(const char *format, ...)
+{
+	va_list args;
+
+	va_start(args, format);
+	say("", format, args);
+	va_end(args);
+	return STATUS_REFUSED;
+}
+
+int cli_errno(const char *format, ...)
+{
+	va_list args;
+
+	va_start(args, format);
+	say(strerror(errno ?: EIO), format, args);
+	va_end(args);
+	return STATUS_REFUSED;
+}
+
+int cli_check(int result)
+{
+	return result < 0 ? cli_error("%s", eadr_errmsg()) : STATUS_OK;
+}
+
+void *cli_need(void *allocated)
+{
+	if (!allocated)
+		exit(cli_error("out of memory"));
+	return allocated;
+}
+
+int cli_flush(void)
+{
+	static int status;
+
+	if (!status && (fflush(stdout) || ferror(stdout)))
+		status = cli_errno("cannot write to standard output");
+	return status;
+}

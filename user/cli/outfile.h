@@ -1,0 +1,15 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/* Output files, which never replace an image, a key or one of the command's inputs. */
+#ifndef EADR_CLI_OUTFILE_H
+#define EADR_CLI_OUTFILE_H
+
+#include <stdio.h>
+
+/* Guards @path ("-" is standard input) under any name. @what is as in "the trace". */
+void outfile_protect(const char *path, const char *what);
+/* These two return negative errnos, with eadr_errmsg() set. @mode is "w", "a" or "a+". */
+int outfile_open(const char *path, const char *mode, FILE **file);
+/* Also reports any earlier write that failed. */
+int outfile_close(FILE *file, const char *path);
+
+#endif

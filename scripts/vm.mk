@@ -1,0 +1,36 @@
+# SPDX-License-Identifier: GPL-2.0-only OR MIT
+# eadr-vm, and eadr.ko for each of its kernels.
+
+KERNELS := 6.1 6.12
+PREPARE = WERROR=$(WERROR) user/vm/prepare
+
+# Writes eadr-vm for the folder $(1), given where its helpers and the module's source are.
+# It builds modules under $(4), relative to itself, or else in the user's cache.
+configure_vm = sed -e "s|@HELPERS@|$$(realpath -m --relative-to="$(1)" "$(2)")|" \
+	-e "s|@SOURCE@|$$(realpath -m --relative-to="$(1)" "$(3)")|" \
+	-e 's|@GUESTS@|$(4)|' -e 's|@VERSION@|$(VERSION)|' user/vm/eadr-vm.in
+
+.PHONY: modules-at-hand $(KERNELS:%=module-%) $(KERNELS:%=guest-%)
+all: $(O)/eadr-vm modules-at-hand
+
+$(O)/eadr-vm: user/vm/eadr-vm.in Makefile
+	@mkdir -p $(@D)
+	$(call configure_vm,$(O),user/vm,.,guest) >$@
+	chmod +x $@
+
+# Plain make downloads nothing.
+modules-at-hand: $(KERNELS:%=module-%)
+	@command -v qemu-system-x86_64 >/dev/null || \
+		echo "Left out: QEMU, which eadr-vm needs. make demo installs it."
+
+$(KERNELS:%=module-%): module-%:
+	+@$(PREPARE) --offline $* . $(O)/guest/$*
+
+$(KERNELS:%=guest-%): guest-%: $(O)/eadr $(O)/eadr-vm
+	+@$(PREPARE) $* . $(O)/guest/$*
+
+# For KERNEL=DIR, a kernel build tree, eadr-vm builds the module itself.
+ifneq ($(filter-out $(KERNELS),$(KERNEL)),)
+.PHONY: guest-$(KERNEL)
+guest-$(KERNEL): $(O)/eadr $(O)/eadr-vm
+endif

@@ -1,0 +1,147 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/* Getting a command to the module, and its reason back. */
+#include <errno.h>
+#include <fcntl.h>
+#include <liburing.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <sys/stat.h>
+#include <sys/sysmacros.h>
+#include <unistd.h>
+
+#include "device.h"
+#include "error.h"
+
+static bool module_is_missing(void)
+{
+	return access("/sys/class/misc/eadr-control", F_OK) && access("/dev/eadr-control", F_OK);
+}
+
+/* Merely opening some devices, such as a watchdog, sets them off. So ask sysfs first. */
+static bool is_foreign(const struct stat *status)
+{
+	char link[64], target[PATH_MAX];
+	ssize_t length;
+
+	if (!S_ISCHR(status->st_mode))
+		return true;
+	snprintf(link, sizeof(link), "/sys/dev/char/%u:%u", major(status->st_rdev),
+		 minor(status->st_rdev));
+	length = readlink(link, target, sizeof(target) - 1);
+	if (length < 0)
+		return !access("/sys/dev/char", F_OK);
+	target[length] = '\0';
+	return !strstr(target, "/misc/eadr");
+}
+
+int eadr_device_open_node(const char *path, int mode)
+{
+	struct stat status;
+	int fd;
+
+	if (stat(path, &status)) {
+		int ret = eadr_fail_errno("cannot open %s", path);
+
+		if (ret == -ENOENT && module_is_missing())
+			return eadr_fail(ret, "%s: eadr module not loaded (try modprobe eadr)",
+					 path);
+		return ret;
+	}
+	if (is_foreign(&status))
+		return eadr_fail(-EMEDIUMTYPE, "%s is not an eadr device", path);
+	fd = open(path, mode | O_CLOEXEC | O_NOCTTY);
+	return fd < 0 ? eadr_fail_errno("cannot open %s", path) : fd;
+}
+
+static int explain(int result, const char *reason)
+{
+	if (result >= 0)
+		return result;
+	return eadr_fail(result, "%s", *reason ? reason : strerror(-result));
+}
+
+int eadr_device_ioctl(int fd, unsigned int command, struct eadr_ioc_header *request)
+{
+	char reason[EADR_IOC_REASON_SIZE] = "";
+	int ret;
+
+	request->reason = (uintptr_t)reason;
+	ret = ioctl(fd, command, request);
+	request->reason = 0;
+	return explain(ret < 0 ? -errno : ret, reason);
+}
+
+void eadr_device_close_ring(struct eadr_device *device)
+{
+	if (device->ring)
+		io_uring_queue_exit(device->ring);
+	free(device->ring);
+	device->ring = NULL;
+}
+
+static bool have_ring(struct eadr_device *device)
+{
+	pid_t self = getpid();
+
+	/* A child of fork() would share its parent's queues. */
+	if (device->ring_owner != self)
+		eadr_device_close_ring(device);
+	if (device->ring || device->ring_unavailable)
+		return device->ring;
+
+	device->ring_owner = self;
+	device->ring = malloc(sizeof(*device->ring));
+	if (!device->ring || io_uring_queue_init(1, device->ring, 0)) {
+		free(device->ring);
+		device->ring = NULL;
+		device->ring_unavailable = true;
+	}
+	return device->ring;
+}
+
+/* Returns false if the batch did not reach the module. */
+static bool run_on_ring(struct eadr_device *device, struct eadr_ioc_batch *batch, int *result)
+{
+	struct eadr_ioc_uring payload = { .argument = (uintptr_t)batch };
+	struct io_uring_sqe *sqe = io_uring_get_sqe(device->ring);
+	struct io_uring_cqe *cqe;
+
+	if (!sqe)
+		return false;
+	memset(sqe, 0, sizeof(*sqe));
+	sqe->opcode = IORING_OP_URING_CMD;
+	sqe->fd = device->fd;
+	sqe->cmd_op = EADR_IOC_BATCH;
+	memcpy((char *)sqe + offsetof(struct io_uring_sqe, cmd), &payload, sizeof(payload));
+	if (io_uring_submit_and_wait(device->ring, 1) != 1)
+		return false;
+
+	/* The module writes to the caller's buffers until the completion comes. */
+	while (io_uring_wait_cqe(device->ring, &cqe))
+		;
+	*result = cqe->res;
+	io_uring_cqe_seen(device->ring, cqe);
+
+	/* The module gives a reason for each refusal; io_uring and security modules give none. */
+	return !*result || *(const char *)(uintptr_t)batch->header.reason;
+}
+
+int eadr_device_batch(struct eadr_device *device, struct eadr_ioc_batch *batch)
+{
+	char reason[EADR_IOC_REASON_SIZE] = "";
+	bool ran;
+	int ret;
+
+	if (have_ring(device)) {
+		batch->header.reason = (uintptr_t)reason;
+		ran = run_on_ring(device, batch, &ret);
+		batch->header.reason = 0;
+		if (ran)
+			return explain(ret, reason);
+		eadr_device_close_ring(device);
+		device->ring_unavailable = true;
+	}
+	return eadr_device_ioctl(device->fd, EADR_IOC_BATCH, &batch->header);
+}

@@ -93,6 +93,7 @@ const struct eadr_param_info *eadr_param_info(enum eadr_param param);
 int eadr_param_check(enum eadr_param param, u64 value, struct eadr_error *error);
 /* The value as a user would write it. */
 void eadr_param_format(enum eadr_param param, u64 value, char text[EADR_NAME_BYTES]);
+void eadr_format_mj(u64 pj, char text[EADR_NAME_BYTES]);
 
 const char *eadr_model_word(enum eadr_model model);
 const char *eadr_dilemma_word(enum eadr_dilemma dilemma);

@@ -1,0 +1,307 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/* What a core can do. */
+#include "bus.h"
+#include "caches.h"
+#include "controller.h"
+#include "flush.h"
+#include "slot.h"
+
+static __always_inline bool in_range(const struct eadr_machine *m, u64 offset, u64 length)
+{
+	return offset <= m->image.size && length <= m->image.size - offset;
+}
+
+static noinline int refuse_range(struct eadr_machine *m, u64 offset, u64 length)
+{
+	return eadr_refuse(&m->reason, -ERANGE,
+			   "%llu bytes at offset %llu are out of range: the region has %llu",
+			   length, offset, m->image.size);
+}
+
+static noinline int refuse_start(struct eadr_machine *m, u32 core, u64 offset, u64 length)
+{
+	if (core >= m->nr_cores)
+		return eadr_refuse(&m->reason, -EINVAL, "there is no core %u: the machine has %u",
+				   core, m->nr_cores);
+	if (!in_range(m, offset, length))
+		return refuse_range(m, offset, length);
+	return eadr_refuse(&m->reason, -EHOSTDOWN, "the power is off");
+}
+
+static __always_inline int start(struct eadr_machine *m, u32 core, u64 offset, u64 length)
+{
+	if (unlikely(core >= m->nr_cores || !in_range(m, offset, length) || !m->powered))
+		return refuse_start(m, core, offset, length);
+	m->now = m->cores[core].clock;
+	return 0;
+}
+
+static __always_inline int finish(struct eadr_machine *m, u32 core, int err)
+{
+	m->cores[core].clock = m->now;
+	return unlikely(err || eadr_host_error(m->host)) ? eadr_conclude(m, err) : 0;
+}
+
+/* Whole pages, since an overflow writes all of one. */
+static __always_inline int reserve(struct eadr_machine *m, u64 offset, u64 length, bool for_write)
+{
+	u64 first = ALIGN_DOWN(offset, EADR_PAGE), span = ALIGN(offset + length, EADR_PAGE) - first;
+	int err;
+
+	if (!length)
+		return 0;
+	err = eadr_host_reserve(m->host, eadr_data_offset(m, first), span, for_write);
+	if (!err && m->image.geometry.encrypts)
+		err = eadr_host_reserve(m->host, eadr_counters_offset(m, first),
+					span / EADR_PAGE_LINES, for_write);
+	if (likely(!err))
+		return 0;
+	return eadr_refuse(&m->reason, err, "%s for offset %llu",
+			   err == -ENOSPC || err == -EDQUOT ? "the disk is full: no space" :
+							      "the image file cannot provide space",
+			   offset);
+}
+
+int eadr_machine_prepare(struct eadr_machine *m, u64 offset, u64 length, bool for_write)
+{
+	if (!in_range(m, offset, length))
+		return refuse_range(m, offset, length);
+	return reserve(m, offset, length, for_write);
+}
+
+static __always_inline int start_access(struct eadr_machine *m, u32 core, u64 offset, u64 length,
+					bool store)
+{
+	int err = start(m, core, offset, length);
+
+	if (err)
+		return err;
+	if (unlikely(length > EADR_MAX_ACCESS))
+		return eadr_refuse(&m->reason, -EINVAL,
+				   "an access of %llu bytes is over the limit of %u", length,
+				   EADR_MAX_ACCESS);
+	err = reserve(m, offset, length, store);
+	if (!err)
+		m->stats[store ? EADR_STAT_STORES : EADR_STAT_LOADS]++;
+	return err;
+}
+
+/* The part of an access that falls in one line. */
+struct piece {
+	u32 slot;
+	u32 skip;
+	u32 length;
+	u32 words;
+	const u8 *pad; /* at @skip, or NULL */
+};
+
+static __always_inline int reach(struct eadr_machine *m, struct eadr_cache *l1, u64 offset,
+				 u64 length, bool store, struct piece *piece)
+{
+	u64 address = ALIGN_DOWN(offset, EADR_LINE);
+	struct eadr_set set = eadr_set_of(&l1->dir, address);
+	int way = eadr_set_find(&l1->dir, set, address);
+	const struct eadr_line *pad;
+
+	piece->skip = offset - address;
+	piece->length = min_t(u64, length, EADR_LINE - piece->skip);
+	piece->words = DIV_ROUND_UP(piece->skip % EADR_WORD + piece->length, EADR_WORD);
+	eadr_spend(m, EADR_STAT_CYCLES_L1, (u64)piece->words * l1->latency);
+	if (way >= 0) {
+		eadr_set_touch(&l1->dir, set, way);
+	} else {
+		way = eadr_caches_fill(m, l1, set, address);
+		if (way < 0)
+			return way;
+	}
+	piece->slot = l1->first_slot + set.first + way;
+
+	if (store &&
+	    (m->tags[piece->slot] & (EADR_TAG_DIRTY | EADR_TAG_SHARED)) != EADR_TAG_DIRTY) {
+		int err = eadr_caches_own(m, l1, piece->slot);
+
+		if (err)
+			return err;
+	}
+	if (store && m->scheme.stored)
+		m->scheme.stored(m, l1, piece->slot);
+
+	pad = eadr_slot_pad(m, piece->slot);
+	piece->pad = pad ? (const u8 *)pad + piece->skip : NULL;
+	if (pad) {
+		eadr_spend(m, EADR_STAT_CYCLES_XOR,
+			   (u64)piece->words * m->image.geometry.xor_latency);
+		eadr_spend(m, EADR_STAT_CYCLES_AES, m->image.geometry.access_latency);
+	}
+	return 0;
+}
+
+static __always_inline u8 *cached_bytes(struct eadr_machine *m, const struct piece *piece)
+{
+	return (u8 *)&m->lines[piece->slot] + piece->skip;
+}
+
+static __always_inline void copy_bytes(u8 *out, const u8 *in, const u8 *pad, u32 length)
+{
+	u32 i = 0;
+
+	if (!pad) {
+		if (length == EADR_LINE)
+			memcpy(out, in, EADR_LINE);
+		else
+			memcpy(out, in, length);
+		return;
+	}
+	for (; i + EADR_WORD <= length; i += EADR_WORD) {
+		u64 word, mask;
+
+		memcpy(&word, in + i, EADR_WORD);
+		memcpy(&mask, pad + i, EADR_WORD);
+		word ^= mask;
+		memcpy(out + i, &word, EADR_WORD);
+	}
+	for (; i < length; i++)
+		out[i] = in[i] ^ pad[i];
+}
+
+/* The armed event is one of these words. */
+static noinline int store_by_words(struct eadr_machine *m, struct piece piece, const u8 *data)
+{
+	u32 done, step;
+
+	for (done = 0; done < piece.length; done += step) {
+		int err = eadr_event(m, EADR_EVENT_STORE);
+
+		if (err)
+			return err;
+		step = min_t(u32, piece.length - done, EADR_WORD - (piece.skip + done) % EADR_WORD);
+		copy_bytes(cached_bytes(m, &piece) + done, data + done,
+			   piece.pad ? piece.pad + done : NULL, step);
+	}
+	return 0;
+}
+
+static __always_inline int store_piece(struct eadr_machine *m, const struct piece *piece,
+				       const u8 *data)
+{
+	if (unlikely(m->fuse <= piece->words))
+		return store_by_words(m, *piece, data);
+	m->fuse -= piece->words;
+	m->stats[EADR_STAT_EVENTS] += piece->words;
+	copy_bytes(cached_bytes(m, piece), data, piece->pad, piece->length);
+	return 0;
+}
+
+int eadr_machine_store(struct eadr_machine *m, u32 core, u64 offset, const void *data, u64 length)
+{
+	int err = start_access(m, core, offset, length, true);
+	struct piece piece;
+	u64 done;
+
+	if (err)
+		return err;
+	for (done = 0; done < length && !err; done += piece.length) {
+		err = reach(m, &m->caches[core], offset + done, length - done, true, &piece);
+		if (!err)
+			err = store_piece(m, &piece, (const u8 *)data + done);
+	}
+	return finish(m, core, err);
+}
+
+int eadr_machine_load(struct eadr_machine *m, u32 core, u64 offset, void *data, u64 length)
+{
+	int err = start_access(m, core, offset, length, false);
+	struct piece piece;
+	u64 done;
+
+	if (err)
+		return err;
+	for (done = 0; done < length && !err; done += piece.length) {
+		err = reach(m, &m->caches[core], offset + done, length - done, false, &piece);
+		if (!err)
+			copy_bytes((u8 *)data + done, cached_bytes(m, &piece), piece.pad,
+				   piece.length);
+	}
+	return finish(m, core, err);
+}
+
+int eadr_machine_flush(struct eadr_machine *m, u32 core, u64 offset, u64 length)
+{
+	int err = start(m, core, offset, length);
+	u64 address = ALIGN_DOWN(offset, EADR_LINE);
+
+	if (err || !length)
+		return err;
+	for (; address < offset + length && !err; address += EADR_LINE) {
+		err = eadr_flush_line(m, &m->cores[core], address);
+		if (!err && !((address + EADR_LINE) % EADR_MAX_ACCESS))
+			err = eadr_host_yield(m->host);
+	}
+	return finish(m, core, err);
+}
+
+int eadr_machine_fence(struct eadr_machine *m, u32 core)
+{
+	int err = start(m, core, 0, 0);
+
+	return err ? err : finish(m, core, eadr_flush_fence(m, &m->cores[core]));
+}
+
+int eadr_machine_compute(struct eadr_machine *m, u32 core, u64 cycles)
+{
+	int err = start(m, core, 0, 0);
+
+	if (err)
+		return err;
+	if (cycles > EADR_MAX_COMPUTE)
+		return eadr_refuse(&m->reason, -EINVAL, "%llu cycles are over the limit of %u",
+				   cycles, EADR_MAX_COMPUTE);
+	eadr_spend(m, EADR_STAT_CYCLES_COMPUTE, cycles);
+	return finish(m, core, 0);
+}
+
+static __always_inline int start_uncached(struct eadr_machine *m, u32 core, u64 offset, bool store)
+{
+	if (unlikely(offset % EADR_LINE))
+		return eadr_refuse(&m->reason, -EINVAL,
+				   "an uncached access at offset %llu is not aligned to 64",
+				   offset);
+	return start_access(m, core, offset, EADR_LINE, store);
+}
+
+int eadr_machine_load_uncached(struct eadr_machine *m, u32 core, u64 offset, void *data)
+{
+	int err = start_uncached(m, core, offset, false);
+	struct eadr_line line;
+	u64 delay;
+
+	if (err)
+		return err;
+	if (m->busy_cores)
+		err = eadr_caches_write_back(m, offset, &delay);
+	if (!err) {
+		eadr_controller_read(m, offset, &line, true);
+		memcpy(data, &line, sizeof(line));
+	}
+	return finish(m, core, err);
+}
+
+int eadr_machine_store_uncached(struct eadr_machine *m, u32 core, u64 offset, const void *data)
+{
+	int err = start_uncached(m, core, offset, true);
+	struct eadr_line line;
+	u64 delay;
+
+	if (err)
+		return err;
+	/* First, so that a failure in the write cannot drain an older copy over it. */
+	if (m->busy_cores) {
+		err = eadr_caches_write_back(m, offset, &delay);
+		if (!err)
+			eadr_caches_invalidate(m, offset);
+	}
+	memcpy(&line, data, sizeof(line));
+	if (!err)
+		err = eadr_controller_write(m, offset, &line, &delay);
+	return finish(m, core, err);
+}

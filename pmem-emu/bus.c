@@ -1,0 +1,32 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include "bus.h"
+
+static u64 image_offset(const struct eadr_machine *m, enum eadr_bus_kind kind, u64 address)
+{
+	switch (kind) {
+	case EADR_BUS_DATA:
+		return eadr_data_offset(m, address);
+	case EADR_BUS_COUNTER:
+		return eadr_counters_offset(m, address);
+	case EADR_BUS_SHADOW:
+		return m->image.area[EADR_AREA_SHADOW] + address - m->image.size;
+	default:
+		return address;
+	}
+}
+
+void eadr_bus_show(struct eadr_machine *m, enum eadr_bus_kind kind, bool write, u64 address,
+		   const struct eadr_line *plain)
+{
+	struct eadr_line bytes;
+	const struct eadr_bus_transfer transfer = {
+		.kind = kind,
+		.write = write,
+		.address = address,
+		.bytes = &bytes,
+		.plain = plain,
+	};
+
+	eadr_host_read(m->host, image_offset(m, kind, address), &bytes, sizeof(bytes));
+	m->observer->transfer(m->observer, &transfer);
+}

@@ -1,0 +1,140 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/* The state of a machine, and the small steps that all of its parts take. */
+#ifndef EADR_CHIP_H
+#define EADR_CHIP_H
+
+#include "directory.h"
+#include "host.h"
+#include "image.h"
+#include "pcm.h"
+#include "scheme.h"
+
+/* Under ADR, how many flushes of one core can be under way. */
+#define EADR_PENDING_FLUSHES 64
+
+struct eadr_cache {
+	struct eadr_directory dir;
+	struct eadr_cache *below; /* NULL for L3 */
+	u64 cleaner_free_at; /* when it can start another early write-back */
+	u32 first_slot;
+	u32 latency;
+	u32 index; /* in eadr_machine.caches: the L1s, L2, L3 */
+	enum eadr_level level;
+};
+
+struct eadr_core {
+	u64 clock;
+	u64 flushes_done; /* when the controller will have all that the core flushed */
+	u32 pending;
+	struct {
+		u64 address;
+		u64 issued;
+	} flush[EADR_PENDING_FLUSHES];
+};
+
+/* A page of lines on their way through the AES engine. */
+struct eadr_batch {
+	struct eadr_line lines[EADR_PAGE_LINES];
+	struct eadr_seed seeds[EADR_PAGE_LINES];
+};
+
+/* The controller's buffer for a counter overflow. Like the WPQ, it always drains. */
+struct eadr_overflow {
+	struct eadr_batch sealed;
+	struct eadr_line plain[EADR_PAGE_LINES];
+	u64 page;
+	u32 unsent;
+};
+
+/* Tags and notes of EADR_PAGE_LINES shadow slots. */
+struct eadr_tag_chunk {
+	__le64 tags[EADR_PAGE_LINES];
+	__le64 notes[EADR_PAGE_LINES];
+};
+
+struct eadr_drain {
+	u64 spent_fj;
+	u64 lines;
+	u64 *drained; /* a bit for each shadow slot */
+};
+
+struct eadr_machine {
+	struct eadr_host *host;
+	struct eadr_observer *observer;
+	struct eadr_scheme scheme;
+	struct eadr_image image;
+	size_t bytes; /* of the block that starts with this structure */
+
+	bool powered;
+	bool adr;
+	unsigned int denied; /* capabilities, during a drain */
+	unsigned int violated;
+	u64 now; /* the clock of the core that is running */
+	u64 fuse; /* events up to and including the armed one */
+	u64 seed;
+	u64 stats[EADR_STATS];
+
+	u32 nr_cores;
+	u64 busy_cores; /* those whose L1 has been used since power-on */
+	struct eadr_core *cores;
+	struct eadr_cache *caches, *l2, *l3;
+	u64 *tags; /* these three by slot */
+	u64 *notes;
+	struct eadr_line *lines;
+	void *scheme_data;
+
+	struct eadr_directory counter_cache;
+	struct eadr_line *counters_in_nvm; /* by slot of the counter cache, while that is dirty */
+	struct eadr_pcm pcm;
+	struct eadr_overflow *overflow;
+
+	struct eadr_drain drain;
+	struct eadr_batch *batch;
+	struct eadr_tag_chunk *chunk;
+	struct eadr_error reason;
+};
+
+#define EADR_DISARMED U64_MAX
+
+static __always_inline u64 eadr_param(const struct eadr_machine *m, enum eadr_param param)
+{
+	return m->image.settings.param[param];
+}
+
+static __always_inline void eadr_spend(struct eadr_machine *m, enum eadr_stat_id cause, u64 cycles)
+{
+	m->now += cycles;
+	m->stats[cause] += cycles;
+}
+
+static __always_inline void eadr_wait_until(struct eadr_machine *m, enum eadr_stat_id cause,
+					    u64 time)
+{
+	eadr_spend(m, cause, max(time, m->now) - m->now);
+}
+
+int eadr_armed_event(struct eadr_machine *m, enum eadr_event event);
+
+/*
+ * A place where the power can fail. The machine must be fit to drain here, and on
+ * -ECANCELED its callers must return without changing anything.
+ */
+static __always_inline int eadr_event(struct eadr_machine *m, enum eadr_event event)
+{
+	m->stats[EADR_STAT_EVENTS]++;
+	return likely(--m->fuse) ? 0 : eadr_armed_event(m, event);
+}
+
+/* False, and the drain has failed, if the execution model does not allow this now. */
+static __always_inline bool eadr_use(struct eadr_machine *m, enum eadr_capability capability)
+{
+	if (likely(!(m->denied & capability)))
+		return true;
+	m->violated |= capability;
+	return false;
+}
+
+/* Turns the result of an operation into the host's, running the drain if it was cut. */
+int eadr_conclude(struct eadr_machine *m, int err);
+
+#endif

@@ -1,0 +1,22 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/* The memory controller: counter-mode encryption between the caches and NVM. */
+#ifndef EADR_CONTROLLER_H
+#define EADR_CONTROLLER_H
+
+#include "chip.h"
+
+/*
+ * The running core waits for the line, and if @wait_for_pad for its M-OTP too.
+ * Returns the stamp of the line's counters.
+ */
+u64 eadr_controller_read(struct eadr_machine *m, u64 address, struct eadr_line *plain,
+			 bool wait_for_pad);
+/* @delay is how many cycles the line spent in the controller; the core need not wait for them. */
+int eadr_controller_write(struct eadr_machine *m, u64 address, const struct eadr_line *plain,
+			  u64 *delay);
+/* Encrypts the page of @address again under @major, which retires all counters below it. */
+void eadr_controller_advance(struct eadr_machine *m, u64 address, u64 major);
+/* Sends what a cut overflow left in its buffer, and returns how many lines that was. */
+u32 eadr_controller_finish(struct eadr_machine *m);
+
+#endif

@@ -1,0 +1,82 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include "counters.h"
+
+/* The directory sees block N as the line at 64 * N. */
+static u64 page_of(u64 tag)
+{
+	return eadr_tag_address(tag) * EADR_PAGE_LINES;
+}
+
+static void write_back(struct eadr_machine *m, u32 slot)
+{
+	u64 *tag = &m->counter_cache.tags[slot];
+
+	*tag &= ~EADR_TAG_DIRTY;
+	m->stats[EADR_STAT_COUNTER_WRITES]++;
+	eadr_bus_write(m, EADR_BUS_COUNTER, page_of(*tag), NULL);
+}
+
+u32 eadr_counters_fetch(struct eadr_machine *m, u64 address, bool urgent, u64 *ready)
+{
+	const struct eadr_directory *dir = &m->counter_cache;
+	u64 key = address / EADR_PAGE * EADR_LINE;
+	struct eadr_set set = eadr_set_of(dir, key);
+	int way = eadr_set_find(dir, set, key);
+
+	*ready = m->now + eadr_param(m, EADR_COUNTER_CACHE_LATENCY);
+	if (way >= 0) {
+		eadr_set_touch(dir, set, way);
+		return set.first + way;
+	}
+	m->stats[EADR_STAT_COUNTER_MISSES]++;
+	*ready = eadr_bus_read(m, EADR_BUS_COUNTER, page_of(key), *ready, urgent);
+	way = eadr_set_oldest(dir, set);
+	if (dir->tags[set.first + way] & EADR_TAG_DIRTY)
+		write_back(m, set.first + way);
+	eadr_set_put(dir, set, way, key | EADR_TAG_VALID);
+	return set.first + way;
+}
+
+void eadr_counters_will_change(struct eadr_machine *m, u32 slot)
+{
+	u64 *tag = &m->counter_cache.tags[slot];
+
+	if (*tag & EADR_TAG_DIRTY)
+		return;
+	eadr_host_read(m->host, eadr_counters_offset(m, page_of(*tag)), &m->counters_in_nvm[slot],
+		       EADR_LINE);
+	*tag |= EADR_TAG_DIRTY;
+}
+
+/* ADR does not drain the counter cache, so there a block enters the WPQ with its data. */
+void eadr_counters_changed(struct eadr_machine *m, u32 slot)
+{
+	if (m->adr)
+		write_back(m, slot);
+}
+
+u32 eadr_counters_write_back(struct eadr_machine *m)
+{
+	const struct eadr_directory *dir = &m->counter_cache;
+	u32 slot, count = 0;
+
+	for (slot = 0; slot < dir->sets * dir->ways; slot++) {
+		if (dir->tags[slot] & EADR_TAG_DIRTY) {
+			write_back(m, slot);
+			count++;
+		}
+	}
+	return count;
+}
+
+void eadr_counters_discard(struct eadr_machine *m)
+{
+	struct eadr_directory *dir = &m->counter_cache;
+	u32 slot;
+
+	for (slot = 0; slot < dir->sets * dir->ways; slot++)
+		if (dir->tags[slot] & EADR_TAG_DIRTY)
+			eadr_host_write(m->host, eadr_counters_offset(m, page_of(dir->tags[slot])),
+					&m->counters_in_nvm[slot], EADR_LINE);
+	eadr_directory_reset(dir);
+}

@@ -1,0 +1,58 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/*
+ * Split counters and the counter cache.
+ *
+ * The image backs the cache in place: an update goes straight to the block's home,
+ * so a kill keeps it. The cache remembers each dirty block as NVM last received it,
+ * and a power failure puts back any that the drain did not write.
+ */
+#ifndef EADR_COUNTERS_H
+#define EADR_COUNTERS_H
+
+#include "bus.h"
+#include "pad.h"
+
+/* The two bytes of the image that hold a line's minor, and where in them it starts. */
+static __always_inline u64 eadr_minor_offset(const struct eadr_machine *m, u64 address, u32 *shift)
+{
+	u32 bit = 64 + address / EADR_LINE % EADR_PAGE_LINES * EADR_MINOR_BITS;
+	u32 byte = min_t(u32, bit / 8, EADR_LINE - 2);
+
+	*shift = bit - byte * 8;
+	return eadr_counters_offset(m, address) + byte;
+}
+
+static __always_inline struct eadr_counter eadr_counter_get(struct eadr_machine *m, u64 address)
+{
+	__le64 major;
+	__le16 window;
+	u32 shift;
+
+	eadr_host_read(m->host, eadr_counters_offset(m, address), &major, sizeof(major));
+	eadr_host_read(m->host, eadr_minor_offset(m, address, &shift), &window, sizeof(window));
+	return (struct eadr_counter){ le64_to_cpu(major),
+				      le16_to_cpu(window) >> shift & EADR_MINOR_MAX };
+}
+
+static __always_inline void eadr_minor_set(struct eadr_machine *m, u64 address, u32 minor)
+{
+	u32 shift;
+	u64 offset = eadr_minor_offset(m, address, &shift);
+	__le16 window;
+
+	eadr_host_read(m->host, offset, &window, sizeof(window));
+	window = cpu_to_le16((le16_to_cpu(window) & ~(EADR_MINOR_MAX << shift)) | minor << shift);
+	eadr_host_write(m->host, offset, &window, sizeof(window));
+}
+
+/* Brings in the block for @address, and returns its slot. @ready is when it can be used. */
+u32 eadr_counters_fetch(struct eadr_machine *m, u64 address, bool urgent, u64 *ready);
+/* These two go before and after a change to a fetched block. */
+void eadr_counters_will_change(struct eadr_machine *m, u32 slot);
+void eadr_counters_changed(struct eadr_machine *m, u32 slot);
+/* Writes every dirty block to NVM, and returns how many there were. */
+u32 eadr_counters_write_back(struct eadr_machine *m);
+/* Empties the cache. Changes to blocks that are still dirty are lost. */
+void eadr_counters_discard(struct eadr_machine *m);
+
+#endif

@@ -1,0 +1,205 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include "controller.h"
+#include "counters.h"
+#include "drain.h"
+#include "energy.h"
+#include "shadow.h"
+#include "slot.h"
+
+static u64 battery_left_fj(const struct eadr_machine *m)
+{
+	u64 battery = eadr_param(m, EADR_BATTERY);
+
+	if (battery == EADR_UNSET)
+		return U64_MAX;
+	return battery * EADR_FJ_PER_PJ - min(battery * EADR_FJ_PER_PJ, m->drain.spent_fj);
+}
+
+static __always_inline u64 line_fj(const struct eadr_machine *m, u32 slot)
+{
+	return eadr_drained_line_fj(&m->image.geometry,
+				    slot < m->l2->first_slot ? EADR_L1 : EADR_L2);
+}
+
+static __always_inline u32 source_of(struct eadr_machine *m, u32 n)
+{
+	return m->scheme.shadow_source ? m->scheme.shadow_source(m, n) : n;
+}
+
+void eadr_drain_counters(struct eadr_machine *m)
+{
+	m->drain.spent_fj += eadr_counters_write_back(m) * EADR_LINE_FJ;
+}
+
+/*
+ * Tags the dirty lines of one chunk, as drained while @powered and the battery lasts,
+ * and then as lost. Hardware would know only that the drain was cut short; the
+ * emulator names the lost lines, free of charge, so that recovery can.
+ */
+static void tag_chunk(struct eadr_machine *m, u32 first, bool *powered)
+{
+	u32 i, count = eadr_chunk_slots(m, first);
+	struct eadr_status *status = &m->image.status;
+	u64 used = 0, drained = 0;
+
+	memset(m->chunk, 0, sizeof(*m->chunk));
+	for (i = 0; i < count; i++) {
+		u32 slot = source_of(m, first + i);
+		u64 address;
+
+		if (slot == EADR_NO_SLOT || !(m->tags[slot] & EADR_TAG_DIRTY))
+			continue;
+		address = eadr_tag_address(m->tags[slot]);
+		used |= 1ULL << i;
+		*powered = *powered && line_fj(m, slot) <= battery_left_fj(m);
+		if (!*powered) {
+			m->chunk->tags[i] = cpu_to_le64(address | EADR_SHADOW_LOST);
+			status->lost_lines++;
+			continue;
+		}
+		m->chunk->tags[i] = cpu_to_le64(address | EADR_SHADOW_DRAINED);
+		if (m->image.geometry.drains_notes)
+			m->chunk->notes[i] = cpu_to_le64(m->notes[slot]);
+		m->drain.spent_fj += line_fj(m, slot);
+		drained |= 1ULL << i;
+		status->shadow_lines++;
+	}
+	m->drain.drained[first / EADR_PAGE_LINES] = drained;
+	eadr_shadow_write_tags(m, first, used);
+}
+
+static void tag_lines(struct eadr_machine *m, bool powered)
+{
+	u32 first;
+
+	for (first = 0; first < m->image.geometry.slots; first += EADR_PAGE_LINES) {
+		tag_chunk(m, first, &powered);
+		eadr_host_yield(m->host);
+	}
+}
+
+/* The observer is not part of the machine, so no model limits what it is told. */
+static void show_run(struct eadr_machine *m, const struct eadr_run *run)
+{
+	unsigned int denied = m->denied;
+	struct eadr_line plain;
+	u32 n;
+
+	m->denied = 0;
+	for (n = run->first; n < run->first + run->count; n++) {
+		eadr_slot_read(m, source_of(m, n), &plain);
+		eadr_bus_show(m, EADR_BUS_SHADOW, true, eadr_shadow_address(m, n), &plain);
+	}
+	m->denied = denied;
+}
+
+static void send_run(struct eadr_machine *m, const struct eadr_run *run, bool encrypt)
+{
+	const struct eadr_line *lines = &m->lines[run->first];
+	struct eadr_batch *batch = m->batch;
+	u32 i;
+
+	if (m->scheme.shadow_source) {
+		for (i = 0; i < run->count; i++)
+			batch->lines[i] = m->lines[source_of(m, run->first + i)];
+		lines = batch->lines;
+	}
+	if (encrypt) {
+		m->scheme.shadow_seeds(m, run, batch->seeds);
+		eadr_xor_pads(m, batch->lines, lines, batch->seeds, run->count);
+		lines = batch->lines;
+	}
+	if (m->violated)
+		return;
+	eadr_host_write(m->host, eadr_shadow_offset(m, run->first), lines,
+			(size_t)run->count * EADR_LINE);
+	m->stats[EADR_STAT_NVM_WRITES] += run->count;
+	m->drain.lines += run->count;
+	if (eadr_bus_watched(m))
+		show_run(m, run);
+}
+
+static void drain_to_shadow(struct eadr_machine *m, bool encrypt)
+{
+	u32 first;
+
+	tag_lines(m, true);
+	/*
+	 * Before any line leaves, the register is durably past the value that seals it,
+	 * and the tags say whose notes are spent. A kill from here on reuses no pad.
+	 */
+	eadr_image_commit(&m->image, m->host, EADR_PHASE_DRAINING);
+	for (first = 0; first < m->image.geometry.slots; first += EADR_PAGE_LINES) {
+		u64 drained = m->drain.drained[first / EADR_PAGE_LINES];
+
+		while (drained) {
+			struct eadr_run run = eadr_next_run(&drained, first);
+
+			send_run(m, &run, encrypt);
+		}
+		eadr_host_yield(m->host);
+	}
+}
+
+void eadr_drain_copy(struct eadr_machine *m)
+{
+	drain_to_shadow(m, false);
+}
+
+void eadr_drain_encrypt(struct eadr_machine *m)
+{
+	drain_to_shadow(m, true);
+}
+
+void eadr_drain_write_only(struct eadr_machine *m)
+{
+	eadr_drain_counters(m);
+	eadr_drain_copy(m);
+}
+
+/* A line starts only if it can finish and still leave enough for the counter cache. */
+static bool can_go_home(struct eadr_machine *m, u32 slot)
+{
+	u64 needed = line_fj(m, slot) + eadr_controller_fj(&m->image.settings, &m->image.geometry);
+
+	if (m->image.geometry.encrypts) {
+		needed += EADR_COUNTER_MISS_FJ;
+		if (eadr_counter_get(m, eadr_tag_address(m->tags[slot])).minor == EADR_MINOR_MAX)
+			needed += EADR_OVERFLOW_FJ;
+	}
+	return needed <= battery_left_fj(m);
+}
+
+/* What the controller has spent on counters, on top of the lines that it was given. */
+static u64 counter_traffic_fj(const struct eadr_machine *m)
+{
+	return (m->stats[EADR_STAT_COUNTER_MISSES] + m->stats[EADR_STAT_COUNTER_WRITES]) *
+		       EADR_LINE_FJ +
+	       m->stats[EADR_STAT_COUNTER_OVERFLOWS] * EADR_OVERFLOW_FJ;
+}
+
+void eadr_drain_home(struct eadr_machine *m)
+{
+	struct eadr_line plain;
+	u64 before, delay;
+	u32 slot;
+
+	for (slot = 0; slot < m->image.geometry.lines; slot++) {
+		if (!(slot % EADR_PAGE_LINES))
+			eadr_host_yield(m->host);
+		if (!(m->tags[slot] & EADR_TAG_DIRTY))
+			continue;
+		if (!can_go_home(m, slot)) {
+			tag_lines(m, false);
+			return;
+		}
+		before = counter_traffic_fj(m);
+		eadr_slot_read(m, slot, &plain);
+		if (m->violated ||
+		    eadr_controller_write(m, eadr_tag_address(m->tags[slot]), &plain, &delay))
+			return;
+		m->tags[slot] &= ~EADR_TAG_DIRTY;
+		m->drain.spent_fj += line_fj(m, slot) + counter_traffic_fj(m) - before;
+		m->drain.lines++;
+	}
+}

@@ -1,0 +1,81 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include "caches.h"
+#include "flush.h"
+
+static int complete_flush(struct eadr_machine *m, struct eadr_core *core, u64 address, u64 issued)
+{
+	u64 delay;
+	int err = eadr_caches_write_back(m, address, &delay);
+
+	if (!err)
+		core->flushes_done =
+			max(core->flushes_done, issued + m->l2->latency + m->l3->latency + delay);
+	return err;
+}
+
+static int complete_pending(struct eadr_machine *m, struct eadr_core *core)
+{
+	u32 i;
+
+	for (i = 0; i < core->pending; i++) {
+		int err = complete_flush(m, core, core->flush[i].address, core->flush[i].issued);
+
+		if (err)
+			return err;
+	}
+	core->pending = 0;
+	return 0;
+}
+
+int eadr_flush_line(struct eadr_machine *m, struct eadr_core *core, u64 address)
+{
+	m->stats[EADR_STAT_FLUSHES]++;
+	eadr_spend(m, EADR_STAT_CYCLES_L1, m->caches->latency);
+	if (!eadr_caches_dirty(m, address))
+		return 0;
+	if (!m->adr)
+		return complete_flush(m, core, address, m->now);
+	if (core->pending == EADR_PENDING_FLUSHES) {
+		int err = complete_pending(m, core);
+
+		if (err)
+			return err;
+	}
+	core->flush[core->pending].address = address;
+	core->flush[core->pending++].issued = m->now;
+	return 0;
+}
+
+int eadr_flush_fence(struct eadr_machine *m, struct eadr_core *core)
+{
+	int err = eadr_event(m, EADR_EVENT_FENCE);
+
+	if (!err)
+		err = complete_pending(m, core);
+	if (err)
+		return err;
+	m->stats[EADR_STAT_FENCES]++;
+	eadr_wait_until(m, EADR_STAT_CYCLES_FENCE, core->flushes_done);
+	return 0;
+}
+
+static bool survives(u64 seed, u64 address)
+{
+	u64 hash = (seed + 1) * 0x9e3779b97f4a7c15ULL + address;
+
+	hash = (hash ^ hash >> 32) * 0xd6e8feb86659fd93ULL;
+	hash = (hash ^ hash >> 32) * 0xd6e8feb86659fd93ULL;
+	return hash >> 63;
+}
+
+void eadr_flush_race(struct eadr_machine *m)
+{
+	struct eadr_core *core;
+	u64 delay;
+	u32 i;
+
+	for (core = m->cores; core < m->cores + m->nr_cores; core++)
+		for (i = 0; i < core->pending; i++)
+			if (survives(m->seed, core->flush[i].address))
+				eadr_caches_write_back(m, core->flush[i].address, &delay);
+}

@@ -1,0 +1,16 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/*
+ * clwb and fence. With eADR a flush takes effect at once. Under ADR it is only under
+ * way until the core's next fence, so a failure may or may not find it done.
+ */
+#ifndef EADR_FLUSH_H
+#define EADR_FLUSH_H
+
+#include "chip.h"
+
+int eadr_flush_line(struct eadr_machine *m, struct eadr_core *core, u64 address);
+int eadr_flush_fence(struct eadr_machine *m, struct eadr_core *core);
+/* The power is failing: completes a seeded subset of the flushes that are under way. */
+void eadr_flush_race(struct eadr_machine *m);
+
+#endif

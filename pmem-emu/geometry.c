@@ -1,0 +1,110 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include "energy.h"
+#include "scheme.h"
+
+/* Each cache has three parameters in a row: size, ways and latency. */
+static int shape_cache(const u64 *param, enum eadr_param size, struct eadr_level_shape *shape,
+		       struct eadr_error *error)
+{
+	u64 set_bytes = param[size + 1] * EADR_LINE;
+
+	if (param[size] % set_bytes)
+		return eadr_refuse(
+			error, -EINVAL,
+			"%s is %llu, which is not a multiple of %llu (%llu ways of 64 bytes)",
+			eadr_param_info(size)->name, param[size], set_bytes, param[size + 1]);
+	shape->copies = size == EADR_L1_SIZE ? param[EADR_CORES] : 1;
+	shape->sets = param[size] / set_bytes;
+	shape->ways = param[size + 1];
+	shape->latency = param[size + 2];
+	return 0;
+}
+
+static int shape_caches(const u64 *param, struct eadr_geometry *geometry, struct eadr_error *error)
+{
+	struct eadr_level_shape counter_cache;
+	u64 total =
+		param[EADR_CORES] * param[EADR_L1_SIZE] + param[EADR_L2_SIZE] + param[EADR_L3_SIZE];
+	int level, err;
+
+	if (total > EADR_MAX_CACHE_BYTES)
+		return eadr_refuse(error, -EINVAL,
+				   "the caches add up to %llu bytes; the limit is 1 GiB", total);
+	for (level = 0; level < EADR_LEVELS; level++) {
+		err = shape_cache(param, EADR_L1_SIZE + 3 * level, &geometry->level[level], error);
+		if (err)
+			return err;
+	}
+	return shape_cache(param, EADR_COUNTER_CACHE_SIZE, &counter_cache, error);
+}
+
+static int check_params(const u64 *param, struct eadr_error *error)
+{
+	int i, err;
+
+	for (i = 0; i < EADR_PARAMS; i++) {
+		err = eadr_param_check(i, param[i], error);
+		if (err)
+			return err;
+	}
+	if (!is_power_of_2(param[EADR_NVM_BANKS]))
+		return eadr_refuse(error, -EINVAL, "nvm.banks is %llu, which is not a power of two",
+				   param[EADR_NVM_BANKS]);
+	return 0;
+}
+
+static void add_up(struct eadr_geometry *geometry)
+{
+	int level;
+
+	for (level = 0; level < EADR_LEVELS; level++) {
+		struct eadr_level_shape *shape = &geometry->level[level];
+
+		if (!shape->slots)
+			shape->slots = shape->sets * shape->ways;
+		geometry->lines += shape->copies * shape->sets * shape->ways;
+		geometry->slots += shape->copies * shape->slots;
+		geometry->pads += shape->copies * shape->pads;
+	}
+}
+
+static int check_power(const struct eadr_settings *settings, const struct eadr_geometry *geometry,
+		       struct eadr_error *error)
+{
+	unsigned int missing = geometry->needs & ~eadr_model_capabilities(settings->model);
+	u64 needed = DIV_ROUND_UP(eadr_controller_fj(settings, geometry), EADR_FJ_PER_PJ);
+	char has[EADR_NAME_BYTES], needs[EADR_NAME_BYTES];
+
+	if (missing)
+		return eadr_refuse(
+			error, -EINVAL,
+			"the drain of %s needs the %s capability, which the %s model lacks",
+			settings->scheme->name, eadr_capability_words(missing),
+			eadr_model_word(settings->model));
+	if (settings->param[EADR_BATTERY] >= needed)
+		return 0;
+	eadr_format_mj(settings->param[EADR_BATTERY], has);
+	eadr_format_mj(needed, needs);
+	return eadr_refuse(error, -EINVAL,
+			   "a battery of %s mJ is too small for the controller, which needs %s mJ",
+			   has, needs);
+}
+
+int eadr_plan(struct eadr_settings *settings, struct eadr_geometry *geometry,
+	      struct eadr_error *error)
+{
+	int err;
+
+	memset(geometry, 0, sizeof(*geometry));
+	err = check_params(settings->param, error);
+	if (err)
+		return err;
+	err = shape_caches(settings->param, geometry, error);
+	if (err)
+		return err;
+	err = settings->scheme->plan(settings, geometry, error);
+	if (err)
+		return err;
+	add_up(geometry);
+	return check_power(settings, geometry, error);
+}

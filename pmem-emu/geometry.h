@@ -1,0 +1,54 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/* The shape of a machine, once its scheme has had its say. */
+#ifndef EADR_GEOMETRY_H
+#define EADR_GEOMETRY_H
+
+#include "config.h"
+
+enum eadr_level {
+	EADR_L1,
+	EADR_L2,
+	EADR_L3,
+	EADR_LEVELS
+};
+
+/* Where a drain puts the dirty lines. */
+enum eadr_route {
+	EADR_ROUTE_NOWHERE,
+	EADR_ROUTE_HOME,
+	EADR_ROUTE_SHADOW,
+};
+
+/* All but @copies are for one cache of the level. */
+struct eadr_level_shape {
+	u32 copies;
+	u32 sets; /* of data */
+	u32 ways;
+	u32 latency;
+	u32 pads; /* lines given to pads */
+	u32 slots; /* lines that a drain can carry; unless a scheme sets it, sets * ways */
+};
+
+struct eadr_geometry {
+	struct eadr_level_shape level[EADR_LEVELS];
+	enum eadr_route route;
+	unsigned int needs; /* the capabilities that the drain uses */
+	bool encrypts; /* the controller runs counter mode */
+	bool drains_notes; /* each line's note goes to the shadow area with its tag */
+	u32 xor_latency; /* for each word, and each move, of a line that is under a pad */
+	u32 access_latency; /* AES in the cache: for each line touched, and not on a fill */
+	u64 register_step; /* how far a drain moves the crash counter */
+	u64 index_bytes;
+	size_t private_bytes; /* for eadr_machine.scheme_data */
+
+	/* Sums over all caches, which a scheme does not set. */
+	u32 lines;
+	u32 slots;
+	u32 pads;
+};
+
+/* Checks @settings, and settles those that were left to the scheme. */
+int eadr_plan(struct eadr_settings *settings, struct eadr_geometry *geometry,
+	      struct eadr_error *error);
+
+#endif

@@ -1,0 +1,314 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include "host.h"
+#include "image.h"
+#include "scheme.h"
+
+#define KEY_CHECK_LABEL "eadr key check"
+#define PAD_KEY_LABEL "eadr pad key"
+
+static int derive(const u8 *key, const char *label, const u8 *salt, u8 digest[EADR_KEY_BYTES])
+{
+	u8 message[sizeof(KEY_CHECK_LABEL) + EADR_SALT_BYTES];
+	size_t length = strlen(label);
+
+	memcpy(message, label, length + 1);
+	memcpy(message + length, salt, EADR_SALT_BYTES);
+	return eadr_host_hmac_sha256(key, message, length + EADR_SALT_BYTES, digest);
+}
+
+int eadr_image_load_key(const struct eadr_image *image, struct eadr_host *host,
+			const u8 key[EADR_KEY_BYTES])
+{
+	u8 pad_key[EADR_KEY_BYTES];
+	int err = derive(key, PAD_KEY_LABEL, image->salt, pad_key);
+
+	if (!err)
+		err = eadr_host_set_key(host, pad_key);
+	memzero_explicit(pad_key, sizeof(pad_key));
+	return err;
+}
+
+static __le32 label_crc(const struct eadr_disk_label *label)
+{
+	size_t skip = offsetof(struct eadr_disk_label, size);
+
+	return cpu_to_le32(eadr_host_crc32((const u8 *)label + skip, sizeof(*label) - skip));
+}
+
+static __le32 status_crc(const struct eadr_disk_status *status)
+{
+	size_t skip = offsetof(struct eadr_disk_status, phase);
+
+	return cpu_to_le32(eadr_host_crc32((const u8 *)status + skip, sizeof(*status) - skip));
+}
+
+static void encode_status(const struct eadr_status *status, struct eadr_disk_status *disk)
+{
+	*disk = (struct eadr_disk_status){
+		.phase = cpu_to_le32(status->phase),
+		.next_counter = cpu_to_le64(status->next_counter),
+		.sealed_counter = cpu_to_le64(status->sealed_counter),
+		.unsafe_shutdowns = cpu_to_le64(status->unsafe_shutdowns),
+		.shadow_lines = cpu_to_le64(status->shadow_lines),
+		.lost_lines = cpu_to_le64(status->lost_lines),
+	};
+	disk->crc = status_crc(disk);
+}
+
+void eadr_image_commit(struct eadr_image *image, struct eadr_host *host, enum eadr_phase phase)
+{
+	struct eadr_status *status = &image->status;
+	struct eadr_disk_status disk;
+
+	status->phase = phase;
+	status->selector ^= 1;
+	encode_status(status, &disk);
+	eadr_host_write(host,
+			offsetof(struct eadr_disk_header, status) + status->selector * sizeof(disk),
+			&disk, sizeof(disk));
+	eadr_host_commit(host, offsetof(struct eadr_disk_header, selector), status->selector);
+}
+
+static void lay_out(struct eadr_image *image)
+{
+	const struct eadr_geometry *geometry = &image->geometry;
+	u64 slots = geometry->slots;
+	const u64 bytes[EADR_AREAS] = {
+		[EADR_AREA_JOURNAL] = EADR_JOURNAL_BYTES,
+		[EADR_AREA_TAGS] = slots * EADR_WORD,
+		[EADR_AREA_NOTES] = geometry->drains_notes ? slots * EADR_WORD : 0,
+		[EADR_AREA_SHADOW] = geometry->route == EADR_ROUTE_SHADOW ? slots * EADR_LINE : 0,
+		[EADR_AREA_COUNTERS] = geometry->encrypts ? image->size / EADR_PAGE_LINES : 0,
+		[EADR_AREA_DATA] = image->size,
+	};
+	u64 offset = EADR_PAGE;
+	int area;
+
+	for (area = 0; area < EADR_AREAS; area++) {
+		image->area[area] = offset;
+		offset += ALIGN(bytes[area], EADR_PAGE);
+	}
+}
+
+int eadr_image_plan(struct eadr_image *image, const struct eadr_settings *settings, u64 size,
+		    struct eadr_error *error)
+{
+	int err;
+
+	/* In a partial page, an overflow would reach the addresses that drain pads use. */
+	if (!size || size % EADR_PAGE)
+		return eadr_refuse(error, -EINVAL,
+				   "the size is %llu, which is not a positive multiple of 4096",
+				   size);
+	if (size > EADR_MAX_REGION_BYTES)
+		return eadr_refuse(error, -EINVAL, "the size is %llu; the limit is 1 TiB", size);
+	image->size = size;
+	image->settings = *settings;
+	image->status = (struct eadr_status){ .phase = EADR_PHASE_CLEAN, .next_counter = 1 };
+	err = eadr_plan(&image->settings, &image->geometry, error);
+	if (!err)
+		lay_out(image);
+	return err;
+}
+
+int eadr_image_format(const struct eadr_image *image, const u8 key[EADR_KEY_BYTES],
+		      const u8 salt[EADR_SALT_BYTES], struct eadr_disk_header *header)
+{
+	struct eadr_disk_label *label = &header->label;
+	int i, err;
+
+	memset(header, 0, sizeof(*header));
+	err = derive(key, KEY_CHECK_LABEL, salt, label->key_check);
+	if (err)
+		return err;
+	memcpy(label->magic, EADR_MAGIC, sizeof(label->magic));
+	label->version = cpu_to_le32(EADR_FORMAT_VERSION);
+	label->size = cpu_to_le64(image->size);
+	label->slots = cpu_to_le64(image->geometry.slots);
+	snprintf(label->scheme, sizeof(label->scheme), "%s", image->settings.scheme->name);
+	memcpy(label->salt, salt, EADR_SALT_BYTES);
+	label->model = cpu_to_le64(image->settings.model);
+	for (i = 0; i < EADR_AREAS; i++)
+		label->area[i] = cpu_to_le64(image->area[i]);
+	for (i = 0; i < EADR_PARAMS; i++)
+		label->param[i] = cpu_to_le64(image->settings.param[i]);
+	label->crc = label_crc(label);
+	encode_status(&image->status, &header->status[0]);
+	return 0;
+}
+
+static int damaged(struct eadr_error *error, const char *how)
+{
+	return eadr_refuse(error, -EUCLEAN, "the image is damaged: %s", how);
+}
+
+static int too_new(struct eadr_error *error, const char *what)
+{
+	return eadr_refuse(error, -EPROTONOSUPPORT,
+			   "the image needs a newer eadr: this one does not know its %s", what);
+}
+
+static bool any_set(const __le64 *words, size_t count)
+{
+	while (count--)
+		if (words[count])
+			return true;
+	return false;
+}
+
+static int check_label(const struct eadr_disk_label *label, u64 file_size, struct eadr_error *error)
+{
+	u32 version = le32_to_cpu(label->version);
+
+	if (memcmp(label->magic, EADR_MAGIC, sizeof(label->magic)))
+		return eadr_refuse(error, -EMEDIUMTYPE, "not an eadr image%s",
+				   file_size ? "" : ": the file is empty");
+	if (version > EADR_FORMAT_VERSION)
+		return eadr_refuse(
+			error, -EPROTONOSUPPORT,
+			"the image needs a newer eadr: its format version is %u, and this one reads up to %u",
+			version, EADR_FORMAT_VERSION);
+	if (file_size < EADR_PAGE)
+		return eadr_refuse(error, -EUCLEAN,
+				   "the image is truncated: %llu bytes do not hold its header",
+				   file_size);
+	if (!version || label->crc != label_crc(label))
+		return damaged(error, "the header's checksum is wrong");
+	if (any_set(label->reserved, ARRAY_SIZE(label->reserved)) ||
+	    any_set(label->param + EADR_PARAMS, EADR_DISK_PARAMS - EADR_PARAMS))
+		return too_new(error, "parameters");
+	if (le64_to_cpu(label->model) >= EADR_MODELS)
+		return too_new(error, "model");
+	return 0;
+}
+
+static int parse_scheme(const struct eadr_disk_label *label, struct eadr_settings *settings,
+			struct eadr_error *error)
+{
+	size_t i, length = strnlen(label->scheme, sizeof(label->scheme));
+
+	if (length == sizeof(label->scheme))
+		return damaged(error, "the scheme's name has no end");
+	for (i = 0; i < length; i++)
+		if (label->scheme[i] <= ' ' || label->scheme[i] > '~')
+			return damaged(error, "the scheme's name is not text");
+	settings->scheme = eadr_scheme_find(label->scheme);
+	if (!settings->scheme)
+		return eadr_refuse(error, -EPROTONOSUPPORT,
+				   "the image needs a newer eadr: this one has no scheme \"%s\"",
+				   label->scheme);
+	return 0;
+}
+
+static int parse_label(struct eadr_image *image, const struct eadr_disk_label *label,
+		       struct eadr_error *error)
+{
+	struct eadr_settings settings = { .model = le64_to_cpu(label->model) };
+	struct eadr_error cause;
+	int i, err = parse_scheme(label, &settings, error);
+
+	if (err)
+		return err;
+	for (i = 0; i < EADR_PARAMS; i++)
+		settings.param[i] = le64_to_cpu(label->param[i]);
+	if (eadr_image_plan(image, &settings, le64_to_cpu(label->size), &cause))
+		return damaged(error, cause.text);
+	for (i = 0; i < EADR_AREAS; i++)
+		if (le64_to_cpu(label->area[i]) != image->area[i])
+			return damaged(error, "its areas do not match its geometry");
+	if (le64_to_cpu(label->slots) != image->geometry.slots)
+		return damaged(error, "its slots do not match its geometry");
+	memcpy(image->salt, label->salt, EADR_SALT_BYTES);
+	return 0;
+}
+
+static int parse_status(struct eadr_image *image, const struct eadr_disk_header *header,
+			struct eadr_error *error)
+{
+	u64 selector = le64_to_cpu(header->selector), slots = image->geometry.slots;
+	const struct eadr_disk_status *disk = &header->status[selector & 1];
+	struct eadr_status *status = &image->status;
+
+	if (selector > 1 || disk->crc != status_crc(disk))
+		return damaged(error, "the status's checksum is wrong");
+	if (le32_to_cpu(disk->phase) >= EADR_PHASES ||
+	    any_set(disk->reserved, ARRAY_SIZE(disk->reserved)))
+		return too_new(error, "state");
+	status->phase = le32_to_cpu(disk->phase);
+	status->selector = selector;
+	status->next_counter = le64_to_cpu(disk->next_counter);
+	status->sealed_counter = le64_to_cpu(disk->sealed_counter);
+	status->unsafe_shutdowns = le64_to_cpu(disk->unsafe_shutdowns);
+	status->shadow_lines = le64_to_cpu(disk->shadow_lines);
+	status->lost_lines = le64_to_cpu(disk->lost_lines);
+	if (!status->next_counter || status->next_counter >> 63 ||
+	    status->sealed_counter > status->next_counter)
+		return damaged(error, "its crash counter is impossible");
+	if (status->shadow_lines > (image->geometry.route == EADR_ROUTE_SHADOW ? slots : 0) ||
+	    status->lost_lines > slots - status->shadow_lines)
+		return damaged(error, "it counts more drained lines than it has slots");
+	return 0;
+}
+
+static int check_key(const struct eadr_disk_label *label, const u8 *key, struct eadr_error *error)
+{
+	u8 check[EADR_KEY_BYTES];
+	int err = derive(key, KEY_CHECK_LABEL, label->salt, check);
+
+	if (err)
+		return eadr_refuse(error, err, "HMAC-SHA256 is not available");
+	if (crypto_memneq(check, label->key_check, sizeof(check)))
+		return eadr_refuse(error, -EKEYREJECTED, "wrong key for this image");
+	return 0;
+}
+
+int eadr_image_parse(struct eadr_image *image, const struct eadr_disk_header *header, u64 file_size,
+		     const u8 *key, struct eadr_error *error)
+{
+	int err = check_label(&header->label, file_size, error);
+
+	if (!err)
+		err = parse_label(image, &header->label, error);
+	if (!err)
+		err = parse_status(image, header, error);
+	if (err)
+		return err;
+	if (file_size < image->area[EADR_AREA_END])
+		return eadr_refuse(error, -EUCLEAN,
+				   "the image is truncated: it has %llu of its %llu bytes",
+				   file_size, image->area[EADR_AREA_END]);
+	return key ? check_key(&header->label, key, error) : 0;
+}
+
+void eadr_image_summary(const struct eadr_image *image, struct eadr_summary *summary)
+{
+	const struct eadr_status *status = &image->status;
+	bool failed = status->phase == EADR_PHASE_FAILED || status->phase == EADR_PHASE_RECOVERING;
+
+	memset(summary, 0, sizeof(*summary));
+	summary->settings = image->settings;
+	summary->scheme_name = image->settings.scheme->name;
+	memcpy(summary->salt, image->salt, EADR_SALT_BYTES);
+	summary->size = image->size;
+	summary->image_bytes = image->area[EADR_AREA_END];
+	summary->slots = image->geometry.slots;
+	summary->crash_counter = failed ? status->sealed_counter : status->next_counter;
+	summary->unsafe_shutdowns = status->unsafe_shutdowns;
+	summary->lost_lines = status->lost_lines;
+	summary->format_version = EADR_FORMAT_VERSION;
+	if (failed)
+		summary->condition = EADR_FAILED;
+	else
+		summary->condition = status->phase == EADR_PHASE_CLEAN ? EADR_CLEAN : EADR_RUNNING;
+}
+
+int eadr_image_inspect(const void *header, u64 file_size, const u8 *key,
+		       struct eadr_summary *summary, struct eadr_error *error)
+{
+	struct eadr_image image;
+	int err = eadr_image_parse(&image, header, file_size, key, error);
+
+	if (!err)
+		eadr_image_summary(&image, summary);
+	return err;
+}

@@ -1,0 +1,213 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/* Building a machine, and what can be asked of it at any time. */
+#include "caches.h"
+
+/* Hands out the parts of the machine's one block. Without a base it only measures. */
+struct arena {
+	u8 *base;
+	size_t used;
+};
+
+static void *take(struct arena *arena, size_t count, size_t size)
+{
+	size_t offset = arena->used;
+
+	arena->used += ALIGN(count * size, EADR_LINE);
+	return arena->base ? arena->base + offset : NULL;
+}
+
+static void take_lanes(struct arena *arena, struct eadr_directory *dir, u32 sets, u32 ways)
+{
+	dir->sets = sets;
+	dir->ways = ways;
+	dir->lanes = take(arena, (size_t)sets * eadr_directory_groups(ways), sizeof(*dir->lanes));
+}
+
+static void take_caches(struct arena *arena, struct eadr_machine *m)
+{
+	u32 index, slot = 0;
+
+	m->caches = take(arena, m->nr_cores + 2, sizeof(*m->caches));
+	for (index = 0; index < m->nr_cores + 2; index++) {
+		enum eadr_level level = index < m->nr_cores ? EADR_L1 : index - m->nr_cores + 1;
+		const struct eadr_level_shape *shape = &m->image.geometry.level[level];
+		struct eadr_cache cache = {
+			.first_slot = slot,
+			.latency = shape->latency,
+			.index = index,
+			.level = level,
+		};
+
+		take_lanes(arena, &cache.dir, shape->sets, shape->ways);
+		slot += shape->sets * shape->ways;
+		if (!arena->base)
+			continue;
+		cache.dir.tags = m->tags + cache.first_slot;
+		cache.below = level == EADR_L3 ? NULL : &m->caches[m->nr_cores + level];
+		m->caches[index] = cache;
+	}
+}
+
+static void take_parts(struct arena *arena, struct eadr_machine *m)
+{
+	const struct eadr_geometry *geometry = &m->image.geometry;
+	u32 ways = eadr_param(m, EADR_COUNTER_CACHE_WAYS);
+	u32 blocks = geometry->encrypts ? eadr_param(m, EADR_COUNTER_CACHE_SIZE) / EADR_LINE : ways;
+
+	take(arena, 1, sizeof(*m));
+	m->cores = take(arena, m->nr_cores, sizeof(*m->cores));
+	m->tags = take(arena, geometry->lines, sizeof(*m->tags));
+	m->notes = m->scheme.dirtied ? take(arena, geometry->lines, sizeof(*m->notes)) : NULL;
+	take_caches(arena, m);
+	m->lines = take(arena, geometry->lines, sizeof(*m->lines));
+	m->scheme_data = take(arena, 1, geometry->private_bytes);
+	m->counter_cache.tags = take(arena, blocks, sizeof(*m->counter_cache.tags));
+	take_lanes(arena, &m->counter_cache, blocks / ways, ways);
+	m->counters_in_nvm = take(arena, blocks, sizeof(*m->counters_in_nvm));
+	m->drain.drained = take(arena, DIV_ROUND_UP(geometry->slots, 64), sizeof(u64));
+	m->overflow = take(arena, 1, sizeof(*m->overflow));
+	m->batch = take(arena, 1, sizeof(*m->batch));
+	m->chunk = take(arena, 1, sizeof(*m->chunk));
+}
+
+/* @model has its image. Returns a copy of it at the start of a block that holds all its parts. */
+static struct eadr_machine *build(struct eadr_machine *model)
+{
+	struct arena measure = {}, arena = {};
+	struct eadr_machine *m;
+
+	model->scheme = *model->image.settings.scheme;
+	model->nr_cores = eadr_param(model, EADR_CORES);
+	model->adr = model->image.settings.model == EADR_MODEL_ADR;
+	model->fuse = EADR_DISARMED;
+	take_parts(&measure, model);
+	m = eadr_host_alloc(measure.used);
+	if (!m)
+		return NULL;
+	*m = *model;
+	m->bytes = measure.used;
+	arena.base = (u8 *)m;
+	take_parts(&arena, m);
+	m->l2 = &m->caches[m->nr_cores];
+	m->l3 = m->l2->below;
+	eadr_directory_reset(&m->counter_cache);
+	return m;
+}
+
+/* Too large for a kernel stack. */
+struct opening {
+	struct eadr_disk_header header;
+	struct eadr_machine model;
+};
+
+static int read_image(struct opening *opening, struct eadr_host *host, u64 file_size, const u8 *key,
+		      struct eadr_error *error)
+{
+	struct eadr_image *image = &opening->model.image;
+	int err;
+
+	eadr_host_read(host, 0, &opening->header, min_t(u64, file_size, sizeof(opening->header)));
+	err = eadr_host_error(host);
+	if (err)
+		return eadr_refuse(error, err, "the image's header cannot be read");
+	err = eadr_image_parse(image, &opening->header, file_size, key, error);
+	if (err)
+		return err;
+	/* A drain must never find the disk full. */
+	err = eadr_host_reserve(host, 0, image->area[EADR_AREA_COUNTERS], true);
+	if (err)
+		return eadr_refuse(error, err, "the disk is full: no space for the shadow area");
+	err = eadr_image_load_key(image, host, key);
+	return err ? eadr_refuse(error, err, "AES-256 is not available") : 0;
+}
+
+int eadr_machine_open(struct eadr_host *host, u64 file_size, const u8 key[EADR_KEY_BYTES],
+		      struct eadr_machine **machine, struct eadr_error *error)
+{
+	struct opening *opening = eadr_host_alloc(sizeof(*opening));
+	int err;
+
+	if (!opening)
+		return eadr_refuse(error, -ENOMEM, "out of memory");
+	err = read_image(opening, host, file_size, key, error);
+	if (!err) {
+		opening->model.host = host;
+		*machine = build(&opening->model);
+		if (!*machine)
+			err = eadr_refuse(error, -ENOMEM, "out of memory for the caches");
+	}
+	eadr_host_free(opening, sizeof(*opening));
+	return err;
+}
+
+void eadr_machine_free(struct eadr_machine *m)
+{
+	size_t bytes;
+
+	if (!m)
+		return;
+	bytes = m->bytes;
+	memzero_explicit(m, bytes);
+	eadr_host_free(m, bytes);
+}
+
+const char *eadr_machine_reason(const struct eadr_machine *m)
+{
+	return m->reason.text;
+}
+
+void eadr_machine_summary(const struct eadr_machine *m, struct eadr_summary *summary)
+{
+	eadr_image_summary(&m->image, summary);
+	summary->powered = m->powered;
+}
+
+u64 eadr_machine_clock(const struct eadr_machine *m, u32 core)
+{
+	return core < m->nr_cores ? m->cores[core].clock : 0;
+}
+
+static u64 latest_clock(const struct eadr_machine *m)
+{
+	u64 latest = 0;
+	u32 core;
+
+	for (core = 0; core < m->nr_cores; core++)
+		latest = max(latest, m->cores[core].clock);
+	return latest;
+}
+
+void eadr_machine_stats(struct eadr_machine *m, u64 stats[EADR_STATS])
+{
+	memcpy(stats, m->stats, sizeof(m->stats));
+	stats[EADR_STAT_CYCLES] = latest_clock(m);
+	eadr_caches_survey(m, stats);
+}
+
+void eadr_machine_reset_stats(struct eadr_machine *m)
+{
+	struct eadr_core *core;
+	u32 i;
+
+	eadr_pcm_rebase(&m->pcm, latest_clock(m));
+	memset(m->stats, 0, sizeof(m->stats));
+	for (i = 0; i < m->nr_cores + 2; i++)
+		m->caches[i].cleaner_free_at = 0;
+	for (core = m->cores; core < m->cores + m->nr_cores; core++) {
+		core->clock = 0;
+		core->flushes_done = 0;
+		for (i = 0; i < core->pending; i++)
+			core->flush[i].issued = 0;
+	}
+}
+
+void eadr_machine_observe(struct eadr_machine *m, struct eadr_observer *observer)
+{
+	m->observer = observer;
+}
+
+void *eadr_machine_memory(struct eadr_machine *m, size_t *size)
+{
+	*size = m->bytes;
+	return m;
+}

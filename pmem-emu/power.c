@@ -1,0 +1,175 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include "caches.h"
+#include "controller.h"
+#include "counters.h"
+#include "energy.h"
+#include "flush.h"
+#include "power.h"
+
+void eadr_power_on(struct eadr_machine *m)
+{
+	u32 core;
+
+	eadr_caches_reset(m);
+	eadr_pcm_reset(&m->pcm, &m->image.settings);
+	for (core = 0; core < m->nr_cores; core++)
+		m->cores[core].pending = 0;
+	if (m->scheme.power_on)
+		m->scheme.power_on(m);
+	eadr_image_commit(&m->image, m->host, EADR_PHASE_RUNNING);
+	m->powered = true;
+}
+
+void eadr_power_off(struct eadr_machine *m)
+{
+	m->powered = false;
+	eadr_counters_discard(m);
+	memzero_explicit(m->lines, (size_t)m->image.geometry.lines * EADR_LINE);
+	memzero_explicit(m->scheme_data, m->image.geometry.private_bytes);
+	memzero_explicit(m->overflow, sizeof(*m->overflow));
+	memzero_explicit(m->batch, sizeof(*m->batch));
+}
+
+static int host_result(struct eadr_machine *m)
+{
+	int err = eadr_host_error(m->host);
+
+	if (!err)
+		return 0;
+	return eadr_refuse(&m->reason, err, "I/O on the image failed with error %d", -err);
+}
+
+/* The register moves on with the first commit that follows. */
+static void run_drain(struct eadr_machine *m)
+{
+	struct eadr_status *status = &m->image.status;
+
+	status->sealed_counter = status->next_counter;
+	status->next_counter += m->image.geometry.register_step;
+	status->shadow_lines = 0;
+	status->lost_lines = 0;
+	m->drain.spent_fj = 0;
+	m->drain.lines = 0;
+	if (m->adr)
+		return;
+	m->denied = EADR_CAN_ALL & ~eadr_model_capabilities(m->image.settings.model);
+	m->scheme.drain(m);
+	m->denied = 0;
+}
+
+/* The WPQ and the overflow buffer drain on ADR's reserve: charged, but not to the battery. */
+static void drain_and_account(struct eadr_machine *m)
+{
+	u64 reads = m->stats[EADR_STAT_NVM_READS], writes = m->stats[EADR_STAT_NVM_WRITES];
+	u64 queued = m->pcm.queued, energy_pj;
+
+	eadr_controller_finish(m);
+	eadr_flush_race(m);
+	energy_pj = (queued + m->stats[EADR_STAT_NVM_WRITES] - writes) * EADR_LINE_FJ;
+	run_drain(m);
+	energy_pj = (energy_pj + m->drain.spent_fj) / EADR_FJ_PER_PJ;
+
+	m->stats[EADR_STAT_DRAINS]++;
+	m->stats[EADR_STAT_DRAIN_LINES] += m->drain.lines;
+	m->stats[EADR_STAT_DRAIN_LOST_LINES] += m->image.status.lost_lines;
+	m->stats[EADR_STAT_DRAIN_PJ] += energy_pj;
+	m->stats[EADR_STAT_DRAIN_CYCLES] +=
+		eadr_pcm_stream(&m->pcm, m->stats[EADR_STAT_NVM_READS] - reads,
+				m->stats[EADR_STAT_NVM_WRITES] - writes + queued);
+	eadr_trace_drain(m->host, m->drain.lines, m->image.status.lost_lines, energy_pj);
+}
+
+/* The image is left as by a kill, which loses the caches and garbles nothing. */
+static int abandon_drain(struct eadr_machine *m)
+{
+	unsigned int violated = m->violated;
+
+	m->violated = 0;
+	eadr_counters_write_back(m);
+	eadr_power_off(m);
+	return eadr_refuse(&m->reason, -EPERM,
+			   "the drain of %s used the %s capability, which the %s model lacks",
+			   m->scheme.name, eadr_capability_words(violated),
+			   eadr_model_word(m->image.settings.model));
+}
+
+/* The power cannot fail again on the way down, and an armed failure is used up. */
+static u64 start_power_down(struct eadr_machine *m)
+{
+	m->powered = false;
+	m->fuse = EADR_DISARMED;
+	return m->stats[EADR_STAT_EVENTS];
+}
+
+int eadr_machine_power_fail(struct eadr_machine *m)
+{
+	u64 events;
+
+	if (!m->powered)
+		return 0;
+	events = start_power_down(m);
+	drain_and_account(m);
+	m->stats[EADR_STAT_EVENTS] = events;
+	if (m->violated)
+		return abandon_drain(m);
+	eadr_power_off(m);
+	eadr_image_commit(&m->image, m->host, EADR_PHASE_FAILED);
+	return host_result(m);
+}
+
+int eadr_machine_shutdown(struct eadr_machine *m)
+{
+	u64 events, delay;
+	u32 slot;
+
+	if (!m->powered)
+		return 0;
+	events = start_power_down(m);
+	for (slot = 0; slot < m->image.geometry.lines; slot++) {
+		if (m->tags[slot] & EADR_TAG_DIRTY)
+			eadr_caches_write_back(m, eadr_tag_address(m->tags[slot]), &delay);
+		if (!(slot % EADR_PAGE_LINES))
+			eadr_host_yield(m->host);
+	}
+	eadr_counters_write_back(m);
+	m->stats[EADR_STAT_EVENTS] = events;
+	eadr_power_off(m);
+	eadr_image_commit(&m->image, m->host, EADR_PHASE_CLEAN);
+	return host_result(m);
+}
+
+bool eadr_machine_powered(const struct eadr_machine *m)
+{
+	return m->powered;
+}
+
+void eadr_machine_arm(struct eadr_machine *m, u64 events, u64 seed)
+{
+	m->fuse = events ? events : EADR_DISARMED;
+	m->seed = seed;
+}
+
+int eadr_armed_event(struct eadr_machine *m, enum eadr_event event)
+{
+	struct eadr_observer *observer = m->observer;
+
+	m->fuse = EADR_DISARMED;
+	if (observer && observer->armed_event && !observer->armed_event(observer, event))
+		return 0;
+	return -ECANCELED;
+}
+
+int eadr_conclude(struct eadr_machine *m, int err)
+{
+	int failed = err == -ECANCELED ? eadr_machine_power_fail(m) : 0;
+
+	if (!failed)
+		failed = host_result(m);
+	if (failed)
+		return failed;
+	if (err == -ECANCELED)
+		return eadr_refuse(&m->reason, err, "the power failed, as armed");
+	if (err == -EINTR)
+		return eadr_refuse(&m->reason, err, "interrupted by a signal");
+	return err;
+}

@@ -1,0 +1,13 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/* Turning the chip's volatile parts on and off. */
+#ifndef EADR_POWER_H
+#define EADR_POWER_H
+
+#include "chip.h"
+
+/* Starts with empty caches, and marks the image as running. */
+void eadr_power_on(struct eadr_machine *m);
+/* Forgets all plaintext and pads, and whatever the controller has not written. */
+void eadr_power_off(struct eadr_machine *m);
+
+#endif

@@ -1,0 +1,205 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/*
+ * Recovery writes each shadow line home through the controller, and only then leaves
+ * the failed state. It never changes the shadow area, and nothing else runs meanwhile,
+ * so a recovery that is cut or killed is simply run again.
+ */
+#include "controller.h"
+#include "energy.h"
+#include "journal.h"
+#include "power.h"
+#include "shadow.h"
+
+typedef int (*chunk_fn)(struct eadr_machine *m, u32 first, u64 drained);
+
+/* Calls @fn with each chunk of tags in m->chunk. */
+static int for_each_chunk(struct eadr_machine *m, chunk_fn fn)
+{
+	const struct eadr_status *status = &m->image.status;
+	u64 drained, lost, all_drained = 0, all_lost = 0;
+	u32 first;
+	int err;
+
+	if (!status->shadow_lines && !status->lost_lines)
+		return 0;
+	for (first = 0; first < m->image.geometry.slots; first += EADR_PAGE_LINES) {
+		err = eadr_shadow_read_tags(m, first, &drained, &lost);
+		if (!err)
+			err = fn(m, first, drained);
+		if (!err)
+			err = eadr_host_yield(m->host);
+		if (err)
+			return err;
+		all_drained += hweight64(drained);
+		all_lost += hweight64(lost);
+	}
+	if (all_drained != status->shadow_lines || all_lost != status->lost_lines)
+		return eadr_refuse(
+			&m->reason, -EUCLEAN,
+			"the image is damaged: it has %llu shadow tags, and should have %llu",
+			all_drained + all_lost, status->shadow_lines + status->lost_lines);
+	return 0;
+}
+
+static int reserve_chunk(struct eadr_machine *m, u32 first, u64 drained)
+{
+	int err = 0;
+
+	for (; drained && !err; drained &= drained - 1)
+		err = eadr_machine_prepare(m, eadr_chunk_address(m, __ffs64(drained)), EADR_LINE,
+					   true);
+	return err;
+}
+
+static void spend_note(struct eadr_machine *m, u32 i)
+{
+	if (m->scheme.spend_note)
+		m->scheme.spend_note(m, eadr_chunk_address(m, i), le64_to_cpu(m->chunk->notes[i]));
+}
+
+static int spend_chunk(struct eadr_machine *m, u32 first, u64 drained)
+{
+	for (; drained; drained &= drained - 1)
+		spend_note(m, __ffs64(drained));
+	return 0;
+}
+
+static int restore_run(struct eadr_machine *m, struct eadr_run *run)
+{
+	u32 i, start = run->first % EADR_PAGE_LINES;
+	struct eadr_batch *batch = m->batch;
+	u64 delay;
+
+	run->tags = m->chunk->tags + start;
+	run->notes = m->chunk->notes + start;
+	eadr_host_read(m->host, eadr_shadow_offset(m, run->first), batch->lines,
+		       (size_t)run->count * EADR_LINE);
+	if (m->scheme.shadow_seeds) {
+		m->scheme.shadow_seeds(m, run, batch->seeds);
+		eadr_xor_pads(m, batch->lines, batch->lines, batch->seeds, run->count);
+	}
+	for (i = 0; i < run->count; i++) {
+		int err;
+
+		eadr_bus_read(m, EADR_BUS_SHADOW, eadr_shadow_address(m, run->first + i), 0, false);
+		err = eadr_controller_write(m, eadr_chunk_address(m, start + i), &batch->lines[i],
+					    &delay);
+		if (err)
+			return err;
+		spend_note(m, start + i);
+		m->stats[EADR_STAT_RECOVERY_LINES]++;
+		m->stats[EADR_STAT_RECOVERY_CYCLES] += EADR_RECOVERY_LINE_NS * EADR_CYCLES_PER_NS;
+	}
+	return 0;
+}
+
+static int restore_chunk(struct eadr_machine *m, u32 first, u64 drained)
+{
+	int err = 0;
+
+	eadr_shadow_show_tags(m, first, drained, false);
+	while (drained && !err) {
+		struct eadr_run run = eadr_next_run(&drained, first);
+
+		err = restore_run(m, &run);
+	}
+	return err;
+}
+
+/* Leaves the controller with nothing that NVM lacks, as after its own drain. */
+static void settle(struct eadr_machine *m)
+{
+	eadr_controller_finish(m);
+	eadr_counters_write_back(m);
+	eadr_counters_discard(m);
+	memzero_explicit(m->overflow, sizeof(*m->overflow));
+	memzero_explicit(m->batch, sizeof(*m->batch));
+}
+
+/*
+ * A write that was only opened used at most the next major, or the one after if it
+ * was itself retiring counters. In that case it had the plaintext that this has.
+ */
+static void repair_journal(struct eadr_machine *m, u64 head)
+{
+	u64 address = head & EADR_ADDRESS_MASK;
+
+	if (head == EADR_JOURNAL_EMPTY)
+		return;
+	if (head % EADR_LINE != EADR_JOURNAL_OPEN)
+		eadr_journal_replay(m, head);
+	else if (m->image.geometry.encrypts)
+		eadr_controller_advance(m, address, eadr_counter_get(m, address).major + 2);
+	else
+		eadr_journal_mark(m, EADR_JOURNAL_EMPTY);
+}
+
+/* Turns the image of a killed host into one that is clean or failed. */
+static int repair(struct eadr_machine *m)
+{
+	struct eadr_status *status = &m->image.status;
+	u64 head;
+	int err = eadr_journal_read(m, &head);
+
+	if (err)
+		return err;
+	repair_journal(m, head);
+	if (status->phase == EADR_PHASE_DRAINING)
+		err = for_each_chunk(m, spend_chunk);
+	settle(m);
+	if (err)
+		return err;
+	status->unsafe_shutdowns++;
+	if (status->phase == EADR_PHASE_RECOVERING) {
+		eadr_image_commit(&m->image, m->host, EADR_PHASE_FAILED);
+		return 0;
+	}
+	status->shadow_lines = 0;
+	status->lost_lines = 0;
+	eadr_image_commit(&m->image, m->host, EADR_PHASE_CLEAN);
+	return 0;
+}
+
+static int restore(struct eadr_machine *m)
+{
+	int err;
+
+	eadr_image_commit(&m->image, m->host, EADR_PHASE_RECOVERING);
+	err = eadr_event(m, EADR_EVENT_RECOVERY);
+	if (!err)
+		err = for_each_chunk(m, restore_chunk);
+	if (!err)
+		err = eadr_event(m, EADR_EVENT_RECOVERY);
+	settle(m);
+	if (err)
+		eadr_image_commit(&m->image, m->host, EADR_PHASE_FAILED);
+	eadr_trace_recovery(m->host, m->image.status.shadow_lines, err);
+	return err;
+}
+
+int eadr_machine_recover(struct eadr_machine *m)
+{
+	const struct eadr_status *status = &m->image.status;
+	bool failed;
+	int err = 0;
+
+	if (m->powered)
+		return 0;
+	/* Damaged tags and a full disk are refused before anything changes. */
+	if (status->phase != EADR_PHASE_CLEAN && status->phase != EADR_PHASE_RUNNING)
+		err = for_each_chunk(m, reserve_chunk);
+	if (!err && status->phase != EADR_PHASE_CLEAN && status->phase != EADR_PHASE_FAILED)
+		err = repair(m);
+	failed = status->phase == EADR_PHASE_FAILED;
+	if (!err && failed)
+		err = restore(m);
+	if (!err)
+		eadr_power_on(m);
+	err = eadr_conclude(m, err);
+	if (err || !failed || !status->lost_lines)
+		return err;
+	return eadr_refuse(
+		&m->reason, -ENODATA,
+		"the battery ran out during the drain: %llu lines were lost and have older contents",
+		status->lost_lines);
+}

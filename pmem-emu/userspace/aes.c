@@ -1,0 +1,75 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include <openssl/evp.h>
+
+#include "../types.h"
+
+#define BLOCKS_PER_LINE 4
+
+static bool always(void)
+{
+	return true;
+}
+
+static bool evp_set_key(struct eadr_aes *aes, const u8 key[32])
+{
+	aes->evp = EVP_CIPHER_CTX_new();
+	return aes->evp && EVP_EncryptInit_ex(aes->evp, EVP_aes_256_ecb(), NULL, key, NULL);
+}
+
+static bool evp_xor_pads(struct eadr_aes *aes, struct eadr_line *out, const struct eadr_line *in,
+			 const struct eadr_seed *seeds, u32 count)
+{
+	struct eadr_line pads[EADR_PAGE_LINES];
+	int length = (int)count * EADR_LINE;
+	size_t line, i;
+	bool done;
+
+	if (!count)
+		return true;
+	for (line = 0; line < count; line++) {
+		for (i = 0; i < BLOCKS_PER_LINE; i++) {
+			pads[line].word[2 * i] = htole64(seeds[line].major);
+			pads[line].word[2 * i + 1] = htole64(seeds[line].tweak | i);
+		}
+	}
+	done = EVP_EncryptUpdate(aes->evp, (u8 *)pads, &length, (const u8 *)pads, length);
+	for (line = 0; line < count; line++)
+		for (i = 0; i < EADR_LINE_WORDS; i++)
+			out[line].word[i] = pads[line].word[i] ^ (in ? in[line].word[i] : 0);
+	memzero_explicit(pads, count * sizeof(*pads));
+	return done;
+}
+
+static const struct eadr_aes_path libcrypto = { "libcrypto", always, evp_set_key, evp_xor_pads };
+
+const struct eadr_aes_path *eadr_aes_path(unsigned int index)
+{
+	static const struct eadr_aes_path *const paths[] = {
+#ifdef EADR_X86_AES
+		&eadr_aes_vaes,
+		&eadr_aes_ni,
+#endif
+		&libcrypto,
+	};
+	size_t i;
+
+	for (i = 0; i < ARRAY_SIZE(paths); i++)
+		if (paths[i]->usable() && !index--)
+			return paths[i];
+	return NULL;
+}
+
+int eadr_aes_init(struct eadr_aes *aes, const struct eadr_aes_path *path, const u8 key[32])
+{
+	*aes = (struct eadr_aes){ .xor_pads = path->xor_pads };
+	if (path->set_key(aes, key))
+		return 0;
+	eadr_aes_wipe(aes);
+	return -ENOMEM;
+}
+
+void eadr_aes_wipe(struct eadr_aes *aes)
+{
+	EVP_CIPHER_CTX_free(aes->evp);
+	memzero_explicit(aes, sizeof(*aes));
+}

@@ -1,0 +1,89 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/*
+ * The image's mapping. Images are sparse, and a fault on a hole in a full file system
+ * is a SIGBUS, so each page is reserved by a call that can fail before its first use.
+ */
+#include <fcntl.h>
+#include <stdlib.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include "../host.h"
+
+int eadr_host_map(struct eadr_host *host, int fd, u64 bytes)
+{
+	size_t words = DIV_ROUND_UP(DIV_ROUND_UP(bytes, EADR_HOST_PAGE), 64);
+	void *base = mmap(NULL, bytes, PROT_READ | PROT_WRITE,
+			  fd < 0 ? MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE : MAP_SHARED, fd, 0);
+
+	if (base == MAP_FAILED)
+		return -errno;
+	*host = (struct eadr_host){ .base = base, .bytes = bytes, .fd = fd };
+	/* Take memory only for the pages that are touched: no huge pages, no read-ahead. */
+	madvise(base, bytes, fd < 0 ? MADV_NOHUGEPAGE : MADV_RANDOM);
+	if (fd < 0)
+		return 0;
+	host->reserved[false] = calloc(2 * words, sizeof(u64));
+	if (!host->reserved[false]) {
+		eadr_host_unmap(host);
+		return -ENOMEM;
+	}
+	host->reserved[true] = host->reserved[false] + words;
+	return 0;
+}
+
+void eadr_host_unmap(struct eadr_host *host)
+{
+	munmap(host->base, host->bytes);
+	free(host->reserved[false]);
+	eadr_aes_wipe(&host->aes);
+}
+
+/* On tmpfs even a read needs a page. Kernels before 5.14 cannot be asked, and give EINVAL. */
+static int populate(struct eadr_host *host, u64 offset, u64 length, int advice)
+{
+	u64 start = ALIGN_DOWN(offset, (u64)getpagesize());
+
+	if (length > EADR_HOST_PAGE)
+		madvise(host->base + start, offset + length - start, MADV_WILLNEED);
+	if (!madvise(host->base + start, offset + length - start, advice) || errno == EINVAL)
+		return 0;
+	return errno == EFAULT ? -ENOSPC : -errno;
+}
+
+static int claim(struct eadr_host *host, u64 offset, u64 length, bool for_write)
+{
+	int err;
+
+	if (!for_write)
+		return populate(host, offset, length, MADV_POPULATE_READ);
+	do
+		err = fallocate(host->fd, 0, (off_t)offset, (off_t)length) ? errno : 0;
+	while (err == EINTR);
+	/* A full disk can refuse fallocate even where the blocks are there already. */
+	if (err == EOPNOTSUPP || (err == ENOSPC && lseek(host->fd, (off_t)offset, SEEK_HOLE) >=
+							   (off_t)(offset + length)))
+		return populate(host, offset, length, MADV_POPULATE_WRITE);
+	return -err;
+}
+
+static bool is_reserved(const u64 *reserved, u64 page)
+{
+	return reserved[page / 64] >> page % 64 & 1;
+}
+
+int eadr_host_reserve_pages(struct eadr_host *host, u64 first, u64 last, bool for_write)
+{
+	int err;
+
+	while (first <= last && is_reserved(host->reserved[for_write], first))
+		first++;
+	if (first > last)
+		return 0;
+	err = claim(host, first * EADR_HOST_PAGE, (last + 1 - first) * EADR_HOST_PAGE, for_write);
+	for (; !err && first <= last; first++) {
+		host->reserved[false][first / 64] |= 1ULL << first % 64;
+		host->reserved[for_write][first / 64] |= 1ULL << first % 64;
+	}
+	return err;
+}

@@ -1,0 +1,110 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/* The userspace host: the image is a mapping. pmem-emu/host.h has the contract. */
+#ifndef EADR_USERSPACE_PLATFORM_H
+#define EADR_USERSPACE_PLATFORM_H
+
+#include "kernel.h"
+#include "aes.h"
+
+#define EADR_HOST_PAGE 4096
+
+struct eadr_host {
+	u8 *base;
+	u64 bytes;
+	int fd; /* -1 for anonymous memory */
+	int error;
+	/* A bit for each page that can be read, and written, with no risk of SIGBUS. */
+	u64 *reserved[2];
+	/* Lets a checker see each change to the image just before it is made. */
+	void (*before_write)(struct eadr_host *host, u64 offset, const void *data, size_t length);
+	struct eadr_aes aes;
+};
+
+/* Maps @bytes of @fd, which stays the caller's, or with -1 of anonymous memory. */
+int eadr_host_map(struct eadr_host *host, int fd, u64 bytes);
+void eadr_host_unmap(struct eadr_host *host);
+int eadr_host_reserve_pages(struct eadr_host *host, u64 first, u64 last, bool for_write);
+
+static __always_inline void eadr_host_read(struct eadr_host *host, u64 offset, void *buffer,
+					   size_t length)
+{
+	memcpy(buffer, host->base + offset, length);
+}
+
+static __always_inline bool eadr_host_may_write(struct eadr_host *host, u64 offset,
+						const void *data, size_t length)
+{
+	if (unlikely(host->before_write))
+		host->before_write(host, offset, data, length);
+	return likely(!host->error);
+}
+
+static __always_inline void eadr_host_write(struct eadr_host *host, u64 offset, const void *buffer,
+					    size_t length)
+{
+	if (eadr_host_may_write(host, offset, buffer, length))
+		memcpy(host->base + offset, buffer, length);
+}
+
+/* A kill stops the process between two instructions, so only the compiler needs holding back. */
+static __always_inline void eadr_host_commit(struct eadr_host *host, u64 offset, u64 value)
+{
+	u64 word = htole64(value);
+
+	barrier();
+	if (eadr_host_may_write(host, offset, &word, sizeof(word)))
+		__atomic_store_n((u64 *)(host->base + offset), word, __ATOMIC_RELAXED);
+	barrier();
+}
+
+static __always_inline int eadr_host_error(const struct eadr_host *host)
+{
+	return host->error;
+}
+
+static __always_inline int eadr_host_reserve(struct eadr_host *host, u64 offset, u64 length,
+					     bool for_write)
+{
+	u64 first = offset / EADR_HOST_PAGE, last = (offset + length - 1) / EADR_HOST_PAGE;
+	const u64 *reserved = host->reserved[for_write];
+
+	if (!reserved || (first == last && reserved[first / 64] >> first % 64 & 1))
+		return 0;
+	return eadr_host_reserve_pages(host, first, last, for_write);
+}
+
+static __always_inline void eadr_host_prefetch(struct eadr_host *host, u64 offset)
+{
+	__builtin_prefetch(host->base + offset);
+}
+
+static __always_inline void eadr_host_xor_pads(struct eadr_host *host, struct eadr_line *out,
+					       const struct eadr_line *in,
+					       const struct eadr_seed *seeds, u32 count)
+{
+	if (unlikely(!host->aes.xor_pads(&host->aes, out, in, seeds, count)))
+		host->error = -EIO;
+}
+
+static inline int eadr_host_yield(struct eadr_host *host)
+{
+	return 0;
+}
+
+static inline void eadr_trace_writeback(struct eadr_host *host, u64 address, u64 major, u32 minor)
+{
+}
+
+static inline void eadr_trace_overflow(struct eadr_host *host, u64 address, u64 major)
+{
+}
+
+static inline void eadr_trace_drain(struct eadr_host *host, u64 lines, u64 lost, u64 energy_pj)
+{
+}
+
+static inline void eadr_trace_recovery(struct eadr_host *host, u64 lines, int result)
+{
+}
+
+#endif

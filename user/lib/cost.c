@@ -1,0 +1,41 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include "pmem-emu/energy.h"
+#include "pmem-emu/image.h"
+
+#include "config.h"
+#include "error.h"
+
+static double to_mj(u64 fj)
+{
+	return (double)fj / 1e12;
+}
+
+int eadr_get_cost(const struct eadr_config *config, struct eadr_cost *cost)
+{
+	struct eadr_settings settings;
+	struct eadr_worst_case worst;
+	struct eadr_error error;
+	struct eadr_image image;
+	const struct eadr_geometry *geometry = &image.geometry;
+
+	eadr_config_to_settings(config, &settings);
+	if (eadr_image_plan(&image, &settings, EADR_PAGE, &error))
+		return eadr_fail(-EINVAL, "%s", error.text);
+	eadr_worst_case(&image.settings, geometry, &worst);
+	*cost = (struct eadr_cost){
+		.cache_mj = to_mj(worst.cache_fj),
+		.controller_mj = to_mj(worst.controller_fj),
+		.crypto_mj = to_mj(worst.crypto_fj),
+		.total_mj = to_mj(worst.cache_fj + worst.controller_fj + worst.crypto_fj),
+		.tags_mj = to_mj(worst.tags_fj),
+		.battery_mj = to_mj(ALIGN(worst.battery_fj, EADR_FJ_PER_PJ)),
+		.recovery_ms = (double)worst.recovery_ns / 1e6,
+		.slots = geometry->slots,
+		.data_bytes = (u64)geometry->lines * EADR_LINE,
+		.pad_bytes = (u64)geometry->pads * EADR_LINE,
+		.index_bytes = geometry->index_bytes,
+	};
+	if (geometry->route == EADR_ROUTE_SHADOW)
+		cost->shadow_bytes = image.area[EADR_AREA_COUNTERS] - image.area[EADR_AREA_TAGS];
+	return 0;
+}

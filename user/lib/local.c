@@ -1,0 +1,303 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "error.h"
+#include "image.h"
+#include "key.h"
+#include "local.h"
+
+static_assert(EADR_PIECE_SIZE == EADR_MAX_ACCESS, "both hosts split alike");
+static_assert(EADR_STATE_FAILED == (int)EADR_FAILED, "states");
+static_assert(EADR_TRANSFER_META == (int)EADR_BUS_META, "kinds of transfer");
+
+static struct eadr_machine *machine_of(struct eadr_region *region)
+{
+	return ((struct eadr_local *)region)->machine;
+}
+
+static int result(struct eadr_machine *m, int err)
+{
+	return likely(!err) ? 0 : eadr_fail(err, "%s", eadr_machine_reason(m));
+}
+
+static __always_inline int run_op(struct eadr_machine *m, const struct eadr_op *op)
+{
+	switch (op->code) {
+	case EADR_LOAD:
+		return eadr_machine_load(m, op->core, op->offset, op->data, op->length);
+	case EADR_STORE:
+		return eadr_machine_store(m, op->core, op->offset, op->data, op->length);
+	case EADR_FLUSH:
+		return eadr_machine_flush(m, op->core, op->offset, op->length);
+	case EADR_FENCE:
+		return eadr_machine_fence(m, op->core);
+	case EADR_COMPUTE:
+		return eadr_machine_compute(m, op->core, op->length);
+	case EADR_LOAD_UNCACHED:
+		return eadr_machine_load_uncached(m, op->core, op->offset, op->data);
+	default:
+		return eadr_machine_store_uncached(m, op->core, op->offset, op->data);
+	}
+}
+
+static int local_submit(struct eadr_region *region, const struct eadr_op *ops, size_t count,
+			size_t *done)
+{
+	struct eadr_machine *m = machine_of(region);
+	int err = 0;
+	size_t i;
+
+	for (i = 0; i < count; i++) {
+		err = run_op(m, &ops[i]);
+		if (err)
+			break;
+	}
+	*done = i;
+	return result(m, err);
+}
+
+static int local_reserve(struct eadr_region *region, uint64_t offset, uint64_t length)
+{
+	struct eadr_machine *m = machine_of(region);
+
+	return result(m, eadr_machine_prepare(m, offset, length, true));
+}
+
+static int local_arm(struct eadr_region *region, uint64_t events, uint64_t seed)
+{
+	eadr_machine_arm(machine_of(region), events, seed);
+	return 0;
+}
+
+static int local_power_fail(struct eadr_region *region)
+{
+	return result(machine_of(region), eadr_machine_power_fail(machine_of(region)));
+}
+
+static int local_recover(struct eadr_region *region)
+{
+	return result(machine_of(region), eadr_machine_recover(machine_of(region)));
+}
+
+static int local_lost_lines(struct eadr_region *region, uint64_t *offsets, unsigned int max)
+{
+	return (int)eadr_machine_lost_lines(machine_of(region), (u64 *)offsets, max);
+}
+
+static int describe(const struct eadr_summary *summary, struct eadr_info *info,
+		    struct eadr_config **config)
+{
+	*info = (struct eadr_info){
+		.size = summary->size,
+		.slots = summary->slots,
+		.crash_counter = summary->crash_counter,
+		.unsafe_shutdowns = summary->unsafe_shutdowns,
+		.lost_lines = summary->lost_lines,
+		.format_version = summary->format_version,
+		.state = summary->condition,
+		.cores = summary->settings.param[EADR_CORES],
+		.flags = summary->powered ? EADR_INFO_POWERED : 0,
+	};
+	snprintf(info->scheme, sizeof(info->scheme), "%s", summary->scheme_name);
+	snprintf(info->model, sizeof(info->model), "%s", eadr_model_word(summary->settings.model));
+	memcpy(info->salt, summary->salt, sizeof(info->salt));
+	return config ? eadr_config_from_settings(&summary->settings, config) : 0;
+}
+
+static int local_describe(struct eadr_region *region, struct eadr_info *info,
+			  struct eadr_config **config)
+{
+	struct eadr_summary summary;
+
+	eadr_machine_summary(machine_of(region), &summary);
+	return describe(&summary, info, config);
+}
+
+static int local_get_stats(struct eadr_region *region, struct eadr_stat *stats, unsigned int max)
+{
+	u64 values[EADR_STATS];
+	unsigned int i;
+
+	if (max)
+		eadr_machine_stats(machine_of(region), values);
+	for (i = 0; i < EADR_STATS && i < max; i++) {
+		stats[i] = (struct eadr_stat){ .value = values[i] };
+		strncpy(stats[i].name, eadr_stat_word(i), sizeof(stats[i].name) - 1);
+	}
+	return EADR_STATS;
+}
+
+static int local_reset_stats(struct eadr_region *region)
+{
+	eadr_machine_reset_stats(machine_of(region));
+	return 0;
+}
+
+static uint64_t local_clock(struct eadr_region *region, unsigned int core)
+{
+	return eadr_machine_clock(machine_of(region), core);
+}
+
+static void tell_watcher(struct eadr_observer *observer, const struct eadr_bus_transfer *seen)
+{
+	struct eadr_local *local =
+		(void *)((char *)observer - offsetof(struct eadr_local, observer));
+	struct eadr_transfer transfer = {
+		.address = seen->address,
+		.kind = seen->kind,
+		.write = seen->write,
+	};
+
+	memcpy(transfer.bytes, seen->bytes, sizeof(transfer.bytes));
+	local->watcher(&transfer, local->watcher_arg);
+}
+
+static int local_watch_bus(struct eadr_region *region, eadr_bus_fn fn, void *arg)
+{
+	struct eadr_local *local = (struct eadr_local *)region;
+
+	local->watcher = fn;
+	local->watcher_arg = arg;
+	local->observer.transfer = tell_watcher;
+	eadr_machine_observe(local->machine, fn ? &local->observer : NULL);
+	return 0;
+}
+
+static void release(struct eadr_local *local)
+{
+	eadr_machine_free(local->machine);
+	eadr_host_unmap(&local->host);
+	if (local->host.fd >= 0)
+		close(local->host.fd);
+	free(local);
+}
+
+static int local_close(struct eadr_region *region)
+{
+	struct eadr_local *local = (struct eadr_local *)region;
+	int err = 0;
+
+	/* Nobody can tell whether a temporary region was shut down, except on its bus. */
+	if (local->host.fd >= 0 || local->watcher)
+		err = result(local->machine, eadr_machine_shutdown(local->machine));
+	release(local);
+	return err;
+}
+
+static const struct eadr_region_ops local_ops = {
+	.submit = local_submit,
+	.reserve = local_reserve,
+	.arm = local_arm,
+	.power_fail = local_power_fail,
+	.recover = local_recover,
+	.lost_lines = local_lost_lines,
+	.describe = local_describe,
+	.get_stats = local_get_stats,
+	.reset_stats = local_reset_stats,
+	.clock = local_clock,
+	.watch_bus = local_watch_bus,
+	.close = local_close,
+};
+
+struct eadr_local *eadr_local_of(struct eadr_region *region)
+{
+	return region->ops == &local_ops ? (struct eadr_local *)region : NULL;
+}
+
+/* Takes over @fd, even on failure. With -1 the image is @header, and zeros after it. */
+static int start(int fd, u64 bytes, const struct eadr_disk_header *header, const uint8_t *key,
+		 bool recover, struct eadr_region **region)
+{
+	struct eadr_local *local = calloc(1, sizeof(*local));
+	int err = local ? eadr_host_map(&local->host, fd, bytes) : -ENOMEM;
+	struct eadr_summary summary;
+	struct eadr_error error;
+
+	if (err) {
+		free(local);
+		if (fd >= 0)
+			close(fd);
+		return eadr_fail(err, "cannot map %llu bytes: %s", bytes, strerror(-err));
+	}
+	if (header)
+		eadr_host_write(&local->host, 0, header, sizeof(*header));
+	err = eadr_machine_open(&local->host, bytes, key, &local->machine, &error);
+	if (err)
+		eadr_fail(err, "%s", error.text);
+	else if (recover)
+		err = local_recover(&local->region);
+	if (err) {
+		release(local);
+		return err;
+	}
+	eadr_machine_summary(local->machine, &summary);
+	local->region.ops = &local_ops;
+	local->region.size = summary.size;
+	local->region.cores = summary.settings.param[EADR_CORES];
+	*region = &local->region;
+	return 0;
+}
+
+/* The image is checked first, so that a foreign file is not blamed on a missing key. */
+static int check_image(int fd, const char *path, bool recover, struct eadr_summary *summary)
+{
+	int err = eadr_file_inspect(fd, path, NULL, summary);
+
+	if (err || !recover || summary->condition != EADR_FAILED || !summary->lost_lines)
+		return err;
+	return eadr_fail(-ENODATA, "%s: the battery ran out during the drain: %llu lines were lost",
+			 path, summary->lost_lines);
+}
+
+int eadr_local_open(const char *path, const uint8_t *given_key, unsigned int flags,
+		    struct eadr_region **region)
+{
+	bool recover = !(flags & EADR_OPEN_NO_RECOVER);
+	int err, fd = eadr_file_open(path, true);
+	struct eadr_summary summary;
+	uint8_t key[EADR_KEY_SIZE];
+
+	if (fd < 0)
+		return fd;
+	err = check_image(fd, path, recover, &summary);
+	if (!err)
+		err = eadr_key_for_image(path, given_key, key);
+	if (err) {
+		close(fd);
+		return err;
+	}
+	err = start(fd, summary.image_bytes, NULL, key, recover, region);
+	explicit_bzero(key, sizeof(key));
+	return err ? eadr_fail(err, "%s: %s", path, eadr_errmsg()) : 0;
+}
+
+int eadr_open_temporary(uint64_t size, const struct eadr_config *config,
+			struct eadr_region **region)
+{
+	struct eadr_disk_header header;
+	uint8_t key[EADR_KEY_SIZE];
+	struct eadr_image image;
+	int err = eadr_new_image_plan(&image, size, config);
+
+	if (!err)
+		err = eadr_random(key, sizeof(key));
+	if (!err)
+		err = eadr_new_image_header(&image, key, &header);
+	if (!err)
+		err = start(-1, image.area[EADR_AREA_END], &header, key, true, region);
+	explicit_bzero(key, sizeof(key));
+	return err;
+}
+
+int eadr_local_inspect(const char *path, struct eadr_info *info, struct eadr_config **config)
+{
+	int err, fd = eadr_file_open(path, false);
+	struct eadr_summary summary;
+
+	if (fd < 0)
+		return fd;
+	err = eadr_file_inspect(fd, path, NULL, &summary);
+	close(fd);
+	return err ? err : describe(&summary, info, config);
+}

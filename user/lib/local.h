@@ -1,0 +1,22 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/* A region that is emulated in this process. */
+#ifndef EADR_LIB_LOCAL_H
+#define EADR_LIB_LOCAL_H
+
+#include "pmem-emu/machine.h"
+
+#include "region.h"
+
+struct eadr_local {
+	struct eadr_region region;
+	struct eadr_machine *machine;
+	struct eadr_host host;
+	struct eadr_observer observer;
+	eadr_bus_fn watcher;
+	void *watcher_arg;
+};
+
+/* NULL if the region is a device. */
+struct eadr_local *eadr_local_of(struct eadr_region *region);
+
+#endif

@@ -36,7 +36,7 @@ $(O)/libselftests.a $(O)/libcli.a:
 define test_program
 $(call programs,$(1)): $(call objects,$(1)) $(TEST_LIBRARIES)
 	@mkdir -p $$(@D)
-	$$(LINK) -pthread -Wl,-u,eadr_attach,-u,eadr_detach -o $$@ $$^ $$(CLI_LIBS) $$(LIB_LIBS)
+	$$(LINK) -pthread -o $$@ $$^ $$(CLI_LIBS) $$(LIB_LIBS)
 endef
 $(foreach source,$(filter %.c,$(TESTS)) $(TEST_TOOLS) $(wildcard selftests/bench/*_bench.c), \
 	$(eval $(call test_program,$(source))))

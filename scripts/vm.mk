@@ -10,7 +10,7 @@ configure_vm = sed -e "s|@HELPERS@|$$(realpath -m --relative-to="$(1)" "$(2)")|"
 	-e "s|@SOURCE@|$$(realpath -m --relative-to="$(1)" "$(3)")|" \
 	-e 's|@GUESTS@|$(4)|' -e 's|@VERSION@|$(VERSION)|' user/vm/eadr-vm.in
 
-.PHONY: modules-at-hand $(KERNELS:%=module-%) $(KERNELS:%=guest-%)
+.PHONY: modules-at-hand $(foreach step,module kernel guest,$(KERNELS:%=$(step)-%))
 all: $(O)/eadr-vm modules-at-hand
 
 $(O)/eadr-vm: user/vm/eadr-vm.in Makefile
@@ -26,7 +26,8 @@ modules-at-hand: $(KERNELS:%=module-%)
 $(KERNELS:%=module-%): module-%:
 	+@$(PREPARE) --offline $* . $(O)/guest/$*
 
-$(KERNELS:%=guest-%): guest-%: $(O)/eadr $(O)/eadr-vm
+$(KERNELS:%=guest-%): guest-%: kernel-% $(O)/eadr $(O)/eadr-vm
+$(KERNELS:%=kernel-%): kernel-%:
 	+@$(PREPARE) $* . $(O)/guest/$*
 
 # For KERNEL=DIR, a kernel build tree, eadr-vm builds the module itself.

@@ -8,9 +8,6 @@
 #include "user/lib/error.h"
 #include "helpers.h"
 
-#pragma weak eadr_attach
-#pragma weak eadr_detach
-
 const uint8_t test_key[EADR_KEY_SIZE] = {
 	0,  1,	2,  3,	4,  5,	6,  7,	8,  9,	10, 11, 12, 13, 14, 15,
 	16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 26, 27, 28, 29, 30, 31,

@@ -1,0 +1,104 @@
+#!/bin/sh
+# SPDX-License-Identifier: GPL-2.0-only OR MIT
+# selftest-places: vm
+# eadr-vm itself. A boot takes seconds, so each guest checks several things.
+. "$(dirname "$0")/lib/tap.sh"
+
+refused() {
+	pattern=$1
+	shift
+	run 2 eadr-vm "$@"
+	assert_grep "$pattern" err
+}
+
+bad_requests_are_refused() {
+	echo true >job
+	refused 'must be 6.1, 6.12' --kernel 5.10 job
+	refused 'holds no built kernel' --kernel . job
+	refused 'cannot read the script missing' missing
+	refused 'one SCRIPT' job job
+	refused 'not a folder' --share job job
+	refused 'from 1 to 99' --cpus 0 job
+	refused 'number of seconds' --timeout soon job
+	refused 'cannot find the program' --program no-such-program job
+	refused 'has no module' --module no-such-module job
+	refused 'cannot open' --nvdimm missing/nvdimm job
+	truncate -s 3M small
+	refused 'at least 64 MiB' --nvdimm small job
+}
+
+a_foreign_file_is_not_formatted() {
+	echo true >job
+	truncate -s 64M precious
+	echo thesis | dd of=precious bs=1M seek=40 conv=notrunc
+	cp precious copy
+	refused 'holds something other' --nvdimm precious job
+	cmp precious copy
+}
+
+status_output_and_share() {
+	mkdir 'a, b'
+	head -c 300000 /dev/urandom >'a, b/in'
+	cat >job <<-'END'
+		set -e
+		cat /share/in
+		echo complaint >/dev/stderr
+		{ uname -r; nproc; ls /sys/class/net; } >/share/facts
+		grep -q ' /pmem .*dax=always' /proc/mounts
+		grep -qx cpu_cache /sys/bus/nd/devices/region0/persistence_domain
+		grep -qw extra=1 /proc/cmdline
+		test -c /dev/eadr-control
+		test -d /sys/module/dm_crypt
+		/usr/bin/bash -c 'eadr list'  >/dev/null
+		sleep 1000 &
+		exit 42
+	END
+	run 42 eadr-vm --kernel 6.1 --share 'a, b' --cpus 2 --append extra=1 --module dm-crypt \
+		--program bash job
+	cmp out 'a, b/in'
+	assert_eq complaint "$(cat err)"
+	assert_eq '6.1 2 lo' "$(cut -d. -f1,2 'a, b/facts' | xargs)"
+}
+
+pmem_outlives_a_kill_and_a_panic() {
+	echo 'echo kept >/pmem/note && sync && echo ready && sleep 1000' >job
+	eadr-vm --nvdimm nvdimm --pidfile pid job >first 2>&1 &
+	until grep -q ready first; do
+		kill -0 $! || fail "$(cat first)"
+		sleep 0.2
+	done
+	refused 'in use by another guest' --nvdimm nvdimm job
+	kill -KILL "$(cat pid)"
+	run 1 wait $!
+	assert_grep 'ended by signal 9' first
+
+	echo 'cat /pmem/note; echo c >/proc/sysrq-trigger' >job
+	run 1 eadr-vm --nvdimm nvdimm job
+	assert_eq kept "$(cat out)"
+	assert_grep 'Kernel panic' err
+}
+
+a_panic_can_be_expected() {
+	echo 'echo c >/proc/sysrq-trigger' | run 0 eadr-vm --expect-panic
+}
+
+a_warning_fails_a_script_that_passed() {
+	echo "echo '<4>WARNING: CPU: 0 PID: 1 at test' >/dev/kmsg" >job
+	run 1 eadr-vm job
+	assert_grep 'gave a warning' err
+}
+
+a_hang_fails() {
+	echo 'sleep 1000' >job
+	run 1 eadr-vm --timeout 2 job
+	assert_grep 'hung' err
+}
+
+tap_case bad_requests_are_refused
+tap_case a_foreign_file_is_not_formatted
+tap_case status_output_and_share
+tap_case pmem_outlives_a_kill_and_a_panic
+tap_case a_panic_can_be_expected
+tap_case a_warning_fails_a_script_that_passed
+tap_case a_hang_fails
+tap_done

@@ -37,6 +37,7 @@ extern const struct command detach_command;
 extern const struct command info_command;
 extern const struct command io_command;
 extern const struct command list_command;
+extern const struct command replay_command;
 
 /* One line on stderr, after "eadr: ". cli_error() returns STATUS_REFUSED. */
 CLI_FORMAT(1, 2) void cli_note(const char *format, ...);

@@ -15,6 +15,7 @@ static const struct command *const commands[] = {
 	&attach_command,
 	&detach_command,
 	&list_command,
+	&replay_command,
 	&cost_command,
 };
 

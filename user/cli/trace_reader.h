@@ -1,0 +1,33 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/* Reads a trace, and finds its format. Errors are negative errnos, with eadr_errmsg() set. */
+#ifndef EADR_CLI_TRACE_READER_H
+#define EADR_CLI_TRACE_READER_H
+
+#include "user/lib/text.h"
+#include "workloads/trace/trace.h"
+
+#define TRACE_MAX_LINE 65536
+#define TRACE_LOOKAHEAD 10000
+
+struct trace_reader {
+	struct eadr_text *text;
+	const struct trace_format *format;
+	struct trace_entry entry;
+	/* The lines that were read to find the format. */
+	struct held_line {
+		char *text;
+		uint64_t number;
+	} * held;
+	size_t held_count, taken;
+};
+
+/* With @format NULL, it reads until only one format fits. Free it after a failure, too. */
+int trace_reader_start(struct trace_reader *reader, struct eadr_text *text,
+		       const struct trace_format *format);
+/* Fills reader->entry and returns 1, or returns 0 at the end. */
+int trace_reader_next(struct trace_reader *reader);
+/* Sets the message to the file and line of the last entry, and @cause. */
+int trace_reader_fail(const struct trace_reader *reader, const char *cause);
+void trace_reader_free(struct trace_reader *reader);
+
+#endif

@@ -1,0 +1,151 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include <errno.h>
+#include <string.h>
+
+#include "player.h"
+
+#define MAX_TOTAL_IDLE (1ULL << 56)
+
+static int submit(struct player *player)
+{
+	int err = 0;
+
+	for (size_t i = 0; !err && i < player->region_count; i++)
+		err = eadr_submit(player->regions[i], player->ops, player->op_count, NULL);
+	player->op_count = 0;
+	player->word_count = 0;
+	return err;
+}
+
+static inline int add_op(struct player *player, enum eadr_opcode code, uint64_t offset,
+			 uint64_t length, void *data)
+{
+	player->ops[player->op_count++] = (struct eadr_op){
+		.code = code,
+		.core = player->core,
+		.offset = offset,
+		.length = length,
+		.data = data,
+	};
+	if (player->op_count < PLAYER_BATCH &&
+	    player->word_count <= PLAYER_WORDS - TRACE_MAX_ACCESS / 8)
+		return 0;
+	return submit(player);
+}
+
+static inline int spend_idle(struct player *player)
+{
+	int err = 0;
+
+	while (!err && player->idle) {
+		uint64_t cycles = player->idle < UINT32_MAX ? player->idle : UINT32_MAX;
+
+		player->idle -= cycles;
+		err = add_op(player, EADR_COMPUTE, 0, cycles, NULL);
+	}
+	return err;
+}
+
+/* The trace's own bytes, or else words of which none ever comes twice. */
+static inline void *store_bytes(struct player *player, const struct trace_entry *entry,
+				uint32_t size)
+{
+	uint64_t *words = player->words + player->word_count, made = player->words_made;
+	size_t count = (size + 7) / 8;
+
+	player->word_count += count;
+	if (entry->has_data)
+		return memcpy(words, entry->data, size);
+	for (size_t i = 0; i < count; i++)
+		words[i] = __builtin_bswap64((made + i + 1) * 0x9e3779b97f4a7c15ULL);
+	player->words_made = made + count;
+	return words;
+}
+
+static inline int add_piece(struct player *player, const struct trace_entry *entry, bool store,
+			    uint64_t address, uint32_t size)
+{
+	int64_t page = page_map_find(&player->map, address / TRACE_PAGE_SIZE);
+	enum eadr_opcode code = store ? EADR_STORE : EADR_LOAD;
+
+	if (page < 0) {
+		player->cause =
+			page == -ENOSPC ?
+				"the trace touches more pages than the region has; give a larger --size" :
+				"out of memory";
+		return page;
+	}
+	if (player->uncached) {
+		code = store ? EADR_STORE_UNCACHED : EADR_LOAD_UNCACHED;
+		address -= address % EADR_LINE_SIZE;
+		size = EADR_LINE_SIZE;
+	}
+	return add_op(player, code, page * TRACE_PAGE_SIZE + address % TRACE_PAGE_SIZE, size,
+		      store ? store_bytes(player, entry, size) : player->loaded);
+}
+
+/* Neighbouring pages are mapped apart, and the controller takes one line at a time. */
+static inline int add_access(struct player *player, const struct trace_entry *entry,
+			     const struct trace_access *access, bool store)
+{
+	uint32_t unit = player->uncached ? EADR_LINE_SIZE : TRACE_PAGE_SIZE, left = access->size;
+	uint64_t address = access->address;
+	int err;
+
+	do {
+		uint32_t room = unit - (address & (unit - 1)), size = left < room ? left : room;
+
+		err = add_piece(player, entry, store, address, size);
+		address += size;
+		left -= size;
+	} while (!err && left);
+	return err;
+}
+
+/* A recorded cycle counts as the gap since the core's last request, so stalls add to it. */
+static inline int advance_time(struct player *player, const struct trace_entry *entry)
+{
+	uint64_t cycles = entry->instructions, *last;
+
+	player->core = entry->thread ? entry->thread % player->cores : 0;
+	last = &player->last_cycle[player->core];
+	if (entry->cycle > *last) {
+		cycles += entry->cycle - *last;
+		*last = entry->cycle;
+	}
+	if (cycles > MAX_TOTAL_IDLE - player->total_idle) {
+		player->cause = "the trace's instructions and gaps add up to more than 2^56 cycles";
+		return -ERANGE;
+	}
+	player->instructions += entry->instructions;
+	player->total_idle += cycles;
+	player->idle += cycles;
+	return entry->count ? spend_idle(player) : 0;
+}
+
+int player_add(struct player *player, const struct trace_entry *entry)
+{
+	int err = advance_time(player, entry);
+
+	for (unsigned int i = 0; !err && i < entry->count; i++) {
+		const struct trace_access *access = &entry->accesses[i];
+
+		player->records++;
+		player->reads += access->kind != TRACE_STORE;
+		player->writes += access->kind != TRACE_LOAD;
+		if (access->kind == TRACE_MODIFY)
+			err = add_access(player, entry, access, false);
+		err = err ?: add_access(player, entry, access, access->kind != TRACE_LOAD);
+	}
+	return err;
+}
+
+int player_finish(struct player *player)
+{
+	return spend_idle(player) ?: player->op_count ? submit(player) : 0;
+}
+
+void player_free(struct player *player)
+{
+	page_map_free(&player->map);
+}

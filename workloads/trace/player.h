@@ -1,0 +1,42 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/* Turns a trace's entries into batches of operations, and runs each on every region. */
+#ifndef EADR_TRACE_PLAYER_H
+#define EADR_TRACE_PLAYER_H
+
+#include <stddef.h>
+
+#include "page_map.h"
+#include "trace.h"
+
+#define PLAYER_BATCH 512
+#define PLAYER_WORDS 4096
+#define PLAYER_CORES 64
+
+/* The caller zeroes it, and sets the first four fields and map.limit. */
+struct player {
+	struct eadr_region *const *regions;
+	size_t region_count;
+	unsigned int cores;
+	bool uncached;
+
+	struct page_map map;
+	uint64_t records, reads, writes, instructions;
+	const char *cause; /* of an error; NULL if eadr_errmsg() has it */
+
+	uint64_t idle; /* cycles that the core has yet to spend */
+	uint64_t total_idle;
+	uint64_t words_made;
+	uint16_t core;
+	uint64_t last_cycle[PLAYER_CORES];
+	size_t op_count, word_count;
+	struct eadr_op ops[PLAYER_BATCH];
+	uint64_t words[PLAYER_WORDS]; /* the bytes of the batch's stores */
+	uint8_t loaded[TRACE_MAX_ACCESS];
+};
+
+/* Both return 0 or a negative errno. */
+int player_add(struct player *player, const struct trace_entry *entry);
+int player_finish(struct player *player);
+void player_free(struct player *player);
+
+#endif

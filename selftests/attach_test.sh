@@ -1,0 +1,62 @@
+#!/bin/sh
+# SPDX-License-Identifier: GPL-2.0-only OR MIT
+# attach, list, detach, and io on a device.
+# selftest-places: guest
+. "$(dirname "$0")/lib/tap.sh"
+. "$SELFTESTS/lib/cli.sh"
+
+device_outlives_its_clients() {
+	need_module
+	tiny image --scheme bbe
+	device=$(eadr attach image)
+	run 0 eadr list
+	assert_grep "^$device +bbe +write-compute +1 MiB +running +(yes|no) +$PWD/image\$" out
+	refused 'already open|in use' eadr io image -c fence
+	refused 'will not write' eadr io "$device" -c 'store 0 aa' -c 'get 0 1 image.key'
+	eadr io "$device" -c powerfail
+	refused 'power is off' eadr io "$device" -c 'load 0 1'
+	run 0 eadr info "$device" --json
+	assert_eq failed "$(json state)"
+	assert_grep '"dax":(true|false)' out
+	eadr detach "$device"
+	run 0 eadr list --json
+	assert_no_grep "$PWD/image" out
+	run 0 eadr io image -c 'expect 0 aa'
+}
+
+attach_names_lost_lines() {
+	need_module
+	tiny image --scheme none --set battery=0.002
+	eadr io image -c 'fill 0 512 0xff' -c powerfail
+	run 1 eadr attach image
+	eadr detach "$(cat out)"
+	assert_grep '^eadr: lost 0x' err
+}
+
+attach_warns_of_a_kill() {
+	need_module
+	tiny image
+	hold image fence
+	kill -9 "$holder"
+	wait "$holder" || true
+	run 0 eadr attach image
+	eadr detach "$(cat out)"
+	assert_grep 'warning: .*unsafe shutdown' err
+}
+
+refusals_leave_no_device() {
+	need_module
+	tiny image
+	printf '%064d' 7 >wrong
+	refused_intact image 'key' eadr attach image --key-file wrong
+	refused 'standard output' sh -c 'eadr attach image >/dev/full'
+	refused 'device' eadr detach image
+	run 0 eadr list
+	assert_no_grep "$PWD/image" out
+}
+
+tap_case device_outlives_its_clients
+tap_case attach_names_lost_lines
+tap_case attach_warns_of_a_kill
+tap_case refusals_leave_no_device
+tap_done

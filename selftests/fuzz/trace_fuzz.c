@@ -1,0 +1,55 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include <stdlib.h>
+
+#include "fuzz.h"
+#include "lib/helpers.h"
+#include "user/cli/trace_reader.h"
+#include "workloads/trace/player.h"
+
+#define REGION_PAGES 256
+/* Longer gaps are valid, and only slow. */
+#define MAX_GAP (1ULL << 40)
+
+static void play(struct trace_reader *reader, struct eadr_region *region, bool uncached)
+{
+	struct player *player = calloc(1, sizeof(*player));
+	int more, err = 0;
+
+	assert(player);
+	player->regions = &region;
+	player->region_count = 1;
+	player->cores = 2;
+	player->uncached = uncached;
+	player->map.limit = REGION_PAGES;
+	while (!err && (more = trace_reader_next(reader)) > 0)
+		if (reader->entry.cycle < MAX_GAP && reader->entry.instructions < MAX_GAP)
+			err = player_add(player, &reader->entry);
+	fuzz_check_result(more);
+	/* The library refuses no operation that the player makes. */
+	err = err ?: player_finish(player);
+	assert(!err || player->cause);
+	player_free(player);
+	free(player);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+	struct eadr_text *text = fuzz_text(data, size, TRACE_MAX_LINE);
+	static struct eadr_region *region;
+	struct trace_reader reader;
+	struct eadr_config *config;
+	int err;
+
+	if (!region && !test_config("tiny", &config)) {
+		eadr_open_temporary(REGION_PAGES * TRACE_PAGE_SIZE, config, &region);
+		eadr_config_free(config);
+	}
+	assert(region);
+	err = trace_reader_start(&reader, text, NULL);
+	fuzz_check_result(err);
+	if (!err)
+		play(&reader, region, size % 2);
+	trace_reader_free(&reader);
+	eadr_text_close(text);
+	return 0;
+}

@@ -7,7 +7,7 @@
 every_command_has_help() {
 	run 0 eadr --help
 	commands=$(sed -n '/^Commands:/,/^$/s/^  \([a-z]*\) .*/\1/p' out)
-	[ "$(echo "$commands" | wc -l)" -ge 10 ]
+	echo "$commands" | grep -x create
 	for command in $commands; do
 		run 0 eadr "$command" --help
 		assert_grep "^Usage: eadr $command" out

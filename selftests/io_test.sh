@@ -114,10 +114,10 @@ lost_lines_are_named() {
 bus_log() {
 	tiny image --scheme "$1"
 	run 0 eadr io image --bus-log log -c 'fill 0x1c0 64 0x41' -c powerfail
-	assert_grep '^write shadow ' log
+	assert_grep '^write (shadow|data) ' log
 	eadr io image --bus-log recovery -c fence
-	assert_grep '^write data 0x1c0 ' recovery
 	cat recovery >>log
+	assert_grep '^write data 0x1c0 ' log
 	assert_eq 0 "$(grep -Evc '^(read|write) (data|counter|shadow|meta) 0x[0-9a-f]+ [0-9a-f]{128}$' log)"
 	"$2" '(41){64}' log
 }

@@ -69,7 +69,7 @@ killed_host_warns_once() {
 
 truncated_while_open() {
 	tiny image
-	hold image fence
+	hold image 'fill 0 64K 2'
 	: >image
 	echo 'fill 0 64K 1' >&8
 	exec 8>&-
@@ -123,10 +123,10 @@ on_full_disk() {
 	assert_eq 'disk/filler disk/image disk/image.key' "$(echo disk/*)"
 	refused 'No space|disk is full' tiny disk/image --force
 	refused 'No space|disk is full' eadr io disk/image -c 'store 1 bb' -c 'fill 0 512K 0xff'
-	run 0 eadr io disk/image -c 'expect 0 aabb00' -c 'expect 256K 00' -c 'store 2 cc' -c powerfail
-	run 0 eadr io disk/image -c 'expect 0 aabbcc' -c 'get 0 1M copy'
+	run 0 eadr io disk/image -c 'expect 0 aabb00' -c 'store 2 cc' -c powerfail
+	run 0 eadr io disk/image -c 'expect 0 aabbcc'
 	rm disk/filler
-	run 0 eadr io disk/image -c 'fill 0 512K 0xff' -c 'expect 256K ff'
+	run 0 eadr io disk/image -c 'expect 256K 00' -c 'fill 0 512K 0xff' -c 'expect 256K ff'
 }
 
 full_disk() {

@@ -1,0 +1,137 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/* Random operations against a byte array, and the same result from both hosts. */
+/* selftest-places: user guest */
+#include <inttypes.h>
+#include <zlib.h>
+
+#include "lib/harness.h"
+#include "lib/model.h"
+
+#define STEPS 12000
+
+struct outcome {
+	uint32_t image, stats; /* CRC-32 */
+};
+
+/*
+ * What each model_machine() gives from seed 1. Both hosts are held to these, and so is
+ * every change that is meant only to make the machine faster. The statistics are
+ * listed so that a new one changes nothing here.
+ */
+static const struct outcome known[] = {
+	{ 0xf438e6f6, 0x697a5225 }, { 0x35d27fbd, 0x6541a729 }, { 0x0c9e8e7a, 0xb8f8412b },
+	{ 0xd2b09ac1, 0xb4b8f7fa }, { 0xb885a283, 0x3185bea3 }, { 0x019a9edc, 0x7ddd121c },
+	{ 0x74d7c021, 0x5c3052a9 }, { 0x6da1832e, 0x76dbbd65 }, { 0x46fd2077, 0x086fb2c6 },
+	{ 0x454d4509, 0xe8c2cbcd }, { 0x18072c89, 0xaadff501 },
+};
+
+static const char counted[] =
+	"cycles loads stores flushes fences l1_misses l2_misses l3_misses counter_misses nvm_reads "
+	"nvm_writes counter_writes counter_overflows early_writebacks events cycles_l1 cycles_l2 "
+	"cycles_l3 cycles_nvm cycles_counter cycles_aes cycles_xor cycles_wpq cycles_fence "
+	"cycles_cleaning drains drain_lines drain_cycles drain_pj recovery_lines recovery_cycles";
+
+struct result {
+	struct outcome outcome;
+	uint64_t overflows, drains;
+	char *image;
+	size_t length;
+};
+
+static uint32_t stats_crc(struct eadr_region *region)
+{
+	char text[32], *name, *rest = strdupa(counted);
+	uint32_t crc = 0;
+
+	while ((name = strsep(&rest, " "))) {
+		snprintf(text, sizeof(text), "%" PRIu64 " ", test_stat(region, name));
+		crc = crc32(crc, (const uint8_t *)text, strlen(text));
+	}
+	return crc;
+}
+
+static void run(struct __test_metadata *_metadata, enum test_host host, const char *machine,
+		uint64_t seed, struct result *result)
+{
+	struct test_target target = { .host = host };
+	const char *wrong;
+
+	ASSERT_OK(test_dir_create(target.dir));
+	ASSERT_OK(test_create_salted(test_path(target.image, target.dir, "image"), MODEL_SIZE,
+				     machine));
+	ASSERT_OK(test_target_open(&target, 0));
+	wrong = model_run(target.region, seed, STEPS);
+	EXPECT_EQ(NULL, wrong) TH_LOG("%s, seed %" PRIu64 ": %s", machine, seed, wrong);
+	result->outcome.stats = stats_crc(target.region);
+	result->overflows = test_stat(target.region, "counter_overflows");
+	result->drains = test_stat(target.region, "drains");
+	ASSERT_OK(test_target_close(&target));
+	result->image = test_read_file(target.image, &result->length);
+	ASSERT_NE(NULL, result->image);
+	result->outcome.image = crc32(0, (const uint8_t *)result->image, result->length);
+	ASSERT_OK(test_target_destroy(&target));
+}
+
+TEST(matches_a_byte_array)
+{
+	struct result result;
+	const char *machine;
+
+	SKIP_WITHOUT(TEST_IMAGE);
+	for (unsigned int i = 0; (machine = model_machine(i)); i++) {
+		for (uint64_t seed = 2; seed < 8; seed++) {
+			run(_metadata, TEST_IMAGE, machine, seed, &result);
+			free(result.image);
+			EXPECT_GT(result.drains, 40);
+			if (!strstr(machine, "none"))
+				EXPECT_GT(result.overflows, 5) TH_LOG("%s", machine);
+		}
+	}
+}
+
+TEST(gives_the_known_images_and_statistics)
+{
+	struct result result;
+	const char *machine;
+
+	SKIP_WITHOUT(TEST_IMAGE);
+	for (unsigned int i = 0; (machine = model_machine(i)); i++) {
+		run(_metadata, TEST_IMAGE, machine, 1, &result);
+		free(result.image);
+		EXPECT_EQ(0, memcmp(&known[i], &result.outcome, sizeof(known[i])))
+		TH_LOG("%s: { %#010x, %#010x },", machine, result.outcome.image,
+		       result.outcome.stats);
+	}
+}
+
+TEST(module_leaves_the_same_image_as_userspace)
+{
+	struct result device, image;
+	const char *machine;
+
+	SKIP_WITHOUT(TEST_DEVICE);
+	for (unsigned int i = 0; (machine = model_machine(i)); i++) {
+		run(_metadata, TEST_DEVICE, machine, 1, &device);
+		run(_metadata, TEST_IMAGE, machine, 1, &image);
+		ASSERT_EQ(image.length, device.length);
+		EXPECT_EQ(0, memcmp(image.image, device.image, image.length)) TH_LOG("%s", machine);
+		EXPECT_EQ(known[i].image, device.outcome.image) TH_LOG("%s", machine);
+		EXPECT_EQ(known[i].stats, device.outcome.stats) TH_LOG("%s", machine);
+		free(device.image);
+		free(image.image);
+	}
+}
+
+TEST(notices_lost_data)
+{
+	struct eadr_config *config;
+	struct eadr_region *region;
+
+	ASSERT_OK(test_config("tiny scheme=cme model=write-only dilemma=drop", &config));
+	ASSERT_OK(eadr_open_temporary(MODEL_SIZE, config, &region));
+	EXPECT_NE(NULL, strstr(model_run(region, 1, STEPS) ?: "", "wrong after recovery"));
+	eadr_close(region);
+	eadr_config_free(config);
+}
+
+TEST_HARNESS_MAIN

@@ -1,0 +1,229 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/*
+ * The time and energy model, on cases small enough to work out on paper from the
+ * defaults: L1 2, L2 15, L3 30, NVM read 126 and write 722, counter cache 8, AES 80.
+ */
+/* selftest-places: user guest */
+#include "lib/harness.h"
+#include "lib/model.h"
+
+#define TO_NVM (2 + 15 + 30)
+#define LINE_PJ (64 * 11228)
+
+FIXTURE(machine)
+{
+	struct test_target target;
+	uint64_t clock[2];
+};
+
+FIXTURE_VARIANT(machine)
+{
+	enum test_host host;
+};
+
+FIXTURE_VARIANT_ADD_HOSTS(machine, on);
+
+FIXTURE_SETUP(machine)
+{
+	SKIP_WITHOUT(variant->host);
+}
+
+FIXTURE_TEARDOWN(machine)
+{
+	if (self->target.region)
+		EXPECT_EQ(0, test_target_destroy(&self->target));
+}
+
+#define START(settings) \
+	ASSERT_OK(test_target_create(&self->target, variant->host, 1 << 20, settings))
+#define STAT(name) test_stat(self->target.region, name)
+
+/* How many cycles one operation takes. */
+static uint64_t cost(FIXTURE_DATA(machine) * self, uint16_t core, enum eadr_opcode code,
+		     uint64_t offset, uint64_t length)
+{
+	static char data[4096];
+	const struct eadr_op op = {
+		code,
+		core,
+		0,
+		offset,
+		length,
+		code == EADR_FLUSH || code == EADR_FENCE || code == EADR_COMPUTE ? NULL : data
+	};
+	uint64_t before = self->clock[core];
+
+	if (eadr_submit(self->target.region, &op, 1, NULL))
+		return UINT64_MAX;
+	self->clock[core] = eadr_clock(self->target.region, core);
+	return self->clock[core] - before;
+}
+
+#define LOAD(offset, length) cost(self, 0, EADR_LOAD, offset, length)
+#define STORE(offset, length) cost(self, 0, EADR_STORE, offset, length)
+
+TEST_F(machine, baseline_pays_for_each_level_and_word)
+{
+	START("tiny scheme=none");
+	EXPECT_EQ(TO_NVM + 126, LOAD(0, 8));
+	EXPECT_EQ(2, LOAD(8, 8));
+	EXPECT_EQ(2 * 2, LOAD(7, 2));
+	EXPECT_EQ(8 * 2, STORE(0, 64));
+	/* Lines 256 bytes apart share a set of L1 (2 ways) and of L2 (4 ways). */
+	LOAD(64, 8);
+	LOAD(320, 8);
+	LOAD(576, 8);
+	EXPECT_EQ(2 + 15, LOAD(64, 8));
+	LOAD(832, 8);
+	LOAD(1088, 8);
+	EXPECT_EQ(2 + 15 + 30, LOAD(320, 8));
+	EXPECT_EQ(8, STAT("l1_misses"));
+	EXPECT_EQ(7, STAT("l2_misses"));
+	EXPECT_EQ(6, STAT("l3_misses"));
+	EXPECT_EQ(6, STAT("nvm_reads"));
+	EXPECT_EQ(100, cost(self, 0, EADR_COMPUTE, 0, 100));
+}
+
+TEST_F(machine, a_cached_counter_hides_aes)
+{
+	START("tiny scheme=bbe");
+	/* Line 1 and counter block 0 are in different banks, so they are read side by side. */
+	EXPECT_EQ(TO_NVM + 8 + 126 + 80, LOAD(64, 8));
+	EXPECT_EQ(TO_NVM + 126, LOAD(128, 8));
+	/* Line 65 and counter block 1 share a bank. */
+	EXPECT_EQ(TO_NVM + 126 + 126 + 80, LOAD(4096 + 64, 8));
+	EXPECT_EQ(2 * 80, STAT("cycles_aes"));
+	EXPECT_EQ(8 + 126, STAT("cycles_counter"));
+}
+
+TEST_F(machine, slow_aes_shows_past_the_read)
+{
+	START("tiny scheme=bbe aes.latency=192");
+	LOAD(64, 8);
+	EXPECT_EQ(TO_NVM + 8 + 192, LOAD(128, 8));
+}
+
+TEST_F(machine, eadr_cme_pays_aes_for_each_line)
+{
+	START("tiny scheme=eadr-cme");
+	EXPECT_EQ(TO_NVM + 8 + 126 + 80, LOAD(64, 8));
+	EXPECT_EQ(TO_NVM + 126 + 80, LOAD(128, 8));
+	EXPECT_EQ(8 * 2 + 80, LOAD(64, 64));
+	EXPECT_EQ(2 * (2 + 80), LOAD(120, 16));
+	/* The first store looks up the counter that will be pending. */
+	EXPECT_EQ(2 + 8 + 80, STORE(64, 8));
+	EXPECT_EQ(2 + 80, STORE(64, 8));
+}
+
+TEST_F(machine, sepencr_pays_xor_for_each_word_and_move)
+{
+	START("tiny scheme=sepencr");
+	LOAD(64, 8);
+	EXPECT_EQ(TO_NVM + 126 + 3 + 1, LOAD(128, 8));
+	EXPECT_EQ(8 * (2 + 1), STORE(128, 64));
+}
+
+TEST_F(machine, pool_pays_xor_only_for_dirty_lines)
+{
+	START("tiny scheme=sepencr-pool");
+	LOAD(64, 8);
+	EXPECT_EQ(TO_NVM + 126, LOAD(128, 8));
+	EXPECT_EQ(8 * 2, LOAD(128, 64));
+	EXPECT_EQ(1 + 8 * (2 + 1), STORE(128, 64));
+	EXPECT_EQ(8 * (2 + 1), LOAD(128, 64));
+	/* This L1 has one pad to give, so the next dirty line moves that one to L2. */
+	EXPECT_EQ(1 + 1 + 2 + 1, STORE(64, 8));
+	EXPECT_EQ(1, STAT("early_writebacks"));
+	EXPECT_EQ(8 * 2, LOAD(128, 64));
+	EXPECT_EQ(0, STAT("nvm_writes"));
+}
+
+TEST_F(machine, cores_pass_lines_through_l2)
+{
+	START("tiny scheme=none");
+	STORE(0, 8);
+	EXPECT_EQ(2 + 15 + 2, cost(self, 1, EADR_LOAD, 0, 8));
+	EXPECT_EQ(2 + 15, cost(self, 1, EADR_STORE, 0, 8));
+	EXPECT_EQ(2, cost(self, 1, EADR_STORE, 0, 8));
+	EXPECT_EQ(TO_NVM + 126, STAT("cycles"));
+}
+
+TEST_F(machine, writes_wait_only_for_a_full_queue)
+{
+	START("tiny scheme=none nvm.banks=1");
+	/* The bank takes the first, and the WPQ the next four. */
+	for (int i = 0; i < 5; i++)
+		EXPECT_EQ(0, cost(self, 0, EADR_STORE_UNCACHED, 0, 64));
+	EXPECT_EQ(722, cost(self, 0, EADR_STORE_UNCACHED, 0, 64));
+	EXPECT_EQ(722, STAT("cycles_wpq"));
+	/* Past 85%, a read waits for the write under way and two more, down to 50%. */
+	EXPECT_EQ(3 * 722 + 15 + 126, cost(self, 0, EADR_LOAD_UNCACHED, 0, 64));
+}
+
+TEST_F(machine, a_fence_waits_for_flushes_that_overlap)
+{
+	START("tiny scheme=cme model=adr");
+	STORE(64, 128);
+	EXPECT_EQ(2 * 2, cost(self, 0, EADR_FLUSH, 64, 128));
+	EXPECT_EQ(15 + 30 + 8 + 80, cost(self, 0, EADR_FENCE, 0, 0));
+	EXPECT_EQ(0, cost(self, 0, EADR_FENCE, 0, 0));
+	EXPECT_EQ(2, STAT("counter_writes"));
+	EXPECT_EQ(4, STAT("nvm_writes"));
+}
+
+TEST_F(machine, a_drain_reports_its_lines_time_and_energy)
+{
+	START("tiny scheme=bbe");
+	STORE(0, 192);
+	cost(self, 0, EADR_FLUSH, 0, 64);
+	ASSERT_OK(eadr_power_fail(self->target.region) ?: eadr_recover(self->target.region));
+	EXPECT_EQ(2, STAT("drain_lines"));
+	/* Two lines of L1 with tags and AES, one counter block, and one line in the WPQ. */
+	EXPECT_EQ((2 * (72 * 11839000LL + 64 * 192800LL)) / 1000 + 2LL * LINE_PJ, STAT("drain_pj"));
+	EXPECT_EQ(722, STAT("drain_cycles"));
+	EXPECT_EQ(2 * 400, STAT("recovery_cycles"));
+}
+
+TEST_F(machine, the_causes_add_up_to_the_clock)
+{
+	struct eadr_stat stats[64];
+	uint64_t sum = 0;
+	int count;
+
+	ASSERT_OK(test_target_create(&self->target, variant->host, MODEL_SIZE,
+				     "tiny cores=1 scheme=sepencr-pool"));
+	ASSERT_EQ(NULL, model_run(self->target.region, 1, 2000));
+	count = eadr_get_stats(self->target.region, stats, ARRAY_SIZE(stats));
+	ASSERT_GE(ARRAY_SIZE(stats), count);
+	while (count--)
+		sum += strncmp(stats[count].name, "cycles_", 7) ? 0 : stats[count].value;
+	EXPECT_EQ(STAT("cycles"), sum);
+	ASSERT_OK(eadr_reset_stats(self->target.region));
+	EXPECT_EQ(0, STAT("cycles"));
+}
+
+static const char *worst_case(const char *settings)
+{
+	static char text[128];
+	struct eadr_config *config;
+	struct eadr_cost worst;
+
+	if (test_config(settings, &config))
+		return eadr_errmsg();
+	if (!eadr_get_cost(config, &worst))
+		snprintf(text, sizeof(text), "%.4f %.4f %.4f %.4f %.2f", worst.cache_mj,
+			 worst.controller_mj, worst.crypto_mj, worst.total_mj, worst.recovery_ms);
+	eadr_config_free(config);
+	return text;
+}
+
+TEST(the_papers_energy_table_and_recovery_time)
+{
+	EXPECT_STREQ("47.7343 0.0000 0.0000 47.7343 0.00", worst_case("scheme=none"));
+	EXPECT_STREQ("23.8672 5.8867 0.0000 29.7539 6.55", worst_case("scheme=sepencr"));
+	EXPECT_STREQ("47.7343 5.8867 0.8087 54.4297 13.11", worst_case("scheme=bbe"));
+	EXPECT_STREQ(" 104.86", strrchr(worst_case("scheme=bbe l3.size=30M"), ' '));
+	EXPECT_STREQ(" 52.43", strrchr(worst_case("scheme=sepencr l3.size=30M"), ' '));
+}
+
+TEST_HARNESS_MAIN

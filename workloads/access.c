@@ -1,0 +1,120 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/* Turns a thread's accesses into operations of at most one line each. */
+#include <errno.h>
+#include <string.h>
+
+#include "cores.h"
+#include "tx.h"
+
+#define BATCH 32
+
+void tx_init(struct tx *tx, struct eadr_region *region, const struct eadr_info *info,
+	     char message[WORKLOAD_MESSAGE_SIZE])
+{
+	memset(tx, 0, offsetof(struct tx, ranges));
+	tx->region = region;
+	tx->adr = !strcmp(info->model, "adr");
+	tx->accesses_left = UINT64_MAX;
+	tx->message = message;
+}
+
+int tx_try(struct tx *tx, void (*body)(struct tx *tx))
+{
+	tx->error = 0;
+	if (!_setjmp(tx->abort))
+		body(tx);
+	return tx->error;
+}
+
+static _Noreturn void tx_abort(struct tx *tx, int error)
+{
+	tx->error = error;
+	_longjmp(tx->abort, 1);
+}
+
+void tx_damaged(struct tx *tx)
+{
+	tx_abort(tx,
+		 workload_fail(tx->message, -EBADMSG,
+			       "thread %u: the structure or its undo log is damaged", tx->at.core));
+}
+
+static void submit(struct tx *tx, enum workload_purpose purpose, const struct eadr_op *ops,
+		   size_t count)
+{
+	struct workload *workload = tx->workload;
+	int err;
+
+	/* If another thread failed, the message is already its. */
+	err = tx->cores ? cores_wait_turn(tx->cores) : 0;
+	if (err)
+		tx_abort(tx, err);
+
+	if (workload && workload->submit)
+		err = workload->submit(workload, tx->region, ops, purpose);
+	else
+		err = eadr_submit(tx->region, ops, count, NULL);
+	if (err)
+		tx_abort(tx, workload_fail(tx->message, err, "%s", eadr_errmsg()));
+
+	if (tx->cores)
+		cores_advance(tx->cores, eadr_clock(tx->region, tx->at.core));
+}
+
+static void access_lines(struct tx *tx, enum workload_purpose purpose, enum eadr_opcode code,
+			 struct range range, char *data)
+{
+	bool singly = tx->cores || (tx->workload && tx->workload->submit);
+	struct eadr_op ops[BATCH];
+	size_t count = 0;
+
+	/* Another process can write to a device, and so leave a cycle in a list. */
+	if (!tx->accesses_left--)
+		tx_damaged(tx);
+
+	while (range.length) {
+		uint64_t room = EADR_LINE_SIZE - range.offset % EADR_LINE_SIZE;
+		uint64_t length = room < range.length ? room : range.length;
+
+		ops[count++] = (struct eadr_op){ code, tx->at.core, 0, range.offset, length, data };
+		range.offset += length;
+		range.length -= length;
+		if (data)
+			data += length;
+		if (singly || count == BATCH || !range.length) {
+			submit(tx, purpose, ops, count);
+			count = 0;
+		}
+	}
+}
+
+void tx_read(struct tx *tx, enum workload_purpose purpose, uint64_t offset, void *data,
+	     uint64_t length)
+{
+	access_lines(tx, purpose, EADR_LOAD, (struct range){ offset, length }, data);
+}
+
+void tx_write(struct tx *tx, enum workload_purpose purpose, uint64_t offset, const void *data,
+	      uint64_t length)
+{
+	access_lines(tx, purpose, EADR_STORE, (struct range){ offset, length }, (void *)data);
+}
+
+void tx_flush(struct tx *tx, enum workload_purpose purpose, uint64_t offset, uint64_t length)
+{
+	if (tx->adr)
+		access_lines(tx, purpose, EADR_FLUSH, (struct range){ offset, length }, NULL);
+}
+
+void tx_fence(struct tx *tx, enum workload_purpose purpose)
+{
+	if (tx->adr)
+		submit(tx, purpose, &(struct eadr_op){ .code = EADR_FENCE, .core = tx->at.core },
+		       1);
+}
+
+void tx_persist(struct tx *tx, enum workload_purpose purpose, uint64_t offset, uint64_t length)
+{
+	tx_flush(tx, purpose, offset, length);
+	tx_fence(tx, purpose);
+}

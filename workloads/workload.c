@@ -1,0 +1,197 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/* Builds a workload and runs it. */
+#include <errno.h>
+#include <inttypes.h>
+
+#include "cores.h"
+#include "tx.h"
+
+/* A transaction walks a list at most three times, and makes few other accesses. */
+#define MAX_ACCESSES(at) (8 * (at)->items.capacity + 10000)
+
+struct job {
+	struct workload *workload;
+	struct eadr_region *region;
+	struct eadr_info info;
+	const struct structure *structure;
+	void (*body)(struct tx *tx);
+};
+
+int workload_region_size(struct workload *workload, uint64_t *size)
+{
+	const struct structure *structure;
+	int err;
+
+	err = layout_structure(&workload->options, &structure, workload->message);
+	if (!err)
+		*size = layout_region_size(structure, &workload->options);
+	return err;
+}
+
+static int prepare(struct job *job, struct workload *workload, struct eadr_region *region)
+{
+	const struct workload_options *options = &workload->options;
+	uint64_t size;
+	int err;
+
+	*job = (struct job){ .workload = workload, .region = region };
+	err = layout_structure(options, &job->structure, workload->message);
+	if (err)
+		return err;
+	err = eadr_describe(region, &job->info, NULL);
+	if (err)
+		return workload_fail(workload->message, err, "%s", eadr_errmsg());
+
+	if (options->threads > job->info.cores)
+		return workload_fail(workload->message, -EINVAL,
+				     "%" PRIu64 " threads need as many cores; the machine has %u",
+				     options->threads, job->info.cores);
+	size = layout_region_size(job->structure, options);
+	if (size > job->info.size)
+		return workload_fail(workload->message, -ENOSPC,
+				     "%s needs a region of %" PRIu64 " bytes (%" PRIu64
+				     "K) with these options; this one has %" PRIu64,
+				     options->name, size, size / 1024, job->info.size);
+	return 0;
+}
+
+static int run_thread(struct cores *cores, unsigned int core, void *arg)
+{
+	const struct job *job = arg;
+	struct tx tx;
+
+	tx_init(&tx, job->region, &job->info, job->workload->message);
+	tx.workload = job->workload;
+	tx.structure = job->structure;
+	tx.cores = cores;
+	layout_instance(job->structure, &job->workload->options, core, &tx.at);
+	return tx_try(&tx, job->body);
+}
+
+static int run_threads(struct job *job, uint64_t threads, void (*body)(struct tx *tx))
+{
+	int err;
+
+	job->body = body;
+	if (threads == 1)
+		return run_thread(NULL, 0, job);
+	err = cores_run(threads, run_thread, job);
+	if (err == -ENOMEM)
+		return workload_fail(job->workload->message, err, "out of memory");
+	return err;
+}
+
+/* A transaction's choices depend only on the seed, its thread and its number. */
+static void seed_choices(struct tx *tx)
+{
+	tx->random =
+		mix(mix(mix(tx->workload->options.seed) ^ tx->at.core) ^ tx->tally.transactions);
+}
+
+static void write_state(struct tx *tx, uint64_t state)
+{
+	tx_write(tx, WORKLOAD_HEADER, 0, &state, sizeof(state));
+	tx_persist(tx, WORKLOAD_HEADER, 0, sizeof(state));
+}
+
+static void withdraw_header(struct tx *tx)
+{
+	write_state(tx, HEADER_BUILDING);
+}
+
+static void publish_header(struct tx *tx)
+{
+	size_t rest = offsetof(struct header, name);
+	struct header header;
+
+	layout_header(&tx->workload->options, &header);
+	tx_write(tx, WORKLOAD_HEADER, rest, (char *)&header + rest, sizeof(header) - rest);
+	tx_persist(tx, WORKLOAD_HEADER, 0, sizeof(header));
+	write_state(tx, header.state);
+}
+
+/* Nothing is logged: until the header is published, no instance counts. */
+static void build(struct tx *tx)
+{
+	static const char zeros[EADR_LINE_SIZE];
+	const struct instance *at = &tx->at;
+
+	/* The whole log too, since an earlier run's entries would come to life in their epoch. */
+	for (uint64_t offset = at->head; offset < at->nodes.base; offset += sizeof(zeros))
+		tx_write(tx, WORKLOAD_DATA, offset, zeros, sizeof(zeros));
+	tx->tally.digest = mix(0);
+	seed_choices(tx);
+	tx->structure->build(tx);
+	tx_store(tx, HEAD(at, tally), &tx->tally, sizeof(tx->tally));
+	tx_persist(tx, WORKLOAD_DATA, at->head,
+		   at->items.base + at->target * at->items.block_size - at->head);
+}
+
+int workload_setup(struct workload *workload, struct eadr_region *region)
+{
+	struct job job;
+	int err;
+
+	err = prepare(&job, workload, region);
+	if (err)
+		return err;
+
+	workload->built = false;
+	for (unsigned int i = 0; i < WORKLOAD_MAX_THREADS; i++)
+		workload->committed[i] = 0;
+	err = run_threads(&job, 1, withdraw_header);
+	if (!err)
+		err = run_threads(&job, workload->options.threads, build);
+	if (!err)
+		err = run_threads(&job, 1, publish_header);
+	workload->built = !err;
+	return err;
+}
+
+static void transact(struct tx *tx)
+{
+	struct workload *workload = tx->workload;
+
+	for (uint64_t i = 0; i < workload->options.ops; i++) {
+		tx->accesses_left = MAX_ACCESSES(&tx->at);
+		tx_begin(tx);
+		/* After a failure, the region can be one transaction ahead of the count. */
+		workload->committed[tx->at.core] = tx->tally.transactions - 1;
+		seed_choices(tx);
+		tx->structure->operate(tx);
+		tx_commit(tx);
+		workload->committed[tx->at.core]++;
+	}
+}
+
+int workload_run(struct workload *workload, struct eadr_region *region)
+{
+	struct job job;
+	int err;
+
+	err = prepare(&job, workload, region);
+	return err ? err : run_threads(&job, workload->options.threads, transact);
+}
+
+static int reset_stats(struct workload *workload, struct eadr_region *region)
+{
+	int err = eadr_reset_stats(region);
+
+	return err ? workload_fail(workload->message, err, "%s", eadr_errmsg()) : 0;
+}
+
+int workload_measure(struct workload *workload, struct eadr_region *region)
+{
+	struct job job;
+	int err;
+
+	err = prepare(&job, workload, region);
+	/* The clocks order the threads while they build, so they must start level. */
+	if (!err)
+		err = reset_stats(workload, region);
+	if (!err)
+		err = workload_setup(workload, region);
+	if (!err)
+		err = reset_stats(workload, region);
+	return err ? err : workload_run(workload, region);
+}

@@ -41,6 +41,11 @@ tap_done() {
 	exit $tap_status
 }
 
+tap_show() {
+	printf '\n--- %s\n' "$1"
+	tail -n 25 "$1" | cat -v | cut -c 1-300
+}
+
 fail() {
 	printf '%s\n' "$*" >&2
 	exit 1
@@ -71,7 +76,7 @@ run() {
 	tap_seen=0
 	"$@" >out 2>err || tap_seen=$?
 	[ "$tap_seen" = "$tap_expected" ] ||
-		fail "$*: status $tap_seen, expected $tap_expected$(echo && tail -n 40 out err)"
+		fail "$*: status $tap_seen, expected $tap_expected$(tap_show out && tap_show err)"
 }
 
 # assert_eq EXPECTED SEEN
@@ -81,7 +86,7 @@ assert_eq() {
 
 # assert_grep REGEX FILE, with an extended regular expression
 assert_grep() {
-	grep -Eq -e "$1" "$2" || fail "no '$1' in $2:$(echo && tail -n 40 "$2")"
+	grep -Eq -e "$1" "$2" || fail "no '$1' in $2:$(tap_show "$2")"
 }
 
 assert_no_grep() {

@@ -1,0 +1,56 @@
+#!/bin/sh
+# SPDX-License-Identifier: GPL-2.0-only OR MIT
+# selftest-places: vm
+# An image that failed in one host recovers in the other.
+. "$(dirname "$0")/lib/tap.sh"
+
+schemes='none cme eadr-cme bbe sepencr sepencr-pool'
+
+# On the tiny machine the stores leave lines in NVM and in every cache, on two cores.
+write_steps() {
+	for turn in 1 2; do
+		head -c 6000 /dev/urandom >"bulk$turn"
+		cat >"store$turn" <<-END
+			put 100 bulk$turn
+			core 1
+			store 0x8000 0${turn}c0ffee
+			powerfail
+		END
+		cat >"check$turn" <<-END
+			expect 0x8000 0${turn}c0ffee
+			get 100 6000 seen
+		END
+	done
+}
+
+both_ways() {
+	write_steps
+	for scheme in $schemes; do
+		run 0 eadr create "$scheme" --size 64K --preset tiny --scheme "$scheme"
+		run 0 eadr io "$scheme" store1
+	done
+	cat >job <<-END
+		set -e
+		cd /share
+		for scheme in $schemes; do
+			cp \$scheme /pmem/
+			device=\$(eadr attach /pmem/\$scheme --key-file \$scheme.key)
+			eadr io \$device check1
+			cmp seen bulk1
+			eadr io \$device store2
+			eadr detach \$device
+			cp /pmem/\$scheme .
+		done
+	END
+	run 0 eadr-vm --kernel "$1" --share . job
+	for scheme in $schemes; do
+		run 0 eadr info "$scheme" --json
+		assert_eq 'failed 0' "$(json state) $(json unsafe_shutdowns)"
+		run 0 eadr io "$scheme" check2
+		cmp seen bulk2
+	done
+}
+
+tap_case both_ways 6.1
+tap_case both_ways 6.12
+tap_done

@@ -1,0 +1,73 @@
+#!/bin/sh
+# SPDX-License-Identifier: GPL-2.0-only OR MIT
+# make test must count every way in which a job can go wrong.
+. "$(dirname "$0")/lib/tap.sh"
+
+scripts=$(dirname "$SELFTESTS")/scripts
+
+# job LOG STATUS LINE...: the log of a test that printed those lines and ended with STATUS.
+job() {
+	log=$1 status=$2
+	shift 2
+	# shellcheck disable=SC2016
+	"$scripts/test-job" "$log" sh -c 'printf "%s\n" "$@"; exit "$0"' "$status" \
+		'# selftest: a_test.c' "$@" "# selftest: a_test.c: exit $status"
+}
+
+sums_to() {
+	status=$1 line=$2
+	shift 2
+	run "$status" "$scripts/test-summary" "$@"
+	assert_eq "$line" "$(tail -n 1 out)"
+}
+
+cases_are_counted() {
+	job user/a.log 1 1..3 'ok 1 one' '# the reason' 'not ok 2 two' 'ok 3 three'
+	sums_to 1 '2 passed, 1 failed' user/a.log
+	assert_grep 'the reason' out
+}
+
+a_skip_counts_only_if_the_case_ran_nowhere() {
+	job user/a.log 0 1..2 'ok 1 one' 'ok 2 two # SKIP no module'
+	job guest/a.log 0 1..2 'ok 1 one # SKIP not here' 'ok 2 two'
+	sums_to 0 '1 passed, 0 failed, 1 skipped' user/a.log
+	sums_to 0 '2 passed, 0 failed' user/a.log guest/a.log
+}
+
+silent_faults_are_failures() {
+	job user/short.log 0 1..2 'ok 1 one'
+	job user/empty.log 0
+	job user/crashed.log 139 1..1 'ok 1 one'
+	"$scripts/test-job" lint/failed.log false
+	sums_to 1 '2 passed, 5 failed' user/*.log lint/failed.log user/absent.log
+}
+
+a_shell_case_stops_at_its_first_error() {
+	cat >inner <<-END
+		. "$SELFTESTS/lib/tap.sh"
+		early() { false; true; }
+		tap_case early
+		tap_case assert_eq 1 2
+		tap_case run 1 true
+		tap_done
+	END
+	run 1 sh inner
+	assert_eq 3 "$(grep -c '^not ok' out)"
+}
+
+another_distribution_gets_a_list() {
+	mkdir bin
+	for tool in dirname grep; do
+		ln -s "$(command -v $tool)" bin/
+	done
+	echo ID=fedora >os-release
+	run 2 env PATH="$PWD/bin" OS_RELEASE=os-release /bin/bash "$scripts/install-packages" build
+	assert_grep 'Debian 12 calls these.* gcc .*libssl-dev' err
+}
+
+tap_case cases_are_counted
+tap_case a_skip_counts_only_if_the_case_ran_nowhere
+tap_case silent_faults_are_failures
+tap_case a_shell_case_stops_at_its_first_error
+tap_case another_distribution_gets_a_list
+tap_done

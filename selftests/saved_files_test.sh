@@ -71,7 +71,7 @@ bad_configurations() {
 		cores = 2\ncores = 4|2: .*on line 1
 		cores = 2\n  4|2: expected
 		cores = 2\nco\0res = 2|2: .*NUL
-		cores\0302\0240= 2|1: .*ASCII
+		cores\0302\0240= 2\nscheme = \0342\0200\0234bbe|2: .*ASCII
 	END
 }
 

@@ -77,6 +77,11 @@ static char *read_line(char *buffer, int size, void *arg)
 			return NULL;
 		}
 		line[strcspn(line, "#;")] = '\0';
+		/* Text that was pasted from a web page has no-break spaces. */
+		for (char *at; (at = strstr(line, "\xc2\xa0"));) {
+			memmove(at, at + 1, strlen(at));
+			*at = ' ';
+		}
 		line = trim(line);
 	} while (!*line);
 	parse->err = check_shape(parse->text, line);

@@ -36,6 +36,8 @@ static int apply_file(const char *path, struct eadr_config *config)
 		eadr_text_close(text);
 		if (err)
 			return cli_check(err);
+		if (!file.count)
+			cli_note("warning: %s sets nothing", path);
 		outfile_protect(path, "the configuration");
 		loaded = path;
 	}

@@ -8,6 +8,7 @@
 
 /* A transaction walks a list at most three times, and makes few other accesses. */
 #define MAX_ACCESSES(at) (8 * (at)->items.capacity + 10000)
+#define PROGRESS_TRANSACTIONS 256
 
 struct job {
 	struct workload *workload;
@@ -28,31 +29,38 @@ int workload_region_size(struct workload *workload, uint64_t *size)
 	return err;
 }
 
-static int prepare(struct job *job, struct workload *workload, struct eadr_region *region)
+int workload_fits(struct workload *workload, const struct eadr_info *info)
 {
 	const struct workload_options *options = &workload->options;
 	uint64_t size;
+	int err = workload_region_size(workload, &size);
+
+	if (err)
+		return err;
+	if (options->threads > info->cores)
+		return workload_fail(workload->message, -EINVAL,
+				     "%" PRIu64 " threads need as many cores; the machine has %u",
+				     options->threads, info->cores);
+	if (size > info->size)
+		return workload_fail(workload->message, -ENOSPC,
+				     "%s needs a region of %" PRIu64 " bytes (%" PRIu64
+				     "K) with these options; this one has %" PRIu64,
+				     options->name, size, size / 1024, info->size);
+	return 0;
+}
+
+static int prepare(struct job *job, struct workload *workload, struct eadr_region *region)
+{
 	int err;
 
 	*job = (struct job){ .workload = workload, .region = region };
-	err = layout_structure(options, &job->structure, workload->message);
+	err = layout_structure(&workload->options, &job->structure, workload->message);
 	if (err)
 		return err;
 	err = eadr_describe(region, &job->info, NULL);
 	if (err)
 		return workload_fail(workload->message, err, "%s", eadr_errmsg());
-
-	if (options->threads > job->info.cores)
-		return workload_fail(workload->message, -EINVAL,
-				     "%" PRIu64 " threads need as many cores; the machine has %u",
-				     options->threads, job->info.cores);
-	size = layout_region_size(job->structure, options);
-	if (size > job->info.size)
-		return workload_fail(workload->message, -ENOSPC,
-				     "%s needs a region of %" PRIu64 " bytes (%" PRIu64
-				     "K) with these options; this one has %" PRIu64,
-				     options->name, size, size / 1024, job->info.size);
-	return 0;
+	return workload_fits(workload, &job->info);
 }
 
 static int run_thread(struct cores *cores, unsigned int core, void *arg)
@@ -161,6 +169,8 @@ static void transact(struct tx *tx)
 		tx->structure->operate(tx);
 		tx_commit(tx);
 		workload->committed[tx->at.core]++;
+		if (workload->progress && i % PROGRESS_TRANSACTIONS == 0)
+			workload->progress(workload);
 	}
 }
 

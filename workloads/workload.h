@@ -52,6 +52,8 @@ struct workload {
 	/* If set, it is called in place of eadr_submit(), for each operation of set-up and run. */
 	int (*submit)(struct workload *workload, struct eadr_region *region,
 		      const struct eadr_op *op, enum workload_purpose purpose);
+	/* If set, it is called every so many transactions. */
+	void (*progress)(const struct workload *workload);
 
 	/* The work that has been acknowledged, and so must survive a power failure. */
 	bool built;
@@ -64,6 +66,8 @@ struct workload {
 const char *workload_name(unsigned int index);
 /* Checks the options, and gives the smallest region that holds the workload. */
 int workload_region_size(struct workload *workload, uint64_t *size);
+/* Checks the options against a region's size and cores. */
+int workload_fits(struct workload *workload, const struct eadr_info *info);
 /* Builds the structures. It changes nothing if the options or the region will not do. */
 int workload_setup(struct workload *workload, struct eadr_region *region);
 /* Runs options.ops more transactions on each thread. After a failure, check first. */

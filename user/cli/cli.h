@@ -38,6 +38,8 @@ extern const struct command info_command;
 extern const struct command io_command;
 extern const struct command list_command;
 extern const struct command replay_command;
+extern const struct command run_command;
+extern const struct command verify_command;
 
 /* One line on stderr, after "eadr: ". cli_error() returns STATUS_REFUSED. */
 CLI_FORMAT(1, 2) void cli_note(const char *format, ...);

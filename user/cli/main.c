@@ -15,6 +15,8 @@ static const struct command *const commands[] = {
 	&attach_command,
 	&detach_command,
 	&list_command,
+	&run_command,
+	&verify_command,
 	&replay_command,
 	&cost_command,
 };
@@ -56,7 +58,7 @@ static void on_bus_error(int number)
 	_exit(STATUS_REFUSED);
 }
 
-static int run_command(const char *name, int argc, char **argv)
+static int call_command(const char *name, int argc, char **argv)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(commands); i++)
 		if (!strcmp(name, commands[i]->name))
@@ -75,9 +77,9 @@ static int dispatch(int argc, char **argv)
 		return STATUS_OK;
 	}
 	if (strcmp(argv[1], "help") && strcmp(argv[1], "--help") && strcmp(argv[1], "-h"))
-		return run_command(argv[1], argc - 1, argv + 1);
+		return call_command(argv[1], argc - 1, argv + 1);
 	if (argc > 2)
-		return run_command(argv[2], 2, (char *[]){ argv[2], "--help", NULL });
+		return call_command(argv[2], 2, (char *[]){ argv[2], "--help", NULL });
 	print_help(stdout);
 	return STATUS_OK;
 }

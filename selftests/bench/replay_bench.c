@@ -3,15 +3,13 @@
 #include <err.h>
 #include <fcntl.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
-#include <time.h>
 #include <unistd.h>
 
-#include "lib/helpers.h"
+#include "lib/bench.h"
 
-#define ROUNDS 5
+#define ROUNDS 3
 #define TEXT_BYTES 35000
 
 struct samples {
@@ -19,17 +17,9 @@ struct samples {
 	double mib[ROUNDS];
 };
 
-static double now(void)
-{
-	struct timespec time;
-
-	clock_gettime(CLOCK_MONOTONIC, &time);
-	return time.tv_sec + time.tv_nsec / 1e9;
-}
-
 static void measure(char *const *argv, struct samples *samples, int round)
 {
-	double start = now();
+	double start = bench_now_ns();
 	struct rusage usage;
 	pid_t child = fork();
 	int status;
@@ -44,28 +34,17 @@ static void measure(char *const *argv, struct samples *samples, int round)
 	}
 	if (child < 0 || wait4(child, &status, 0, &usage) < 0 || status)
 		errx(1, "%s failed", argv[0]);
-	samples->seconds[round] = now() - start;
+	samples->seconds[round] = (bench_now_ns() - start) / 1e9;
 	samples->mib[round] = usage.ru_maxrss / 1024.0;
-}
-
-static int compare(const void *a, const void *b)
-{
-	const double *x = a, *y = b;
-
-	return (*x > *y) - (*x < *y);
-}
-
-static double median(double values[ROUNDS])
-{
-	qsort(values, ROUNDS, sizeof(*values), compare);
-	return values[ROUNDS / 2];
 }
 
 static void print_row(const char *name, double *ours, double *baseline, const char *unit,
 		      double target)
 {
-	printf("%-46s %9.3f %-3s against %9.3f %-3s  ratio %6.3f, target %g\n", name, median(ours),
-	       unit, median(baseline), unit, median(ours) / median(baseline), target);
+	double a = bench_median(ours, ROUNDS), b = bench_median(baseline, ROUNDS);
+
+	printf("%-46s %9.3f %-3s against %9.3f %-3s  ratio %6.3f, target %g\n", name, a, unit, b,
+	       unit, a / b, target);
 }
 
 static void write_text(void)

@@ -10,14 +10,9 @@
 
 #define MAX_HELD_BYTES (4 << 20)
 
-int trace_reader_fail(const struct trace_reader *reader, const char *cause)
+int trace_reader_fail(const struct trace_reader *reader, uint64_t line, const char *cause)
 {
-	bool held = reader->taken && reader->taken <= reader->held_count;
-
-	return eadr_fail(-EINVAL, "%s:%" PRIu64 ": %s", eadr_text_name(reader->text),
-			 held ? reader->held[reader->taken - 1].number :
-				eadr_text_line(reader->text),
-			 cause);
+	return eadr_fail(-EINVAL, "%s:%" PRIu64 ": %s", eadr_text_name(reader->text), line, cause);
 }
 
 static int fail_line(const struct trace_reader *reader, const char *line, const char *cause)
@@ -26,7 +21,7 @@ static int fail_line(const struct trace_reader *reader, const char *line, const 
 
 	snprintf(message, sizeof(message), "%s: '%s' (a %s line looks like '%s')", cause,
 		 eadr_text_excerpt(line, excerpt), reader->format->name, reader->format->sample);
-	return trace_reader_fail(reader, message);
+	return trace_reader_fail(reader, reader->entry.line, message);
 }
 
 /* Sets of formats have a bit for each index. */
@@ -113,11 +108,13 @@ int trace_reader_next(struct trace_reader *reader)
 
 	if (reader->taken++ < reader->held_count) {
 		line = reader->held[reader->taken - 1].text;
+		reader->entry.line = reader->held[reader->taken - 1].number;
 	} else {
 		int length = eadr_text_next(reader->text, &line);
 
 		if (length <= 0)
 			return length;
+		reader->entry.line = eadr_text_line(reader->text);
 	}
 	cause = trace_parse(reader->format, line, &reader->entry);
 	return cause ? fail_line(reader, line, cause) : 1;

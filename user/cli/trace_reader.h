@@ -26,8 +26,8 @@ int trace_reader_start(struct trace_reader *reader, struct eadr_text *text,
 		       const struct trace_format *format);
 /* Fills reader->entry and returns 1, or returns 0 at the end. */
 int trace_reader_next(struct trace_reader *reader);
-/* Sets the message to the file and line of the last entry, and @cause. */
-int trace_reader_fail(const struct trace_reader *reader, const char *cause);
+/* Sets the message to the file's name, @line and @cause. */
+int trace_reader_fail(const struct trace_reader *reader, uint64_t line, const char *cause);
 void trace_reader_free(struct trace_reader *reader);
 
 #endif

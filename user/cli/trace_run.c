@@ -67,15 +67,16 @@ static int play(struct trace_reader *reader, struct player *player)
 		if (reader->taken % PROGRESS_LINES == 0)
 			progress_update(player->records);
 	}
+	err = err ?: player_finish(player);
 	if (player->cause)
-		return trace_reader_fail(reader, player->cause);
+		return trace_reader_fail(reader, player->line, player->cause);
 	if (!err && !player->records && !player->instructions)
 		return eadr_fail(-EINVAL, "%s: the trace has no accesses%s",
 				 eadr_text_name(reader->text),
 				 reader->format == trace_format_named("lackey") ?
 					 "; lackey needs --trace-mem=yes" :
 					 "");
-	return err ?: player_finish(player);
+	return err;
 }
 
 static int run_reader(struct trace_reader *reader, struct eadr_region *const *regions, size_t count,

@@ -5,10 +5,37 @@
 #include "player.h"
 
 #define MAX_TOTAL_IDLE (1ULL << 56)
+#define TOO_LONG "the trace's instructions and gaps add up to more than 2^56 cycles"
+#define TOO_MANY_PAGES "the trace touches more pages than the region has; give a larger --size"
+
+static int fail(struct player *player, int err, uint64_t line, const char *cause)
+{
+	player->line = line;
+	player->cause = cause;
+	return err;
+}
+
+/* A whole batch at a time, so that the host's cache and TLB misses in the map overlap. */
+static int map_pages(struct player *player)
+{
+	for (size_t i = 0; i < player->op_count; i++) {
+		struct eadr_op *op = &player->ops[i];
+		int64_t page;
+
+		if (op->code == EADR_COMPUTE)
+			continue;
+		page = page_map_find(&player->map, op->offset / TRACE_PAGE_SIZE);
+		if (page < 0)
+			return fail(player, (int)page, player->lines[i],
+				    page == -ENOSPC ? TOO_MANY_PAGES : "out of memory");
+		op->offset = page * TRACE_PAGE_SIZE + op->offset % TRACE_PAGE_SIZE;
+	}
+	return 0;
+}
 
 static int submit(struct player *player)
 {
-	int err = 0;
+	int err = map_pages(player);
 
 	for (size_t i = 0; !err && i < player->region_count; i++)
 		err = eadr_submit(player->regions[i], player->ops, player->op_count, NULL);
@@ -65,22 +92,15 @@ static inline void *store_bytes(struct player *player, const struct trace_entry 
 static inline int add_piece(struct player *player, const struct trace_entry *entry, bool store,
 			    uint64_t address, uint32_t size)
 {
-	int64_t page = page_map_find(&player->map, address / TRACE_PAGE_SIZE);
 	enum eadr_opcode code = store ? EADR_STORE : EADR_LOAD;
 
-	if (page < 0) {
-		player->cause =
-			page == -ENOSPC ?
-				"the trace touches more pages than the region has; give a larger --size" :
-				"out of memory";
-		return page;
-	}
 	if (player->uncached) {
 		code = store ? EADR_STORE_UNCACHED : EADR_LOAD_UNCACHED;
 		address -= address % EADR_LINE_SIZE;
 		size = EADR_LINE_SIZE;
 	}
-	return add_op(player, code, page * TRACE_PAGE_SIZE + address % TRACE_PAGE_SIZE, size,
+	player->lines[player->op_count] = entry->line;
+	return add_op(player, code, address, size,
 		      store ? store_bytes(player, entry, size) : player->loaded);
 }
 
@@ -113,10 +133,8 @@ static inline int advance_time(struct player *player, const struct trace_entry *
 		cycles += entry->cycle - *last;
 		*last = entry->cycle;
 	}
-	if (cycles > MAX_TOTAL_IDLE - player->total_idle) {
-		player->cause = "the trace's instructions and gaps add up to more than 2^56 cycles";
-		return -ERANGE;
-	}
+	if (cycles > MAX_TOTAL_IDLE - player->total_idle)
+		return fail(player, -ERANGE, entry->line, TOO_LONG);
 	player->instructions += entry->instructions;
 	player->total_idle += cycles;
 	player->idle += cycles;

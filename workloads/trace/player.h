@@ -22,6 +22,7 @@ struct player {
 	struct page_map map;
 	uint64_t records, reads, writes, instructions;
 	const char *cause; /* of an error; NULL if eadr_errmsg() has it */
+	uint64_t line; /* of the entry that @cause is about */
 
 	uint64_t idle; /* cycles that the core has yet to spend */
 	uint64_t total_idle;
@@ -29,7 +30,8 @@ struct player {
 	uint16_t core;
 	uint64_t last_cycle[PLAYER_CORES];
 	size_t op_count, word_count;
-	struct eadr_op ops[PLAYER_BATCH];
+	struct eadr_op ops[PLAYER_BATCH]; /* with the trace's addresses, until they are run */
+	uint64_t lines[PLAYER_BATCH];
 	uint64_t words[PLAYER_WORDS]; /* the bytes of the batch's stores */
 	uint8_t loaded[TRACE_MAX_ACCESS];
 };

@@ -23,6 +23,7 @@ struct trace_access {
 
 /* What one line says. A parser sets only what its line has; see trace_parse(). */
 struct trace_entry {
+	uint64_t line; /* its number, which the reader sets */
 	uint64_t instructions; /* that come before the accesses */
 	uint64_t cycle; /* at which they were recorded */
 	uint64_t thread;

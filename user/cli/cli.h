@@ -31,6 +31,7 @@ struct command {
 };
 
 extern const struct command attach_command;
+extern const struct command compare_command;
 extern const struct command cost_command;
 extern const struct command create_command;
 extern const struct command detach_command;
@@ -39,6 +40,7 @@ extern const struct command io_command;
 extern const struct command list_command;
 extern const struct command replay_command;
 extern const struct command run_command;
+extern const struct command sweep_command;
 extern const struct command verify_command;
 
 /* One line on stderr, after "eadr: ". cli_error() returns STATUS_REFUSED. */

@@ -2,8 +2,8 @@
 #include <math.h>
 #include <stdio.h>
 
+#include "cost.h"
 #include "machine_options.h"
-#include "result.h"
 
 /* Any less would lose lines, so it is never rounded down. The model counts whole pJ. */
 static double battery_rounded_up(const struct eadr_cost *cost)
@@ -14,10 +14,9 @@ static double battery_rounded_up(const struct eadr_cost *cost)
 	return (pj + step - 1) / step * step / 1e9;
 }
 
-static int print_json(const struct eadr_config *config, const struct eadr_cost *cost)
+void result_add_cost(struct json_object *result, const struct eadr_config *config,
+		     const struct eadr_cost *cost)
 {
-	struct json_object *result = result_new();
-
 	result_add_key(result, config, "scheme");
 	result_add_key(result, config, "model");
 	result_add_double(result, "cache_mj", cost->cache_mj);
@@ -32,6 +31,14 @@ static int print_json(const struct eadr_config *config, const struct eadr_cost *
 	result_add_u64(result, "pad_bytes", cost->pad_bytes);
 	result_add_u64(result, "index_bytes", cost->index_bytes);
 	result_add_u64(result, "shadow_bytes", cost->shadow_bytes);
+	result_add_config(result, config);
+}
+
+static int print_json(const struct eadr_config *config, const struct eadr_cost *cost)
+{
+	struct json_object *result = result_new();
+
+	result_add_cost(result, config, cost);
 	return result_print(result, true);
 }
 

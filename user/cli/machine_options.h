@@ -11,6 +11,7 @@ struct machine_options {
 };
 
 extern const struct option_spec machine_option_specs[];
+#define machine_option_specs_but_scheme (machine_option_specs + 1)
 
 /*
  * Makes the machine that @options describe: the preset, then the file, then --scheme and

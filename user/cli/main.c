@@ -18,6 +18,8 @@ static const struct command *const commands[] = {
 	&run_command,
 	&verify_command,
 	&replay_command,
+	&compare_command,
+	&sweep_command,
 	&cost_command,
 };
 

@@ -48,6 +48,8 @@ static int run_replay(int argc, char **argv)
 	status =
 		status ?: target_open_temporary(&target, trace_region_size(&options), config, &log);
 	status = status ?: replay(text, &options, target.region, result);
+	if (!status && json)
+		status = result_add_machine(result, target.region);
 	status = target_close(&target, status);
 	eadr_text_close(text);
 	eadr_config_free(config);

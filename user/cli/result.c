@@ -93,6 +93,19 @@ void result_add_config(struct json_object *result, const struct eadr_config *con
 		result_add_key(result, config, eadr_config_key(i));
 }
 
+int result_add_machine(struct json_object *result, struct eadr_region *region)
+{
+	struct eadr_config *config;
+	struct eadr_info info;
+
+	if (cli_check(eadr_describe(region, &info, &config)))
+		return STATUS_REFUSED;
+	result_add_config(result, config);
+	result_add_u64(result, "size", info.size);
+	eadr_config_free(config);
+	return STATUS_OK;
+}
+
 int result_add_stats(struct json_object *result, struct eadr_region *region)
 {
 	struct eadr_stat stats[256];

@@ -18,6 +18,8 @@ void result_add_string(struct json_object *result, const char *name, const char 
 void result_add_key(struct json_object *result, const struct eadr_config *config, const char *key);
 /* Every key. */
 void result_add_config(struct json_object *result, const struct eadr_config *config);
+/* Every key of @region's machine, and "size": what tells rows apart once they are merged. */
+int result_add_machine(struct json_object *result, struct eadr_region *region);
 /* "scheme" and "model", and then every statistic. */
 int result_add_stats(struct json_object *result, struct eadr_region *region);
 /* Prints one line of JSON, or a line for each field. Frees @result. */

@@ -43,19 +43,6 @@ static int open_named(const struct request *request, const char *path, struct ta
 	return target_open(target, path, &request->target, &request->machine);
 }
 
-/* Rows from different machines must be told apart once they are merged. */
-static int add_machine(struct json_object *result, struct eadr_region *region)
-{
-	struct eadr_config *config;
-	struct eadr_info info;
-
-	if (cli_check(eadr_describe(region, &info, &config)))
-		return STATUS_REFUSED;
-	result_add_config(result, config);
-	eadr_config_free(config);
-	return STATUS_OK;
-}
-
 static int run_run(int argc, char **argv)
 {
 	struct request request = { .workload = WORKLOAD_DEFAULTS };
@@ -86,7 +73,7 @@ static int run_run(int argc, char **argv)
 	status = workload_run_in(&request.workload, target.region, result);
 	progress_end();
 	if (!status && request.json)
-		status = add_machine(result, target.region);
+		status = result_add_machine(result, target.region);
 	status = target_close(&target, status);
 	if (status != STATUS_REFUSED)
 		return worse_status(status, result_print(result, request.json));

@@ -42,8 +42,8 @@ const struct option_spec trace_option_specs[] = {
 	{ "format", "NAME", FORMAT_NAMES, option_format, FIELD(format) },
 	{ "route", "WHERE", "caches, controller, or auto: where the trace was recorded",
 	  option_route, FIELD(route) },
-	{ "size", "N", "the region that a trace's pages are mapped into (default 16G)",
-	  option_number, FIELD(size), .min = TRACE_PAGE_SIZE },
+	{ "size", "N", "the size of the temporary region (default 16G)", option_number, FIELD(size),
+	  .min = TRACE_PAGE_SIZE },
 	{},
 };
 
@@ -105,6 +105,34 @@ static int run_reader(struct trace_reader *reader, struct eadr_region *const *re
 	return err;
 }
 
+static enum trace_route route_of(const struct trace_format *format, enum trace_route wanted)
+{
+	return wanted ?: format->below_caches ? ROUTE_CONTROLLER : ROUTE_CACHES;
+}
+
+const char *trace_route_word(enum trace_route route)
+{
+	return route_words[route];
+}
+
+int trace_settle(const char *path, struct trace_options *options)
+{
+	struct trace_reader reader;
+	struct eadr_text *text;
+	int err;
+
+	if (trace_open(path, &text))
+		return STATUS_REFUSED;
+	err = trace_reader_start(&reader, text, options->format);
+	if (!err) {
+		options->format = reader.format;
+		options->route = route_of(reader.format, options->route);
+	}
+	trace_reader_free(&reader);
+	eadr_text_close(text);
+	return cli_check(err);
+}
+
 int trace_run(const struct trace_options *options, struct eadr_text *text,
 	      struct eadr_region *const *regions, size_t count, struct trace_summary *summary)
 {
@@ -113,9 +141,7 @@ int trace_run(const struct trace_options *options, struct eadr_text *text,
 
 	if (!err) {
 		summary->format = reader.format;
-		summary->route = options->route			     ?:
-					 reader.format->below_caches ? ROUTE_CONTROLLER :
-								       ROUTE_CACHES;
+		summary->route = route_of(reader.format, options->route);
 		err = run_reader(&reader, regions, count, summary);
 	}
 	trace_reader_free(&reader);

@@ -31,6 +31,9 @@ struct trace_summary {
 /* The size of the temporary region that a trace is given. */
 uint64_t trace_region_size(const struct trace_options *options);
 int trace_open(const char *path, struct eadr_text **text);
+/* Looks at the start of the file, and fills in the format and route that were left open. */
+int trace_settle(const char *path, struct trace_options *options);
+const char *trace_route_word(enum trace_route route);
 /* Reads @text once, and runs it on each region. They have the same size and cores. */
 int trace_run(const struct trace_options *options, struct eadr_text *text,
 	      struct eadr_region *const *regions, size_t count, struct trace_summary *summary);

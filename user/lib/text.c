@@ -275,6 +275,11 @@ static int refill(struct eadr_text *text)
 	return 1;
 }
 
+bool eadr_text_is_empty(struct eadr_text *text)
+{
+	return refill(text) <= 0 || (text->at_end && text->next == text->end);
+}
+
 int eadr_text_next(struct eadr_text *text, char **line)
 {
 	for (;;) {

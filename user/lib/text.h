@@ -31,6 +31,9 @@ void eadr_text_close(struct eadr_text *text);
  */
 int eadr_text_next(struct eadr_text *text, char **line);
 
+/* Before the first line: waits for a byte, and tells whether the text ended without one. */
+bool eadr_text_is_empty(struct eadr_text *text);
+
 const char *eadr_text_name(const struct eadr_text *text);
 /* The number of the line last returned, from 1. */
 uint64_t eadr_text_line(const struct eadr_text *text);

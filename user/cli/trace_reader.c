@@ -98,6 +98,7 @@ int trace_reader_start(struct trace_reader *reader, struct eadr_text *text,
 		       const struct trace_format *format)
 {
 	*reader = (struct trace_reader){ .text = text, .format = format };
+	eadr_text_gather(text);
 	return format ? 0 : detect(reader);
 }
 

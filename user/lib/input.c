@@ -11,12 +11,15 @@
 #include "input.h"
 
 #define GZIP_ONLY (MAX_WBITS + 16)
+#define TRICKLE_BYTES 1024
+#define GATHER_MICROSECONDS 500
 
 struct eadr_input {
 	int fd;
 	const unsigned char *data;
 	size_t size;
 	bool started, gzip, in_member;
+	bool gather, trickling;
 	z_stream stream; /* next_in and avail_in serve plain input too */
 	unsigned char buffer[32768];
 };
@@ -43,6 +46,11 @@ void eadr_input_free(struct eadr_input *input)
 	free(input);
 }
 
+void eadr_input_gather(struct eadr_input *input)
+{
+	input->gather = true;
+}
+
 static ssize_t read_raw(struct eadr_input *input, void *buffer, size_t size)
 {
 	ssize_t got;
@@ -56,11 +64,14 @@ static ssize_t read_raw(struct eadr_input *input, void *buffer, size_t size)
 		input->size -= size;
 		return size;
 	}
+	if (input->trickling)
+		usleep(GATHER_MICROSECONDS);
 	do {
 		got = read(input->fd, buffer, size);
 	} while (got < 0 && errno == EINTR);
 	if (got < 0)
 		return eadr_fail_errno("cannot read");
+	input->trickling = input->gather && got < TRICKLE_BYTES;
 	if (!got)
 		input->fd = -1; /* a terminal reports its end only once */
 	return got;

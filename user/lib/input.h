@@ -12,6 +12,11 @@ struct eadr_input;
 struct eadr_input *eadr_input_new(int fd, const void *data, size_t size);
 /* Waits for one byte at least, and no longer. Returns 0 at the end, or a negative errno. */
 ssize_t eadr_input_read(struct eadr_input *input, void *buffer, size_t size);
+/*
+ * From now on, pause after a short read. A tracer writes a line at a time, and would
+ * otherwise spend most of its time waking the reader.
+ */
+void eadr_input_gather(struct eadr_input *input);
 void eadr_input_free(struct eadr_input *input);
 
 #endif

@@ -76,6 +76,11 @@ int eadr_text_open(const char *path, size_t max_line, struct eadr_text **text)
 	return eadr_text_open_fd(name, fd, max_line, text);
 }
 
+void eadr_text_gather(struct eadr_text *text)
+{
+	eadr_input_gather(text->input);
+}
+
 void eadr_text_close(struct eadr_text *text)
 {
 	if (!text)

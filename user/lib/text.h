@@ -22,6 +22,8 @@ int eadr_text_open_fd(const char *name, int fd, size_t max_line, struct eadr_tex
 /* @data must outlive @text. */
 int eadr_text_open_memory(const char *name, const void *data, size_t size, size_t max_line,
 			  struct eadr_text **text);
+/* For a pipe whose writer never waits for an answer: see eadr_input_gather(). */
+void eadr_text_gather(struct eadr_text *text);
 void eadr_text_close(struct eadr_text *text);
 
 /*

@@ -80,25 +80,29 @@ static void drop_done(struct sweep *sweep)
 	struct json_object *done = result_new(), *planned = result_new(), *rows = sweep->file.rows;
 	struct sweep_plan *plan = &sweep->plan;
 	struct json_object *parameters = trial_parameters(plan->trials);
-	size_t left = 0, total;
+	size_t earlier = json_object_array_length(rows), left = 0, total;
 
-	for (size_t i = 0; i < json_object_array_length(rows); i++)
+	for (size_t i = 0; i < earlier; i++)
 		if (has_result(sweep, json_object_array_get_idx(rows, i)))
 			remember(done, parameters, json_object_array_get_idx(rows, i));
-	json_object_put(parameters);
 	for (size_t i = 0; i < plan->count; i++) {
-		parameters = trial_parameters(&plan->trials[i]);
-		if (remember(planned, parameters, parameters) &&
-		    remember(done, parameters, parameters))
+		struct json_object *own = trial_parameters(&plan->trials[i]);
+
+		if (remember(planned, parameters, own) && remember(done, parameters, own))
 			plan->trials[left++] = plan->trials[i];
 		else
 			eadr_config_free(plan->trials[i].config);
-		json_object_put(parameters);
+		json_object_put(own);
 	}
 	plan->count = left;
 	total = json_object_object_length(planned);
-	if (json_object_array_length(rows))
+	/* The last cell is a parameter, so a row that is one of the jobs is whole. */
+	if (sweep->file.doubtful &&
+	    remember(planned, parameters, json_object_array_get_idx(rows, earlier - 1)))
+		sweep_file_drop_last(&sweep->file);
+	if (earlier)
 		cli_note("%s already has %zu of the %zu jobs", sweep->out, total - left, total);
+	json_object_put(parameters);
 	json_object_put(done);
 	json_object_put(planned);
 }

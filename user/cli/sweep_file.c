@@ -31,8 +31,13 @@ static int parse_all(struct sweep_file *file)
 	const char *newline = memrchr(file->bytes, '\n', file->size);
 	size_t whole = newline ? newline + 1 - file->bytes : 0;
 
-	if (!parse(file, file->size))
+	if (!parse(file, file->size)) {
+		/* In UTF-16 the last byte of a newline may be 0, which strchr() finds too. */
+		if (json_object_object_length(file->columns) &&
+		    !strchr("\r\n", file->bytes[file->size - 1]))
+			file->doubtful = json_object_array_length(file->rows);
 		return STATUS_OK;
+	}
 	if (whole == file->size || (!whole && strncmp(file->bytes, "{\"", 2)) || parse(file, whole))
 		return cli_error("cannot resume: %s", eadr_errmsg());
 	cli_note("%s: the last row was cut short, and does not count", file->path);
@@ -92,6 +97,12 @@ int sweep_file_open(struct sweep_file *file, const char *path, enum rows_format 
 	    flock(fileno(file->file), LOCK_EX | LOCK_NB) && errno == EWOULDBLOCK)
 		return cli_error("another sweep is writing to %s", path);
 	return read_earlier(file);
+}
+
+void sweep_file_drop_last(struct sweep_file *file)
+{
+	json_object_array_del_idx(file->rows, json_object_array_length(file->rows) - 1, 1);
+	cli_note("%s: the last row may have been cut short, and does not count", file->path);
 }
 
 static int flush(const struct sweep_file *file)

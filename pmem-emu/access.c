@@ -6,7 +6,7 @@
 #include "flush.h"
 #include "slot.h"
 
-static __always_inline bool in_range(const struct eadr_machine *m, u64 offset, u64 length)
+static __always_inline bool in_region(const struct eadr_machine *m, u64 offset, u64 length)
 {
 	return offset <= m->image.size && length <= m->image.size - offset;
 }
@@ -23,14 +23,14 @@ static noinline int refuse_start(struct eadr_machine *m, u32 core, u64 offset, u
 	if (core >= m->nr_cores)
 		return eadr_refuse(&m->reason, -EINVAL, "there is no core %u: the machine has %u",
 				   core, m->nr_cores);
-	if (!in_range(m, offset, length))
+	if (!in_region(m, offset, length))
 		return refuse_range(m, offset, length);
 	return eadr_refuse(&m->reason, -EHOSTDOWN, "the power is off");
 }
 
 static __always_inline int start(struct eadr_machine *m, u32 core, u64 offset, u64 length)
 {
-	if (unlikely(core >= m->nr_cores || !in_range(m, offset, length) || !m->powered))
+	if (unlikely(core >= m->nr_cores || !in_region(m, offset, length) || !m->powered))
 		return refuse_start(m, core, offset, length);
 	m->now = m->cores[core].clock;
 	return 0;
@@ -64,7 +64,7 @@ static __always_inline int reserve(struct eadr_machine *m, u64 offset, u64 lengt
 
 int eadr_machine_prepare(struct eadr_machine *m, u64 offset, u64 length, bool for_write)
 {
-	if (!in_range(m, offset, length))
+	if (!in_region(m, offset, length))
 		return refuse_range(m, offset, length);
 	return reserve(m, offset, length, for_write);
 }
@@ -245,6 +245,22 @@ int eadr_machine_fence(struct eadr_machine *m, u32 core)
 	int err = start(m, core, 0, 0);
 
 	return err ? err : finish(m, core, eadr_flush_fence(m, &m->cores[core]));
+}
+
+int eadr_machine_flush_all(struct eadr_machine *m, u32 core)
+{
+	int err = start(m, core, 0, 0);
+	u32 slot;
+
+	if (err)
+		return err;
+	for (slot = 0; slot < m->image.geometry.lines && !err; slot++) {
+		if (m->tags[slot] & EADR_TAG_DIRTY)
+			err = eadr_flush_line(m, &m->cores[core], eadr_tag_address(m->tags[slot]));
+		if (!err && !((slot + 1) % EADR_PAGE_LINES))
+			err = eadr_host_yield(m->host);
+	}
+	return finish(m, core, err ? err : eadr_flush_fence(m, &m->cores[core]));
 }
 
 int eadr_machine_compute(struct eadr_machine *m, u32 core, u64 cycles)

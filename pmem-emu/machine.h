@@ -75,6 +75,8 @@ int eadr_machine_load(struct eadr_machine *m, u32 core, u64 offset, void *data, 
 int eadr_machine_store(struct eadr_machine *m, u32 core, u64 offset, const void *data, u64 length);
 int eadr_machine_flush(struct eadr_machine *m, u32 core, u64 offset, u64 length);
 int eadr_machine_fence(struct eadr_machine *m, u32 core);
+/* Flushes every dirty line of every cache, and fences. */
+int eadr_machine_flush_all(struct eadr_machine *m, u32 core);
 int eadr_machine_compute(struct eadr_machine *m, u32 core, u64 cycles);
 /* One aligned line, straight from or to the controller. */
 int eadr_machine_load_uncached(struct eadr_machine *m, u32 core, u64 offset, void *data);

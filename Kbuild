@@ -1,0 +1,9 @@
+# SPDX-License-Identifier: GPL-2.0-only OR MIT
+
+obj-m := eadr.o
+
+eadr-sources := $(wildcard $(addprefix $(src)/,kmod/*.c pmem-emu/*.c pmem-emu/schemes/*.c))
+eadr-y := $(sort $(eadr-sources:$(src)/%.c=%.o))
+
+# The machine includes <platform.h>, and gets the kernel host's.
+ccflags-y := -I$(src)/kmod -I$(src)

@@ -1,0 +1,22 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/* Pads from the kernel's AES. */
+#ifndef EADR_CIPHER_H
+#define EADR_CIPHER_H
+
+#include <crypto/aes.h>
+#include <linux/crypto.h>
+
+struct eadr_cipher {
+	struct crypto_skcipher *tfm;
+	struct skcipher_request *request;
+	struct crypto_wait wait;
+	__le64 *pads; /* one request's worth */
+	/* For a panic, where a driver could sleep or find the FPU taken. */
+	struct crypto_aes_ctx library;
+};
+
+const char *eadr_cipher_driver(const struct eadr_cipher *cipher);
+void eadr_cipher_wipe_pads(struct eadr_cipher *cipher);
+void eadr_cipher_release(struct eadr_cipher *cipher);
+
+#endif

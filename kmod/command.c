@@ -1,0 +1,189 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include <linux/capability.h>
+#include <linux/nospec.h>
+#include <linux/uaccess.h>
+
+#include "command.h"
+
+static_assert(EADR_IOC_KEY_SIZE == EADR_KEY_BYTES);
+static_assert(EADR_IOC_REASON_SIZE == sizeof(struct eadr_error));
+
+static int attach(struct eadr_call *call)
+{
+	struct eadr_ioc_attach *request = &call->arg.attach;
+
+	if (request->reserved)
+		return eadr_refuse_reserved(call);
+	return eadr_region_attach(request->fd, request->key,
+				  !(request->header.flags & EADR_IOC_ATTACH_NO_RECOVER),
+				  &call->error);
+}
+
+static int detach(struct eadr_call *call)
+{
+	return eadr_region_detach(call->region, &call->error);
+}
+
+static int power_fail(struct eadr_call *call)
+{
+	return eadr_region_run(call->region, eadr_machine_power_fail, &call->error);
+}
+
+static int recover(struct eadr_call *call)
+{
+	return eadr_region_run(call->region, eadr_machine_recover, &call->error);
+}
+
+/* The commands from here on are called with the region entered. */
+
+static int reserve(struct eadr_call *call)
+{
+	struct eadr_machine *m = call->region->machine;
+	int err = eadr_machine_prepare(m, call->arg.range.offset, call->arg.range.length, true);
+
+	return err ? eadr_refuse(&call->error, err, "%s", eadr_machine_reason(m)) : 0;
+}
+
+static int arm(struct eadr_call *call)
+{
+	eadr_machine_arm(call->region->machine, call->arg.arm.events, call->arg.arm.seed);
+	return 0;
+}
+
+static int reset_stats(struct eadr_call *call)
+{
+	eadr_machine_reset_stats(call->region->machine);
+	return 0;
+}
+
+static int bus_start(struct eadr_call *call)
+{
+	struct eadr_region *region = call->region;
+
+	if (region->log.watcher && region->log.watcher != call->file)
+		return eadr_refuse(&call->error, -EBUSY, "another descriptor is logging the bus");
+	eadr_buslog_start(&region->log, region->machine, call->file);
+	return 0;
+}
+
+static int bus_stop(struct eadr_call *call)
+{
+	if (call->region->log.watcher == call->file)
+		eadr_buslog_stop(&call->region->log, call->region->machine);
+	return 0;
+}
+
+enum {
+	ON_CONTROL = BIT(0),
+	ON_REGION = BIT(1),
+	WRITES = BIT(2), /* needs a descriptor that is open for writing */
+	ADMIN = BIT(3),
+	ENTERED = BIT(4),
+	QUICK = BIT(5), /* honours nowait */
+	RESUMES = BIT(6), /* has outputs after a failure too */
+};
+
+struct command {
+	unsigned int number;
+	int (*run)(struct eadr_call *call);
+	unsigned int traits;
+	u32 flags; /* those that its header may have */
+};
+
+#define INDEX(number) (_IOC_NR(number) - _IOC_NR(EADR_IOC_FEATURES))
+#define COMMAND(name, ...) [INDEX(EADR_IOC_##name)] = { EADR_IOC_##name, __VA_ARGS__ }
+
+static const struct command commands[] = {
+	COMMAND(FEATURES, eadr_command_features, ON_CONTROL | ON_REGION),
+	COMMAND(ATTACH, attach, ON_CONTROL | WRITES | ADMIN, EADR_IOC_ATTACH_NO_RECOVER),
+	COMMAND(INFO, eadr_command_info, ON_REGION),
+	COMMAND(CONFIG, eadr_command_config, ON_REGION),
+	COMMAND(STATS, eadr_command_stats, ON_REGION),
+	COMMAND(LOST_LINES, eadr_command_lost_lines, ON_REGION),
+	COMMAND(ACCESS, eadr_command_access, ON_REGION | QUICK),
+	COMMAND(BATCH, eadr_command_batch, ON_REGION | QUICK | RESUMES),
+	COMMAND(RESERVE, reserve, ON_REGION | WRITES | ENTERED),
+	COMMAND(ARM, arm, ON_REGION | WRITES | ENTERED),
+	COMMAND(POWER_FAIL, power_fail, ON_REGION | WRITES),
+	COMMAND(RECOVER, recover, ON_REGION | WRITES),
+	COMMAND(RESET_STATS, reset_stats, ON_REGION | WRITES | ENTERED),
+	COMMAND(BUS_START, bus_start, ON_REGION | WRITES | ENTERED),
+	COMMAND(BUS_STOP, bus_stop, ON_REGION | WRITES | ENTERED),
+	COMMAND(BUS_READ, eadr_command_bus_read, ON_REGION | WRITES),
+	COMMAND(DETACH, detach, ON_REGION | WRITES | ADMIN),
+};
+
+static const struct command *find_command(unsigned int number, bool on_region)
+{
+	const struct command *command;
+	unsigned int index = INDEX(number);
+
+	if (index >= ARRAY_SIZE(commands))
+		return NULL;
+	command = &commands[array_index_nospec(index, ARRAY_SIZE(commands))];
+	if (command->number != number || !(command->traits & (on_region ? ON_REGION : ON_CONTROL)))
+		return NULL;
+	return command;
+}
+
+static int check_and_run(const struct command *command, struct eadr_call *call)
+{
+	const struct eadr_ioc_header *header = &call->arg.header;
+	int result;
+
+	if (command->traits & ADMIN && !capable(CAP_SYS_ADMIN))
+		return eadr_refuse(&call->error, -EPERM,
+				   "permission denied: this needs CAP_SYS_ADMIN");
+	if (command->traits & WRITES && eadr_need_mode(call, FMODE_WRITE))
+		return -EBADF;
+	if (header->flags & ~command->flags)
+		return eadr_refuse(&call->error, -EINVAL, "unknown flags %#x",
+				   header->flags & ~command->flags);
+	if (header->reserved)
+		return eadr_refuse_reserved(call);
+	if (!(command->traits & ENTERED))
+		return command->run(call);
+
+	result = eadr_region_enter(call->region, false, &call->error);
+	if (result)
+		return result;
+	result = command->run(call);
+	eadr_region_leave(call->region, 0, &call->error);
+	return result;
+}
+
+static int reply(const struct command *command, struct eadr_call *call, void __user *argument,
+		 int result)
+{
+	char __user *reason = u64_to_user_ptr(call->arg.header.reason);
+
+	if (_IOC_DIR(command->number) & _IOC_READ && (result >= 0 || command->traits & RESUMES) &&
+	    copy_to_user(argument, &call->arg, _IOC_SIZE(command->number)))
+		result = eadr_refuse_fault(call, "the argument");
+	if (result >= 0 || !reason || !call->error.text[0])
+		return result;
+	return copy_to_user(reason, call->error.text, strlen(call->error.text) + 1) ? -EFAULT :
+										      result;
+}
+
+int eadr_command(struct file *file, struct eadr_region *region, unsigned int number,
+		 void __user *argument, bool nowait)
+{
+	const struct command *command = find_command(number, region);
+	struct eadr_call call;
+	int result = -EFAULT;
+
+	if (!command)
+		return -ENOTTY;
+	if (nowait && !(command->traits & QUICK && region->dax))
+		return -EAGAIN;
+	call.file = file;
+	call.region = region;
+	call.nowait = nowait;
+	call.error.text[0] = '\0';
+	if (!copy_from_user(&call.arg, argument, _IOC_SIZE(command->number)))
+		result = reply(command, &call, argument, check_and_run(command, &call));
+	if (number == EADR_IOC_ATTACH)
+		memzero_explicit(&call.arg, sizeof(call.arg));
+	return result;
+}

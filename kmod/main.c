@@ -1,0 +1,40 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include <linux/miscdevice.h>
+#include <linux/module.h>
+
+#include "file.h"
+#include "outage.h"
+#include "sysfs.h"
+
+static struct miscdevice control = {
+	.minor = MISC_DYNAMIC_MINOR,
+	.name = "eadr-control",
+	.fops = &eadr_control_fops,
+};
+
+static int __init eadr_init(void)
+{
+	int err;
+
+	eadr_sysfs_init();
+	err = eadr_outage_init();
+	if (err)
+		return err;
+	err = misc_register(&control);
+	if (err)
+		eadr_outage_exit();
+	return err;
+}
+
+/* Each region holds a reference to the module, so none is left. */
+static void __exit eadr_exit(void)
+{
+	misc_deregister(&control);
+	eadr_outage_exit();
+}
+
+module_init(eadr_init);
+module_exit(eadr_exit);
+
+MODULE_DESCRIPTION("Emulated encrypted persistent memory with eADR");
+MODULE_LICENSE("Dual MIT/GPL");

@@ -1,0 +1,96 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+#define pr_fmt(format) KBUILD_MODNAME ": " format
+
+#include <linux/notifier.h>
+#include <linux/panic_notifier.h>
+#include <linux/reboot.h>
+
+#include "outage.h"
+#include "region.h"
+
+/*
+ * Takes the busy bit for good, so that nothing runs afterwards. Whoever has it already
+ * was stopped where the machine cannot drain. Its image is then as after a kill, which
+ * the machine allows at every instruction.
+ */
+static bool drain(struct eadr_region *region, bool panicking)
+{
+	int err;
+
+	if (test_and_set_bit_lock(0, &region->busy)) {
+		if (READ_ONCE(region->machine))
+			pr_emerg("%s: busy, and not drained\n", region->name);
+		return false;
+	}
+	region->host.panicking = panicking;
+	eadr_machine_observe(region->machine, NULL);
+	err = eadr_machine_power_fail(region->machine);
+	eadr_cipher_wipe_pads(&region->host.cipher);
+	if (err)
+		pr_emerg("%s: %s\n", region->name, eadr_machine_reason(region->machine));
+	return !err;
+}
+
+/* The other CPUs have been stopped, perhaps with any lock held. */
+static int on_panic(struct notifier_block *block, unsigned long event, void *message)
+{
+	struct eadr_region *region;
+	unsigned long number;
+
+	rcu_read_lock();
+	xa_for_each(&eadr_regions, number, region)
+		if (region->dax)
+			drain(region, true);
+	rcu_read_unlock();
+	return NOTIFY_DONE;
+}
+
+static struct eadr_region *get_region(unsigned long number)
+{
+	struct eadr_region *region;
+
+	rcu_read_lock();
+	region = xa_load(&eadr_regions, number);
+	if (region && !kref_get_unless_zero(&region->users))
+		region = NULL;
+	rcu_read_unlock();
+	return region;
+}
+
+/* Processes and block devices still work here. */
+static int on_reboot(struct notifier_block *block, unsigned long event, void *command)
+{
+	unsigned long number;
+
+	for (number = 0; number < EADR_MAX_REGIONS; number++) {
+		struct eadr_region *region = get_region(number);
+
+		if (!region)
+			continue;
+		mutex_lock(&region->lock);
+		if (drain(region, false) && eadr_host_sync(&region->host))
+			pr_emerg("%s: the image could not be written to its disk\n", region->name);
+		mutex_unlock(&region->lock);
+		eadr_region_put(region);
+	}
+	return NOTIFY_DONE;
+}
+
+/* Ahead of notifiers that never return, such as a hypervisor's. */
+static struct notifier_block panic_block = { .notifier_call = on_panic, .priority = INT_MAX };
+static struct notifier_block reboot_block = { .notifier_call = on_reboot, .priority = INT_MAX };
+
+int __init eadr_outage_init(void)
+{
+	int err = register_reboot_notifier(&reboot_block);
+
+	if (!err)
+		atomic_notifier_chain_register(&panic_notifier_list, &panic_block);
+	return err;
+}
+
+void eadr_outage_exit(void)
+{
+	atomic_notifier_chain_unregister(&panic_notifier_list, &panic_block);
+	unregister_reboot_notifier(&reboot_block);
+}

@@ -1,0 +1,126 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/* The kernel host: the image is a DAX mapping, or a file. pmem-emu/host.h has the contract. */
+#ifndef EADR_KMOD_PLATFORM_H
+#define EADR_KMOD_PLATFORM_H
+
+#include <crypto/algapi.h>
+#include <linux/bitops.h>
+#include <linux/kernel.h>
+#include <linux/log2.h>
+#include <linux/prefetch.h>
+#include <linux/string.h>
+
+#include "backing.h"
+#include "cipher.h"
+#include "fileio.h"
+#include "trace.h"
+
+struct eadr_line;
+struct eadr_seed;
+
+struct eadr_host {
+	struct eadr_backing backing;
+	int error;
+	u32 number; /* the N of /dev/eadrN */
+	bool panicking; /* nothing may sleep */
+	struct eadr_cipher cipher;
+};
+
+void eadr_host_read_slowly(struct eadr_host *host, u64 offset, void *buffer, size_t length);
+void eadr_host_write_slowly(struct eadr_host *host, u64 offset, const void *buffer, size_t length);
+void eadr_host_commit(struct eadr_host *host, u64 offset, u64 value);
+void eadr_host_xor_pads(struct eadr_host *host, struct eadr_line *out, const struct eadr_line *in,
+			const struct eadr_seed *seeds, u32 count);
+int eadr_host_yield(struct eadr_host *host);
+/* Makes what has been written so far outlast the real machine. */
+int eadr_host_sync(struct eadr_host *host);
+
+static inline bool eadr_host_is_dax(const struct eadr_host *host)
+{
+	return host->backing.dax.device;
+}
+
+static inline int eadr_host_error(const struct eadr_host *host)
+{
+	return host->error;
+}
+
+static inline void eadr_host_fail(struct eadr_host *host, int err)
+{
+	if (!host->error)
+		host->error = err;
+}
+
+/* The address of a range that lies within one extent of a working mapping, or NULL. */
+static inline void *eadr_host_direct(struct eadr_host *host, u64 offset, size_t length)
+{
+	void *address;
+	u64 room;
+
+	if (!eadr_host_is_dax(host) || host->error)
+		return NULL;
+	address = eadr_dax_find(&host->backing.dax, offset, &room);
+	return length <= room ? address : NULL;
+}
+
+static __always_inline void eadr_host_read(struct eadr_host *host, u64 offset, void *buffer,
+					   size_t length)
+{
+	const void *address = eadr_host_direct(host, offset, length);
+
+	if (likely(address))
+		memcpy(buffer, address, length);
+	else
+		eadr_host_read_slowly(host, offset, buffer, length);
+}
+
+static __always_inline void eadr_host_write(struct eadr_host *host, u64 offset, const void *buffer,
+					    size_t length)
+{
+	void *address = eadr_host_direct(host, offset, length);
+
+	if (likely(address)) {
+		memcpy(address, buffer, length);
+		eadr_dax_flush(&host->backing.dax, address, length);
+	} else {
+		eadr_host_write_slowly(host, offset, buffer, length);
+	}
+}
+
+/* A mapped image has all its blocks, and reading a hole takes none. */
+static inline int eadr_host_reserve(struct eadr_host *host, u64 offset, u64 length, bool for_write)
+{
+	if (eadr_host_is_dax(host) || !for_write)
+		return 0;
+	return eadr_fileio_reserve(host->backing.file, &host->backing.reserved, offset, length);
+}
+
+static inline void eadr_host_prefetch(struct eadr_host *host, u64 offset)
+{
+	const void *address = eadr_host_direct(host, offset, 1);
+
+	if (address)
+		prefetch(address);
+}
+
+static inline void eadr_trace_writeback(struct eadr_host *host, u64 address, u64 major, u32 minor)
+{
+	trace_eadr_writeback(host->number, address, major, minor);
+}
+
+static inline void eadr_trace_overflow(struct eadr_host *host, u64 address, u64 major)
+{
+	trace_eadr_overflow(host->number, address, major);
+}
+
+static inline void eadr_trace_drain(struct eadr_host *host, u64 lines, u64 lost, u64 energy_pj)
+{
+	trace_eadr_drain(host->number, lines, lost, energy_pj);
+}
+
+static inline void eadr_trace_recovery(struct eadr_host *host, u64 lines, int result)
+{
+	trace_eadr_recovery(host->number, lines, result);
+}
+
+#endif

@@ -75,6 +75,14 @@ bad_configurations() {
 	END
 }
 
+empty_files_are_noted() {
+	echo '# nothing' >empty
+	run 0 tiny image --config empty
+	assert_grep 'empty sets nothing' err
+	run 0 eadr io image empty
+	assert_grep 'empty has no commands' err
+}
+
 limits_are_immediate() {
 	tiny image
 	tr '\0' 0 </dev/zero | refused ':1: .*longer than 4096' eadr cost --config -
@@ -101,6 +109,7 @@ for sample in config/machine.ini script/accesses key/hex trace/lackey trace/din 
 done
 tap_case hex_key_is_the_same_key
 tap_case bad_configurations
+tap_case empty_files_are_noted
 tap_case limits_are_immediate
 tap_case damaged_files
 tap_done

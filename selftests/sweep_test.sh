@@ -119,7 +119,7 @@ other_files_are_left_alone() {
 	refused_intact image 'eadr image' sweep trace --out image
 	refused_intact trace 'it is the trace' sweep trace --out trace
 	refused_intact notes 'notes:1: ' sweep trace --out notes
-	refused_intact people.csv 'other than' sweep trace --out people.csv
+	refused_intact people.csv "no column 'scheme'" sweep trace --out people.csv
 	refused 'No space' sweep trace --out /dev/full
 }
 

@@ -13,9 +13,11 @@ static const struct option_spec io_specs[] = {
 static int run_text(struct target *target, struct eadr_text *text)
 {
 	struct script_step step;
-	int more;
+	int more = script_next(text, &step);
 
-	while ((more = script_next(text, &step)) > 0) {
+	if (!more)
+		cli_note("warning: %s has no commands", eadr_text_name(text));
+	for (; more > 0; more = script_next(text, &step)) {
 		int status = io_step(target, text, &step);
 
 		if (status)
@@ -68,7 +70,7 @@ static int run_io(int argc, char **argv)
 	}
 	status = status ?: target_open(&target, operands.items[0], &options, NULL);
 	if (!status) {
-		status = run_commands(&target, &commands);
+		status = commands.count ? run_commands(&target, &commands) : STATUS_OK;
 		if (!status && script)
 			status = run_text(&target, script);
 		status = target_close(&target, status);

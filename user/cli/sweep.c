@@ -101,7 +101,8 @@ static void drop_done(struct sweep *sweep)
 	    remember(planned, parameters, json_object_array_get_idx(rows, earlier - 1)))
 		sweep_file_drop_last(&sweep->file);
 	if (earlier)
-		cli_note("%s already has %zu of the %zu jobs", sweep->out, total - left, total);
+		cli_note("%s already has %zu of the %zu jobs, among its %zu rows", sweep->out,
+			 total - left, total, json_object_array_length(rows));
 	json_object_put(parameters);
 	json_object_put(done);
 	json_object_put(planned);

@@ -46,15 +46,13 @@ static int parse_all(struct sweep_file *file)
 
 static int check_rows(const struct sweep_file *file)
 {
-	bool foreign = json_object_object_length(file->columns) &&
-		       !json_object_object_get_ex(file->columns, "scheme", NULL);
-
+	if (json_object_object_length(file->columns) &&
+	    !json_object_object_get_ex(file->columns, "scheme", NULL))
+		return cli_error("%s is not a sweep's: it has no column 'scheme'", file->path);
 	for (size_t i = 0; i < json_object_array_length(file->rows); i++)
-		foreign |= !*row_text(json_object_array_get_idx(file->rows, i), "scheme");
-	if (foreign)
-		return cli_error(
-			"will not write to %s: it holds something other than a sweep's rows",
-			file->path);
+		if (!*row_text(json_object_array_get_idx(file->rows, i), "scheme"))
+			return cli_error("%s is not a sweep's: row %zu has no scheme", file->path,
+					 i + 1);
 	return STATUS_OK;
 }
 

@@ -39,8 +39,8 @@ attach_warns_of_a_kill() {
 	hold image fence
 	kill -9 "$holder"
 	wait "$holder" || true
-	run 0 eadr attach image
-	eadr detach "$(cat out)"
+	run 0 eadr attach image --json
+	eadr detach "$(json device)"
 	assert_grep 'warning: .*unsafe shutdown' err
 }
 

@@ -13,7 +13,20 @@ every_command_has_help() {
 		assert_grep "^Usage: eadr $command" out
 		sed -n '/^Example:/,$p' out >example
 		assert_grep "eadr $command" example
+		sed -n "s/.*eadr $command\([^|]*\).*/\1/p" example | grep -Eo -e ' --[a-z-]+' |
+			while read -r option; do
+				assert_grep "^ +(-., )?$option " out
+			done
 	done
+}
+
+the_manual_has_every_key() {
+	run 0 eadr cost --json
+	jq -r 'keys_unsorted | .[index("cores"):][]' out >keys
+	assert_grep '^l1.size$' keys
+	while read -r key; do
+		assert_grep "^\|.*\`$key\`" "$SELFTESTS/../docs/commands.md"
+	done <keys
 }
 
 bad_command_lines() {
@@ -44,7 +57,7 @@ sizes_take_units() {
 }
 
 info_describes() {
-	tiny image --scheme bbe
+	tiny image --scheme bbe --json >created
 	assert_eq '600 32' "$(stat -c '%a %s' image.key)"
 	rm image.key
 	cp image before
@@ -54,6 +67,7 @@ info_describes() {
 		.slots > 0 and .format_version > 0 and (.salt | test("^[0-9a-f]{32}$"))' out
 	assert_eq 1 "$(wc -l <out)"
 	cmp image before
+	cmp created out
 }
 
 precedence_ignores_order() {
@@ -115,6 +129,7 @@ unwritable_output() {
 }
 
 tap_case every_command_has_help
+tap_case the_manual_has_every_key
 tap_case bad_command_lines
 tap_case sizes_take_units
 tap_case info_describes

@@ -51,6 +51,14 @@ stores_carry_bytes() {
 	assert_grep '^write data 0xb80 c0ffee0{122}$' log
 }
 
+bus_log_can_be_piped() {
+	echo '0x40 W' >trace
+	replay trace --scheme none --bus-log log
+	cat log out >expected
+	replay trace --scheme none --bus-log -
+	cmp expected out
+}
+
 ambiguity_is_refused() {
 	printf '0 4096\n1 8192\n' >trace
 	refused 'ambiguous.* din or ramulator-cpu.*--format' eadr replay trace
@@ -127,6 +135,7 @@ tap_case route_can_be_chosen
 tap_case pages_map_in_order_of_first_touch
 tap_case scattered_pages_stay_apart
 tap_case stores_carry_bytes
+tap_case bus_log_can_be_piped
 tap_case ambiguity_is_refused
 tap_case bad_lines
 tap_case published 403.gcc.gz 45675 4349

@@ -65,6 +65,7 @@ bad_configurations() {
 		; comment\r\n\r\n[l1]\r\nszie = 1K|4: .*l1\.size
 		[l1]\nsize = big|2: .*big
 		[l1]\nsize =|2: .*l1\.size
+		preset = tiny|1: .*--preset
 		cores 4|1: expected KEY = VALUE
 		[l1\nsize = 1K|1: expected
 		[l1] size = 1K|1: expected

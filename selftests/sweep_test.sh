@@ -32,6 +32,12 @@ lists_make_a_product() {
 	jq -se 'length == 2 and .[0].total_mj < .[1].total_mj and .[1]."l3.size" == 4194304' out
 }
 
+each_configuration_is_read_once() {
+	echo 'cores = 3' >three.ini
+	echo 'cores = 2' | run 0 eadr sweep array,hash --ops 1 --items 1 --config -,three.ini
+	assert_eq '2 3 2 3' "$(jq .cores out | xargs)"
+}
+
 # The jobs run in another folder, and with the configuration gone.
 through_parallel() {
 	run 0 eadr sweep "$@" --preset tiny
@@ -157,6 +163,7 @@ one_failure_spares_the_rest() {
 }
 
 tap_case lists_make_a_product
+tap_case each_configuration_is_read_once
 for subject in workloads traces cost; do
 	tap_case parallel_gives_the_same_rows $subject
 done

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include <string.h>
 
+#include "result.h"
 #include "target.h"
 
 /* The device is attached with its power off, so that recovery can report what it finds. */
@@ -15,10 +16,26 @@ static int power_on(const char *device, const char *image)
 	return target_close(&target, cli_check(target_recover(&target)));
 }
 
+static int print_device(const char *device, bool json)
+{
+	struct json_object *result;
+
+	if (!json) {
+		puts(device);
+		return cli_flush();
+	}
+	result = result_new();
+	result_add_string(result, "device", device);
+	return result_print(result, true);
+}
+
 static int run_attach(int argc, char **argv)
 {
 	struct target_options options = {};
-	const struct option_group groups[] = { { key_file_option, &options }, {} };
+	bool json = false;
+	const struct option_group groups[] = { { key_file_option, &options },
+					       { json_option, &json },
+					       {} };
 	uint8_t buffer[EADR_KEY_SIZE];
 	struct operands operands;
 	const uint8_t *key;
@@ -34,10 +51,8 @@ static int run_attach(int argc, char **argv)
 		return cli_check(number);
 	snprintf(device, sizeof(device), "/dev/eadr%d", number);
 	status = power_on(device, operands.items[0]);
-	if (status != STATUS_REFUSED) {
-		puts(device);
-		status = worse_status(status, cli_flush());
-	}
+	if (status != STATUS_REFUSED)
+		status = worse_status(status, print_device(device, json));
 	if (status == STATUS_REFUSED)
 		cli_check(eadr_detach(device));
 	return status;
@@ -46,7 +61,7 @@ static int run_attach(int argc, char **argv)
 const struct command attach_command = {
 	.name = "attach",
 	.summary = "Hand an image to the kernel module, and print its device",
-	.usage = "IMAGE [--key-file FILE]",
+	.usage = "IMAGE [OPTION]...",
 	.details =
 		"The image is recovered if need be. If its last drain lost lines, they are named\n"
 		"and the status is 1, with the device attached.\n",

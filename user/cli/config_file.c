@@ -89,12 +89,19 @@ static char *read_line(char *buffer, int size, void *arg)
 	return parse->err ? NULL : buffer;
 }
 
+int config_set(struct eadr_config *config, const char *key, const char *value)
+{
+	if (!strcmp(key, "preset"))
+		return eadr_fail(-ENOENT, "a preset is not a key; choose it with --preset");
+	return eadr_config_set(config, key, value);
+}
+
 static int add_entry(struct parse *parse, const char *key, const char *value)
 {
 	struct config_entry entry = { .line = eadr_text_line(parse->text) };
 	struct config_file *file = parse->file;
 
-	if (eadr_config_set(parse->scratch, key, value) ||
+	if (config_set(parse->scratch, key, value) ||
 	    eadr_config_get(parse->scratch, key, entry.value))
 		return eadr_text_fail(parse->text, "%s", eadr_errmsg());
 	snprintf(entry.key, sizeof(entry.key), "%.*s", EADR_NAME_SIZE - 1, key);

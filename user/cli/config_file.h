@@ -22,6 +22,8 @@ struct config_file {
 /* Checks every key and value. */
 int config_file_parse(struct eadr_text *text, struct config_file *file);
 int config_file_apply(const struct config_file *file, struct eadr_config *config);
+/* eadr_config_set(), for a key that a user typed. */
+int config_set(struct eadr_config *config, const char *key, const char *value);
 /* Strips blanks and quotes from a key or a value, and lowers its case, in place. */
 char *config_word(char *word);
 

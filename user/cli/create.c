@@ -3,11 +3,12 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "info.h"
 #include "target.h"
 
 struct create_options {
 	uint64_t size;
-	bool force;
+	bool force, json;
 };
 
 static const struct option_spec create_specs[] = {
@@ -52,6 +53,7 @@ static int run_create(int argc, char **argv)
 		{ create_specs, &options },
 		{ key_file_option, &target },
 		{ machine_option_specs, &machine },
+		{ json_option, &options.json },
 		{},
 	};
 	struct eadr_config *config;
@@ -65,6 +67,8 @@ static int run_create(int argc, char **argv)
 	status = machine_config(&machine, &config);
 	status = status ?: create_image(operands.items[0], &options, &target, config);
 	eadr_config_free(config);
+	if (!status && options.json)
+		status = info_print(operands.items[0], true);
 	return status;
 }
 

@@ -25,6 +25,21 @@ void result_add_info(struct json_object *result, const char *path, const struct 
 	result_add_string(result, "backing_file", backing);
 }
 
+int info_print(const char *path, bool json)
+{
+	struct json_object *result;
+	struct eadr_config *config;
+	struct eadr_info info;
+
+	if (cli_check(eadr_inspect(path, &info, &config)))
+		return STATUS_REFUSED;
+	result = result_new();
+	result_add_info(result, path, &info);
+	result_add_config(result, config);
+	eadr_config_free(config);
+	return result_print(result, json);
+}
+
 static int run_info(int argc, char **argv)
 {
 	struct target_options unused = {};
@@ -32,20 +47,10 @@ static int run_info(int argc, char **argv)
 	const struct option_group groups[] = { { json_option, &json },
 					       { key_file_option, &unused },
 					       {} };
-	struct json_object *result;
-	struct eadr_config *config;
 	struct operands operands;
-	struct eadr_info info;
 	int status = options_parse(&info_command, groups, argc, argv, &operands);
 
-	status = status ?: cli_check(eadr_inspect(operands.items[0], &info, &config));
-	if (status)
-		return status;
-	result = result_new();
-	result_add_info(result, operands.items[0], &info);
-	result_add_config(result, config);
-	eadr_config_free(config);
-	return result_print(result, json);
+	return status ?: info_print(operands.items[0], json);
 }
 
 const struct command info_command = {

@@ -6,5 +6,7 @@
 #include "result.h"
 
 void result_add_info(struct json_object *result, const char *path, const struct eadr_info *info);
+/* The description, and then the machine's keys. */
+int info_print(const char *path, bool json);
 
 #endif

@@ -20,28 +20,41 @@ const struct option_spec machine_option_specs[] = {
 	{},
 };
 
+static int read_file(const char *path, struct config_file *file)
+{
+	struct eadr_text *text;
+	int err = eadr_text_open(path, CONFIG_MAX_LINE, &text);
+
+	if (err)
+		return cli_check(err);
+	err = config_file_parse(text, file);
+	eadr_text_close(text);
+	if (!err && !file->count)
+		cli_note("warning: %s sets nothing", path);
+	outfile_protect(path, "the configuration");
+	return cli_check(err);
+}
+
 static int apply_file(const char *path, struct eadr_config *config)
 {
-	static struct config_file file;
-	static const char *loaded;
+	static struct known_file {
+		struct known_file *next;
+		char *path;
+		int status;
+		struct config_file file;
+	} * files;
+	struct known_file *known = files;
 
-	if (loaded != path) {
-		struct eadr_text *text;
-		int err = eadr_text_open(path, CONFIG_MAX_LINE, &text);
-
-		if (err)
-			return cli_check(err);
-		loaded = NULL;
-		err = config_file_parse(text, &file);
-		eadr_text_close(text);
-		if (err)
-			return cli_check(err);
-		if (!file.count)
-			cli_note("warning: %s sets nothing", path);
-		outfile_protect(path, "the configuration");
-		loaded = path;
+	while (known && strcmp(known->path, path))
+		known = known->next;
+	if (!known) {
+		known = cli_need(malloc(sizeof(*known)));
+		known->next = files;
+		known->path = cli_need(strdup(path));
+		known->status = read_file(path, &known->file);
+		files = known;
 	}
-	return cli_check(config_file_apply(&file, config));
+	return known->status ?: cli_check(config_file_apply(&known->file, config));
 }
 
 static int apply_set(const char *setting, struct eadr_config *config)
@@ -51,7 +64,7 @@ static int apply_set(const char *setting, struct eadr_config *config)
 
 	if (value) {
 		*value++ = '\0';
-		if (eadr_config_set(config, config_word(key), config_word(value)))
+		if (config_set(config, config_word(key), config_word(value)))
 			status = cli_error("--set %s: %s", setting, eadr_errmsg());
 	} else {
 		status = cli_error("--set %s: expected KEY=VALUE, such as l1.size=64K", setting);

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include <errno.h>
+#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -75,11 +76,26 @@ static const char *precious(const char *path)
 	return is_key_of_image(path) ? "the key of an eadr image" : NULL;
 }
 
+/* A line at a time, so that it stays apart from the command's other output. */
+static int open_standard_output(FILE **file)
+{
+	int fd = fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 3);
+
+	*file = fd < 0 ? NULL : fdopen(fd, "w");
+	if (!*file)
+		return eadr_fail_errno("cannot write to standard output");
+	setlinebuf(*file);
+	return 0;
+}
+
 int outfile_open(const char *path, const char *mode, FILE **file)
 {
-	const char *what = precious(path);
+	const char *what;
 	char flags[8];
 
+	if (!strcmp(path, "-"))
+		return open_standard_output(file);
+	what = precious(path);
 	if (what)
 		return eadr_fail(-EEXIST, "will not write to %s: it is %s", path, what);
 	snprintf(flags, sizeof(flags), "%se", mode);

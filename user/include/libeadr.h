@@ -224,6 +224,54 @@ typedef void (*eadr_bus_fn)(const struct eadr_transfer *transfer, void *arg);
 /* Calls @fn for each transfer, before the call that caused it returns. NULL stops. */
 int eadr_watch_bus(struct eadr_region *region, eadr_bus_fn fn, void *arg);
 
+/* Crash tests. */
+
+#define EADR_CRASHTEST_NESTED 0x1u /* also cut each recovery, and each check */
+
+/*
+ * @setup and @run return 0 or a negative errno. They are called several times, and
+ * must do the same each time, so @setup also resets whatever is kept in @arg. The
+ * power does not fail in @setup, and all that it stores is durable. @run must return
+ * at its first error.
+ *
+ * @check is given the recovered region, perhaps from inside one of @run's calls. It
+ * may make any access, but must not change what @run keeps. It returns NULL, or a
+ * description of what is wrong, which is ignored if one of its accesses was cut.
+ *
+ * The callbacks must use only the handle that they are given. Only @run is required.
+ */
+struct eadr_crashtest {
+	int (*setup)(struct eadr_region *region, void *arg);
+	int (*run)(struct eadr_region *region, void *arg);
+	const char *(*check)(struct eadr_region *region, void *arg);
+	void *arg;
+	uint64_t flags; /* EADR_CRASHTEST_* */
+	uint64_t sample; /* how many points to try; 0 for all */
+	uint64_t seed;
+	uint64_t only_point; /* if not 0, the one to try */
+	uint64_t reserved[8];
+};
+
+struct eadr_crash_report {
+	uint64_t points; /* where the run can be cut: its events, and its end */
+	uint64_t states; /* that were checked; the next three count those with a fault */
+	uint64_t failures; /* wrong bytes, lost lines, or a fault that the check found */
+	uint64_t leaks;
+	uint64_t pad_reuses;
+	uint64_t first_fault; /* its point, or 0 */
+	uint64_t reserved[8];
+	char message[512]; /* where the first fault was, and what */
+};
+
+/*
+ * Fails the power at each point of a run, recovers, and checks the region's bytes
+ * against the run's stores, the check's verdict, and that no plaintext and no pad
+ * used twice left the chip. Gives EBADMSG if it found a fault. An image keeps its
+ * contents; a device is left with those of a whole run. It ends any watch of the bus.
+ */
+int eadr_crashtest(struct eadr_region *region, const struct eadr_crashtest *test,
+		   struct eadr_crash_report *report);
+
 /* Devices. */
 
 /* Hands an image to the module, and returns the N of /dev/eadrN. @flags as for eadr_open(). */

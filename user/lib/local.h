@@ -14,6 +14,7 @@ struct eadr_local {
 	struct eadr_observer observer;
 	eadr_bus_fn watcher;
 	void *watcher_arg;
+	struct eadr_explorer *explorer; /* during a crash test */
 };
 
 /* NULL if the region is a device. */

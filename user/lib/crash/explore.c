@@ -1,0 +1,332 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/* The order of an exploration: its runs, and the states at each point. */
+#include <stdlib.h>
+
+#include "../error.h"
+#include "../image.h"
+#include "explorer.h"
+
+static bool is_nested(const struct eadr_explorer *x)
+{
+	return x->test->flags & EADR_CRASHTEST_NESTED;
+}
+
+static void finish_point(struct eadr_explorer *x)
+{
+	x->exploration->points_visited++;
+	if (x->exploration->visited)
+		x->exploration->visited(x->exploration, x->test->arg);
+	eadr_next_point(x);
+}
+
+static void judge_and_restore(struct eadr_explorer *x, u64 cut, u64 *events)
+{
+	size_t pads = x->secrecy.pads.count;
+
+	x->crash.cut = cut;
+	eadr_judge(x, events);
+	eadr_snapshot_restore(&x->snapshots);
+	eadr_table_truncate(&x->secrecy.pads, pads);
+}
+
+static void judge_every_recovery(struct eadr_explorer *x)
+{
+	u64 events, cut;
+
+	eadr_snapshot_take(&x->snapshots);
+	judge_and_restore(x, 0, &events);
+	for (u64 i = 0; !x->error && (cut = eadr_choose_cut(x, events, i)); i++)
+		judge_and_restore(x, cut, NULL);
+	judge_and_restore(x, EADR_CUT_REPEATEDLY, NULL);
+	eadr_snapshot_drop(&x->snapshots);
+}
+
+void eadr_visit_in_place(struct eadr_explorer *x)
+{
+	u64 seeds[EADR_MAX_SUBSETS];
+	unsigned int count = eadr_choose_seeds(x, seeds);
+	size_t pads = x->secrecy.pads.count;
+
+	for (unsigned int i = 0; !x->error && i < count; i++) {
+		x->crash.seed = seeds[i];
+		x->crash.cut = 0;
+		eadr_snapshot_take(&x->snapshots);
+		eadr_note(x, eadr_arm(x->region, 0, seeds[i]) ?: eadr_power_fail(x->region));
+		if (is_nested(x) && !*x->failure)
+			judge_every_recovery(x);
+		else
+			eadr_judge(x, NULL);
+		eadr_snapshot_drop(&x->snapshots);
+		eadr_table_truncate(&x->secrecy.pads, pads);
+	}
+	finish_point(x);
+}
+
+static struct eadr_explorer *observing(struct eadr_observer *observer)
+{
+	return (void *)((char *)observer - offsetof(struct eadr_explorer, observer));
+}
+
+static bool on_armed_event(struct eadr_observer *observer, enum eadr_event event)
+{
+	struct eadr_explorer *x = observing(observer);
+	u64 point = x->crash.point;
+
+	/* Past the first snapshot, it is a recovery that is being cut. */
+	if (!x->in_place || x->snapshots.depth > 1)
+		return true;
+	eadr_visit_in_place(x);
+	if (x->crash.point)
+		eadr_machine_arm(x->local->machine, x->crash.point - point, 0);
+	return false;
+}
+
+static void on_transfer(struct eadr_observer *observer, const struct eadr_bus_transfer *transfer)
+{
+	eadr_secrecy_transfer(&observing(observer)->secrecy, transfer);
+}
+
+static void on_image_write(struct eadr_host *host, u64 offset, const void *data, size_t length)
+{
+	const struct eadr_local *local = (void *)((char *)host - offsetof(struct eadr_local, host));
+	struct eadr_explorer *x = local->explorer;
+
+	eadr_snapshots_log(&x->snapshots, offset, length);
+	if (x->exploration->encrypted)
+		eadr_secrecy_image_write(&x->secrecy, offset, data, length);
+}
+
+static int accept_loss(int err)
+{
+	return err == -ENODATA ? 0 : err;
+}
+
+/* A device cannot go back, so it is given its old contents, and empty caches. */
+static int restore_device(struct eadr_explorer *x)
+{
+	struct eadr_region *region = x->region;
+	int err = eadr_arm(region, 0, 0) ?: accept_loss(eadr_recover(region));
+
+	for (size_t i = 0; !err && i < x->mirror.nr_pages; i++) {
+		const struct eadr_mirror_page *page = x->mirror.pages[i];
+
+		err = eadr_store(region, page->address, page->original, EADR_PAGE) ?:
+			      eadr_flush(region, page->address, EADR_PAGE);
+	}
+	err = err ?: eadr_fence(region) ?: eadr_power_fail(region);
+	return err ?: accept_loss(eadr_recover(region)) ?: eadr_reset_stats(region);
+}
+
+static void rewind_region(struct eadr_explorer *x)
+{
+	*x->failure = '\0';
+	if (!x->local) {
+		eadr_require(x, x->error ?: restore_device(x));
+	} else if (x->snapshots.depth) {
+		eadr_snapshot_restore(&x->snapshots);
+		eadr_table_truncate(&x->secrecy.pads, 0);
+		*x->secrecy.leak = '\0';
+		*x->secrecy.reuse = '\0';
+	}
+	eadr_mirror_rewind(&x->mirror);
+}
+
+static void run_afresh(struct eadr_explorer *x)
+{
+	rewind_region(x);
+	eadr_proxy_run(x);
+}
+
+static void replay_point(struct eadr_explorer *x)
+{
+	u64 seeds[EADR_MAX_SUBSETS] = { x->crash.seed };
+	unsigned int count = 1;
+
+	for (unsigned int i = 0; !x->error && i < count; i++) {
+		x->crash.seed = seeds[i];
+		x->crash.cut = 0;
+		run_afresh(x);
+		if (!i)
+			count = eadr_choose_seeds(x, seeds);
+		eadr_judge(x, NULL);
+		if (!is_nested(x))
+			continue;
+		x->crash.cut = EADR_CUT_REPEATEDLY;
+		run_afresh(x);
+		eadr_judge(x, NULL);
+	}
+	finish_point(x);
+}
+
+static void count_points(struct eadr_explorer *x)
+{
+	struct eadr_exploration *exploration = x->exploration;
+
+	run_afresh(x);
+	exploration->report.points = x->passed;
+	exploration->counter_overflows = eadr_stat(x, "counter_overflows");
+	eadr_choose_points(x);
+	if (x->local && x->test->only_point > x->passed)
+		eadr_require(x, eadr_fail(-ERANGE, "there is no point %llu: the run has %llu",
+					  (u64)x->test->only_point, x->passed));
+}
+
+static void explore_in_place(struct eadr_explorer *x)
+{
+	u64 points = x->exploration->report.points;
+
+	x->in_place = true;
+	run_afresh(x);
+	if (x->passed != points)
+		eadr_require(
+			x,
+			eadr_fail(
+				-EINVAL,
+				"the run does not repeat itself: it had %llu points, and then %llu",
+				points, x->passed));
+	/* What the run itself showed after the last point that was chosen. */
+	x->crash = (struct eadr_crash){ .point = points };
+	eadr_tally(x);
+}
+
+static void explore(struct eadr_explorer *x)
+{
+	count_points(x);
+	eadr_next_point(x);
+	if (x->local && !x->exploration->replay) {
+		explore_in_place(x);
+		return;
+	}
+	while (x->crash.point)
+		replay_point(x);
+	if (!x->local)
+		run_afresh(x);
+}
+
+static void crash_for_good(struct eadr_explorer *x)
+{
+	rewind_region(x);
+	eadr_snapshots_end(&x->snapshots);
+	x->crash = x->exploration->first_fault;
+	eadr_proxy_run(x);
+	if (!x->error && x->crash.cut && x->crash.cut != EADR_CUT_REPEATEDLY)
+		eadr_recover_and_check(x, x->crash.cut);
+	eadr_require(x, eadr_power_fail(x->region) ?: eadr_arm(x->region, 0, 0));
+}
+
+static int learn_machine(struct eadr_explorer *x)
+{
+	struct eadr_config *config;
+	struct eadr_image image;
+	struct eadr_info info;
+	int err = eadr_describe(x->region, &info, &config);
+
+	if (err)
+		return err;
+	err = eadr_new_image_plan(&image, info.size, config);
+	eadr_config_free(config);
+	if (err)
+		return err;
+	x->mirror.adr = image.settings.model == EADR_MODEL_ADR;
+	x->exploration->encrypted = image.geometry.encrypts;
+	return 0;
+}
+
+static int start_watching(struct eadr_explorer *x)
+{
+	bool encrypted = x->exploration->encrypted;
+	int err;
+
+	if (!x->local)
+		return eadr_watch_bus(x->region, encrypted ? eadr_secrecy_device_transfer : NULL,
+				      &x->secrecy);
+	err = eadr_snapshots_begin(&x->snapshots, x->local);
+	if (err)
+		return err;
+	x->observer = (struct eadr_observer){ encrypted ? on_transfer : NULL, on_armed_event };
+	eadr_machine_observe(x->local->machine, &x->observer);
+	x->local->explorer = x;
+	x->local->host.before_write = on_image_write;
+	eadr_snapshot_take(&x->snapshots);
+	return 0;
+}
+
+static void stop_watching(struct eadr_explorer *x)
+{
+	if (x->local) {
+		eadr_snapshots_end(&x->snapshots);
+		x->local->host.before_write = NULL;
+		x->local->explorer = NULL;
+	} else {
+		eadr_arm(x->region, 0, 0);
+	}
+	eadr_watch_bus(x->region, NULL, NULL);
+}
+
+static int check_request(const struct eadr_crashtest *test)
+{
+	if (!test->run)
+		return eadr_fail(-EINVAL, "a crash test needs a run callback");
+	if (test->flags & ~EADR_CRASHTEST_NESTED)
+		return eadr_fail(-EINVAL, "unknown flags %#llx", (u64)test->flags);
+	for (size_t i = 0; i < ARRAY_SIZE(test->reserved); i++)
+		if (test->reserved[i])
+			return eadr_fail(-EINVAL, "a crash test's reserved fields are not 0");
+	return 0;
+}
+
+static int with_explorer(struct eadr_region *region, const struct eadr_crashtest *test,
+			 struct eadr_exploration *exploration,
+			 void (*work)(struct eadr_explorer *x))
+{
+	struct eadr_explorer *x;
+	int err = check_request(test) ?: eadr_arm(region, 0, 0) ?: eadr_recover(region);
+
+	if (err)
+		return err;
+	x = calloc(1, sizeof(*x));
+	if (!x)
+		return eadr_fail(-ENOMEM, "out of memory");
+	x->region = region;
+	x->local = eadr_local_of(region);
+	x->test = test;
+	x->exploration = exploration;
+	eadr_proxy_init(x);
+	if (!eadr_require(x, learn_machine(x) ?: start_watching(x))) {
+		/* The mirror reads its pages now, so that its loads disturb no later run. */
+		eadr_proxy_run(x);
+		work(x);
+		stop_watching(x);
+	}
+	err = x->error ? eadr_fail(x->error, "%s", x->reason) : 0;
+	eadr_mirror_free(&x->mirror);
+	eadr_secrecy_free(&x->secrecy);
+	free(x);
+	return err;
+}
+
+int eadr_explore(struct eadr_region *region, const struct eadr_crashtest *test,
+		 struct eadr_exploration *exploration)
+{
+	return with_explorer(region, test, exploration, explore);
+}
+
+int eadr_crash_at(struct eadr_region *region, const struct eadr_crashtest *test,
+		  const struct eadr_crash *crash)
+{
+	struct eadr_exploration exploration = { .first_fault = *crash };
+
+	return with_explorer(region, test, &exploration, crash_for_good);
+}
+
+int eadr_crashtest(struct eadr_region *region, const struct eadr_crashtest *test,
+		   struct eadr_crash_report *report)
+{
+	struct eadr_exploration exploration = {};
+	int err = eadr_explore(region, test, &exploration);
+
+	*report = exploration.report;
+	if (err || !report->first_fault)
+		return err;
+	return eadr_fail(-EBADMSG, "%s", report->message);
+}

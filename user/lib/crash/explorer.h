@@ -1,0 +1,96 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/*
+ * The explorer. It runs the test once to learn its pages and once to count its points.
+ * In this process, a third run stops at each point, follows the failure from there,
+ * and goes back. On a device, each state takes a run of its own.
+ *
+ * A point is an event of the run, a power failure that the run asks for, or its end.
+ */
+#ifndef EADR_CRASH_EXPLORER_H
+#define EADR_CRASH_EXPLORER_H
+
+#include "explore.h"
+#include "mirror.h"
+#include "secrecy.h"
+#include "snapshot.h"
+
+#define EADR_RECENT_LINES 8
+
+enum eadr_stage {
+	EADR_STAGE_SETUP,
+	EADR_STAGE_RUN,
+	EADR_STAGE_STOPPED, /* the run was cut, and is on its way out */
+	EADR_STAGE_CHECK,
+};
+
+struct eadr_explorer {
+	struct eadr_region proxy; /* what the callbacks get */
+	struct eadr_region *region;
+	struct eadr_local *local; /* NULL for a device */
+	struct eadr_observer observer;
+	const struct eadr_crashtest *test;
+	struct eadr_exploration *exploration;
+	struct eadr_snapshots snapshots;
+	struct eadr_mirror mirror;
+	struct eadr_secrecy secrecy;
+
+	enum eadr_stage stage;
+	bool in_place; /* a point does not end the run */
+	u64 passed; /* points, when the count of events was @events_then */
+	u64 events_then;
+	struct eadr_crash crash; /* the next; its point is 0 if there is none */
+	struct eadr_op op; /* the one that is under way, or zeros */
+	bool at_end;
+	bool check_was_cut;
+	u64 nr_recent;
+	struct {
+		u64 address;
+		unsigned int core;
+	} recent[EADR_RECENT_LINES]; /* the lines last stored to */
+	u64 probes;
+
+	char failure[EADR_FINDING_SIZE]; /* the first since it was emptied */
+	int error; /* the exploration cannot go on */
+	char reason[EADR_FINDING_SIZE];
+};
+
+/* proxy.c */
+
+void eadr_proxy_init(struct eadr_explorer *x);
+/* Sets up and runs, up to x->crash unless x->in_place. After a crash the power is off. */
+void eadr_proxy_run(struct eadr_explorer *x);
+
+/* points.c */
+
+/* Sets the exploration's points_chosen, once its events are known. */
+void eadr_choose_points(struct eadr_explorer *x);
+/* Sets x->crash to the first chosen point that has not been visited. */
+void eadr_next_point(struct eadr_explorer *x);
+
+#define EADR_MAX_SUBSETS 16
+
+/* x->crash.seed, and seeds under which other flushes survive. Returns how many. */
+unsigned int eadr_choose_seeds(const struct eadr_explorer *x, u64 seeds[EADR_MAX_SUBSETS]);
+/* The @index-th event at which to cut a recovery of @events, or 0 past the last. */
+u64 eadr_choose_cut(const struct eadr_explorer *x, u64 events, u64 index);
+
+/* verdict.c */
+
+/* Files the result of a call as a failure of this state, or as the end of the exploration. */
+int eadr_note(struct eadr_explorer *x, int err);
+/* Files it as the end of the exploration. */
+int eadr_require(struct eadr_explorer *x, int err);
+u64 eadr_stat(struct eadr_explorer *x, const char *name);
+/* With the power off: recovers and checks. Returns true if event @cut ended that. */
+bool eadr_recover_and_check(struct eadr_explorer *x, u64 cut);
+/* With the power off: judges the state x->crash. @events, if set, counts its recovery's. */
+void eadr_judge(struct eadr_explorer *x, u64 *events);
+/* Counts what has been found since the last call, as at x->crash. */
+void eadr_tally(struct eadr_explorer *x);
+
+/* explore.c */
+
+/* Explores the point at which the run stands, puts all back, and sets the next. */
+void eadr_visit_in_place(struct eadr_explorer *x);
+
+#endif

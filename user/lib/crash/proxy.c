@@ -1,0 +1,285 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/* The region that the callbacks get. It keeps the mirror, and counts the run's points. */
+#include "../error.h"
+#include "explorer.h"
+
+static struct eadr_explorer *explorer_of(struct eadr_region *proxy)
+{
+	return (struct eadr_explorer *)proxy;
+}
+
+static struct eadr_region *behind(struct eadr_region *proxy)
+{
+	return explorer_of(proxy)->region;
+}
+
+/* Events from here to the next start_counting() are no points. */
+static void stop_counting(struct eadr_explorer *x)
+{
+	if (x->stage != EADR_STAGE_RUN)
+		return;
+	x->passed += eadr_stat(x, "events") - x->events_then;
+	eadr_require(x, eadr_arm(x->region, 0, x->test->seed));
+}
+
+static void start_counting(struct eadr_explorer *x)
+{
+	if (x->stage != EADR_STAGE_RUN)
+		return;
+	x->events_then = eadr_stat(x, "events");
+	if (x->crash.point > x->passed)
+		eadr_require(x, eadr_arm(x->region, x->crash.point - x->passed, x->crash.seed));
+}
+
+static void stop_run(struct eadr_explorer *x)
+{
+	x->stage = EADR_STAGE_STOPPED;
+	if (!eadr_require(x, eadr_arm(x->region, 0, x->crash.seed)))
+		eadr_note(x, eadr_power_fail(x->region));
+}
+
+/* A point that is no event of the machine's. */
+static void pass_point(struct eadr_explorer *x)
+{
+	if (x->stage != EADR_STAGE_RUN || ++x->passed != x->crash.point)
+		return;
+	if (x->in_place)
+		eadr_visit_in_place(x);
+	else
+		stop_run(x);
+}
+
+static int refuse_if_stopped(struct eadr_explorer *x)
+{
+	if (x->error)
+		return eadr_fail(x->error, "%s", x->reason);
+	return x->stage == EADR_STAGE_STOPPED ? eadr_fail(-EHOSTDOWN, "the power is off") : 0;
+}
+
+static void remember_line(struct eadr_explorer *x, u64 address, unsigned int core)
+{
+	for (u64 i = 0; i < min_t(u64, x->nr_recent, EADR_RECENT_LINES); i++)
+		if (x->recent[i].address == address)
+			return;
+	x->recent[x->nr_recent % EADR_RECENT_LINES].address = address;
+	x->recent[x->nr_recent++ % EADR_RECENT_LINES].core = core;
+}
+
+static bool is_valid_store(const struct eadr_region *region, const struct eadr_op *op)
+{
+	return eadr_op_stores(op) && op->length && op->core < region->cores &&
+	       op->offset <= region->size && op->length <= region->size - op->offset;
+}
+
+static int begin_store(struct eadr_explorer *x, const struct eadr_op *op)
+{
+	int err = eadr_mirror_begin(&x->mirror, x->region, op);
+
+	if (err)
+		return err == -ENOMEM ? eadr_require(x, err) : err;
+	for (u64 address = ALIGN_DOWN(op->offset, EADR_LINE); address < op->offset + op->length;
+	     address += EADR_LINE)
+		remember_line(x, address, op->core);
+	eadr_secrecy_stored(&x->secrecy, op);
+	return 0;
+}
+
+static int mirror_op(struct eadr_explorer *x, const struct eadr_op *op)
+{
+	int err = refuse_if_stopped(x);
+
+	if (err)
+		return err;
+	x->op = *op;
+	err = is_valid_store(x->region, op) ? begin_store(x, op) : 0;
+	if (!err)
+		err = eadr_submit(x->region, op, 1, NULL);
+	if (err == -ECANCELED || err == -EPERM) {
+		x->stage = EADR_STAGE_STOPPED;
+		return err == -EPERM ? eadr_note(x, err) : err;
+	}
+	if (!err)
+		err = eadr_require(x, eadr_mirror_apply(&x->mirror, op));
+	x->mirror.cut_length = 0;
+	x->op = (struct eadr_op){};
+	return err;
+}
+
+static int check_result(struct eadr_explorer *x, int err)
+{
+	x->check_was_cut |= err == -ECANCELED;
+	return err == -EPERM ? eadr_note(x, err) : err;
+}
+
+static int proxy_submit(struct eadr_region *proxy, const struct eadr_op *ops, size_t count,
+			size_t *done)
+{
+	struct eadr_explorer *x = explorer_of(proxy);
+
+	if (x->stage == EADR_STAGE_CHECK)
+		return check_result(x, x->region->ops->submit(x->region, ops, count, done));
+	for (*done = 0; *done < count; ++*done) {
+		int err = mirror_op(x, &ops[*done]);
+
+		if (err)
+			return err;
+	}
+	return 0;
+}
+
+static int refuse_in_check(struct eadr_explorer *x)
+{
+	if (x->stage == EADR_STAGE_CHECK)
+		return eadr_fail(-EBUSY, "a crash test's check can only make accesses");
+	return refuse_if_stopped(x);
+}
+
+static int proxy_power_fail(struct eadr_region *proxy)
+{
+	struct eadr_explorer *x = explorer_of(proxy);
+	int err = refuse_in_check(x);
+
+	if (err)
+		return err;
+	stop_counting(x);
+	pass_point(x);
+	err = refuse_if_stopped(x) ?: eadr_power_fail(x->region);
+	start_counting(x);
+	return err;
+}
+
+static int proxy_recover(struct eadr_region *proxy)
+{
+	struct eadr_explorer *x = explorer_of(proxy);
+	struct eadr_info info;
+	int err = refuse_in_check(x) ?: eadr_describe(x->region, &info, NULL);
+
+	if (err || info.flags & EADR_INFO_POWERED)
+		return err;
+	stop_counting(x);
+	err = eadr_note(x, eadr_recover(x->region));
+	if (!err || err == -ENODATA)
+		eadr_note(x, eadr_mirror_compare(&x->mirror, x->region, true));
+	start_counting(x);
+	return err;
+}
+
+static int proxy_reset_stats(struct eadr_region *proxy)
+{
+	struct eadr_explorer *x = explorer_of(proxy);
+	int err = refuse_in_check(x);
+
+	if (err)
+		return err;
+	stop_counting(x);
+	err = eadr_reset_stats(x->region);
+	start_counting(x);
+	return err;
+}
+
+static int proxy_lost_lines(struct eadr_region *proxy, uint64_t *offsets, unsigned int max)
+{
+	return eadr_lost_lines(behind(proxy), offsets, max);
+}
+
+static int proxy_describe(struct eadr_region *proxy, struct eadr_info *info,
+			  struct eadr_config **config)
+{
+	return eadr_describe(behind(proxy), info, config);
+}
+
+static int proxy_get_stats(struct eadr_region *proxy, struct eadr_stat *stats, unsigned int max)
+{
+	return eadr_get_stats(behind(proxy), stats, max);
+}
+
+static uint64_t proxy_clock(struct eadr_region *proxy, unsigned int core)
+{
+	return eadr_clock(behind(proxy), core);
+}
+
+static int proxy_arm(struct eadr_region *proxy, uint64_t events, uint64_t seed)
+{
+	return eadr_fail(-EBUSY, "a crash test arms the failures itself");
+}
+
+static int proxy_watch_bus(struct eadr_region *proxy, eadr_bus_fn fn, void *arg)
+{
+	return eadr_fail(-EBUSY, "a crash test watches the bus itself");
+}
+
+static int proxy_close(struct eadr_region *proxy)
+{
+	return eadr_fail(-EBUSY, "a crash test's callback cannot close the region");
+}
+
+static const struct eadr_region_ops proxy_ops = {
+	.submit = proxy_submit,
+	.arm = proxy_arm,
+	.power_fail = proxy_power_fail,
+	.recover = proxy_recover,
+	.lost_lines = proxy_lost_lines,
+	.describe = proxy_describe,
+	.get_stats = proxy_get_stats,
+	.reset_stats = proxy_reset_stats,
+	.clock = proxy_clock,
+	.watch_bus = proxy_watch_bus,
+	.close = proxy_close,
+};
+
+void eadr_proxy_init(struct eadr_explorer *x)
+{
+	x->proxy = (struct eadr_region){
+		.ops = &proxy_ops,
+		.size = x->region->size,
+		.cores = x->region->cores,
+	};
+}
+
+static void call(struct eadr_explorer *x, int (*callback)(struct eadr_region *region, void *arg),
+		 const char *name)
+{
+	int err;
+
+	if (x->error || !callback)
+		return;
+	x->proxy.core = 0;
+	/* So that a callback's own error is not given the cause of an earlier one. */
+	eadr_fail(0, "%s", "");
+	err = callback(&x->proxy, x->test->arg);
+	if (err < 0 && x->stage != EADR_STAGE_STOPPED)
+		eadr_require(x, eadr_fail(err, "the %s failed: %s", name,
+					  *eadr_errmsg() ? eadr_errmsg() : strerror(-err)));
+}
+
+static void make_durable(struct eadr_explorer *x)
+{
+	for (size_t i = 0; !x->error && i < x->mirror.nr_pages; i++)
+		eadr_require(x, eadr_flush(&x->proxy, x->mirror.pages[i]->address, EADR_PAGE) ?:
+					eadr_fence(&x->proxy));
+}
+
+void eadr_proxy_run(struct eadr_explorer *x)
+{
+	x->stage = EADR_STAGE_SETUP;
+	x->op = (struct eadr_op){};
+	x->at_end = false;
+	x->nr_recent = 0;
+	x->passed = 0;
+	eadr_require(x, eadr_arm(x->region, 0, x->test->seed));
+	call(x, x->test->setup, "set-up");
+	if (x->mirror.adr)
+		make_durable(x);
+
+	x->stage = EADR_STAGE_RUN;
+	start_counting(x);
+	call(x, x->test->run, "run");
+	if (x->error || x->stage == EADR_STAGE_STOPPED)
+		return;
+	stop_counting(x);
+	x->at_end = true;
+	pass_point(x);
+	/* A device's counters move on from run to run, and a run with fewer overflows is shorter. */
+	if (!x->in_place && x->crash.point > x->passed)
+		stop_run(x);
+}

@@ -1,0 +1,117 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include "secrecy.h"
+
+#define EACH_BYTE 0x0101010101010101ULL
+
+static __printf(2, 3) void note(char finding[EADR_FINDING_SIZE], const char *format, ...)
+{
+	va_list args;
+
+	if (*finding)
+		return;
+	va_start(args, format);
+	vsnprintf(finding, EADR_FINDING_SIZE, format, args);
+	va_end(args);
+}
+
+static bool has_zero_byte(u64 word)
+{
+	return (word - EACH_BYTE) & ~word & EACH_BYTE << 7;
+}
+
+/* Tags and counters are not secret, and are full of zero bytes and full bytes. */
+static bool is_distinctive(u64 word)
+{
+	return !has_zero_byte(word) && !has_zero_byte(~word);
+}
+
+static u64 *place_of(struct eadr_secrecy *secrecy, u64 word)
+{
+	return &secrecy->known[(word * 0x9e3779b97f4a7c15ULL >> 40) % EADR_KNOWN_WORDS];
+}
+
+void eadr_secrecy_stored(struct eadr_secrecy *secrecy, const struct eadr_op *op)
+{
+	for (u64 i = -op->offset % EADR_WORD; i + EADR_WORD <= op->length; i += EADR_WORD) {
+		u64 word;
+
+		memcpy(&word, (const u8 *)op->data + i, EADR_WORD);
+		if (is_distinctive(word))
+			*place_of(secrecy, word) = word;
+	}
+}
+
+static bool holds_known_word(struct eadr_secrecy *secrecy, const u8 *bytes, size_t length)
+{
+	for (size_t i = 0; i + EADR_WORD <= length; i += EADR_WORD) {
+		u64 word;
+
+		memcpy(&word, bytes + i, EADR_WORD);
+		if (word && *place_of(secrecy, word) == word)
+			return true;
+	}
+	return false;
+}
+
+void eadr_secrecy_image_write(struct eadr_secrecy *secrecy, u64 offset, const void *data,
+			      size_t length)
+{
+	if (holds_known_word(secrecy, data, length))
+		note(secrecy->leak, "plaintext was written to the image, at its offset 0x%llx",
+		     offset);
+}
+
+static void note_leak(struct eadr_secrecy *secrecy, unsigned int kind, u64 address)
+{
+	note(secrecy->leak, "plaintext crossed the bus, in the %s line at 0x%llx",
+	     eadr_transfer_kind_word(kind), address);
+}
+
+static void note_reuse(struct eadr_secrecy *secrecy, unsigned int kind, u64 address)
+{
+	note(secrecy->reuse, "the pad of the %s line at 0x%llx had covered another plaintext",
+	     eadr_transfer_kind_word(kind), address);
+}
+
+void eadr_secrecy_transfer(struct eadr_secrecy *secrecy, const struct eadr_bus_transfer *transfer)
+{
+	const struct eadr_line *plain = transfer->plain;
+	const struct eadr_entry *entry;
+	u64 digest;
+
+	if (!plain)
+		return;
+	for (int i = 0; i < EADR_LINE_WORDS; i++) {
+		if (transfer->bytes->word[i] == plain->word[i]) {
+			note_leak(secrecy, transfer->kind, transfer->address);
+			return;
+		}
+	}
+	digest = eadr_line_digest(plain);
+	entry = eadr_table_enter(&secrecy->pads, transfer->bytes->word[0] ^ plain->word[0], digest);
+	if (!entry)
+		secrecy->error = -ENOMEM;
+	else if (entry->value != digest)
+		note_reuse(secrecy, transfer->kind, transfer->address);
+}
+
+void eadr_secrecy_device_transfer(const struct eadr_transfer *transfer, void *arg)
+{
+	struct eadr_secrecy *secrecy = arg;
+	const struct eadr_audited_block *other;
+	int finding = eadr_audit_transfer(&secrecy->audit, transfer, 0, &other);
+
+	if (finding < 0)
+		secrecy->error = finding;
+	if (finding == EADR_FOUND_SHARED_PAD)
+		note_reuse(secrecy, transfer->kind, transfer->address);
+	if (finding == EADR_FOUND_PLAINTEXT ||
+	    holds_known_word(secrecy, transfer->bytes, EADR_LINE))
+		note_leak(secrecy, transfer->kind, transfer->address);
+}
+
+void eadr_secrecy_free(struct eadr_secrecy *secrecy)
+{
+	eadr_table_free(&secrecy->pads);
+	eadr_audit_free(&secrecy->audit);
+}

@@ -1,0 +1,140 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include <stdlib.h>
+#include <sys/mman.h>
+
+#include "../error.h"
+#include "snapshot.h"
+#include "table.h"
+
+#define BLOCK 256
+
+struct eadr_saved_block {
+	u64 index;
+	u8 bytes[BLOCK];
+};
+
+static void *map_private(int fd, u64 bytes)
+{
+	void *base = mmap(NULL, bytes, PROT_READ | PROT_WRITE,
+			  MAP_PRIVATE | MAP_NORESERVE | (fd < 0 ? MAP_ANONYMOUS : 0), fd, 0);
+
+	if (base == MAP_FAILED)
+		return NULL;
+	madvise(base, bytes, MADV_NOHUGEPAGE);
+	return base;
+}
+
+/* Going back uses counters again, so a file that saw it would be shown pads twice. */
+static bool shield_file(struct eadr_snapshots *snapshots)
+{
+	struct eadr_host *host = &snapshots->local->host;
+	u8 *base = map_private(host->fd, host->bytes);
+
+	if (!base)
+		return false;
+	snapshots->file_base = host->base;
+	snapshots->file_reserved = host->reserved[true];
+	host->base = base;
+	host->reserved[true] = NULL;
+	return true;
+}
+
+int eadr_snapshots_begin(struct eadr_snapshots *snapshots, struct eadr_local *local)
+{
+	bool ready;
+	size_t size;
+
+	*snapshots = (struct eadr_snapshots){ .local = local };
+	eadr_machine_memory(local->machine, &size);
+	snapshots->saved = map_private(-1, local->host.bytes / BLOCK);
+	ready = snapshots->saved && (local->host.fd < 0 || shield_file(snapshots));
+	for (int i = 0; ready && i < EADR_SNAPSHOT_DEPTH; i++) {
+		snapshots->level[i].chip = malloc(size);
+		ready = snapshots->level[i].chip;
+	}
+	if (ready)
+		return 0;
+	eadr_snapshots_end(snapshots);
+	return eadr_fail(-ENOMEM, "out of memory for snapshots");
+}
+
+void eadr_snapshots_end(struct eadr_snapshots *snapshots)
+{
+	struct eadr_host *host;
+	size_t size;
+
+	if (!snapshots->local)
+		return;
+	host = &snapshots->local->host;
+	while (snapshots->depth)
+		eadr_snapshot_drop(snapshots);
+	if (host->error == -ENOMEM)
+		host->error = 0;
+	if (snapshots->file_base) {
+		munmap(host->base, host->bytes);
+		host->base = snapshots->file_base;
+		host->reserved[true] = snapshots->file_reserved;
+	}
+	if (snapshots->saved)
+		munmap(snapshots->saved, host->bytes / BLOCK);
+	eadr_machine_memory(snapshots->local->machine, &size);
+	for (int i = 0; i < EADR_SNAPSHOT_DEPTH && snapshots->level[i].chip; i++) {
+		memzero_explicit(snapshots->level[i].chip, size);
+		free(snapshots->level[i].chip);
+	}
+	free(snapshots->log);
+	*snapshots = (struct eadr_snapshots){};
+}
+
+void eadr_snapshot_take(struct eadr_snapshots *snapshots)
+{
+	size_t size;
+	const void *chip = eadr_machine_memory(snapshots->local->machine, &size);
+
+	assert(snapshots->depth < EADR_SNAPSHOT_DEPTH);
+	memcpy(snapshots->level[snapshots->depth].chip, chip, size);
+	snapshots->level[snapshots->depth++].logged = snapshots->logged;
+}
+
+void eadr_snapshot_restore(struct eadr_snapshots *snapshots)
+{
+	unsigned int newest = snapshots->depth - 1;
+	size_t size;
+	void *chip = eadr_machine_memory(snapshots->local->machine, &size);
+
+	memcpy(chip, snapshots->level[newest].chip, size);
+	while (snapshots->logged > snapshots->level[newest].logged) {
+		const struct eadr_saved_block *block = &snapshots->log[--snapshots->logged];
+
+		memcpy(snapshots->local->host.base + block->index * BLOCK, block->bytes, BLOCK);
+		snapshots->saved[block->index] &= ~(1U << newest);
+	}
+}
+
+void eadr_snapshot_drop(struct eadr_snapshots *snapshots)
+{
+	eadr_snapshot_restore(snapshots);
+	snapshots->depth--;
+}
+
+/* What follows a snapshot is always undone, so only the newest one needs to log. */
+void eadr_snapshots_log(struct eadr_snapshots *snapshots, u64 offset, size_t length)
+{
+	u8 bit = 1U << snapshots->depth >> 1;
+
+	for (u64 index = offset / BLOCK; bit && index * BLOCK < offset + length; index++) {
+		struct eadr_saved_block *block;
+
+		if (snapshots->saved[index] & bit)
+			continue;
+		if (!eadr_make_room(&snapshots->log, &snapshots->log_capacity, snapshots->logged,
+				    sizeof(*block))) {
+			snapshots->local->host.error = -ENOMEM;
+			return;
+		}
+		block = &snapshots->log[snapshots->logged++];
+		block->index = index;
+		memcpy(block->bytes, snapshots->local->host.base + index * BLOCK, BLOCK);
+		snapshots->saved[index] |= bit;
+	}
+}

@@ -1,0 +1,38 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/* Nested snapshots of a region in this process: a copy of the chip, and an undo log of the image. */
+#ifndef EADR_CRASH_SNAPSHOT_H
+#define EADR_CRASH_SNAPSHOT_H
+
+#include "../local.h"
+
+#define EADR_SNAPSHOT_DEPTH 3
+
+struct eadr_saved_block;
+
+struct eadr_snapshots {
+	struct eadr_local *local;
+	u8 *file_base; /* the host's own mapping and bitmap, while a private one stands in */
+	u64 *file_reserved;
+	u8 *saved; /* for each block of the image, a bit for each snapshot that has logged it */
+	struct eadr_saved_block *log;
+	size_t logged, log_capacity;
+	unsigned int depth;
+	struct {
+		void *chip;
+		size_t logged;
+	} level[EADR_SNAPSHOT_DEPTH];
+};
+
+/* From here to the end, nothing that the machine writes reaches the image's file. */
+int eadr_snapshots_begin(struct eadr_snapshots *snapshots, struct eadr_local *local);
+/* Goes back to the first snapshot, if there is one. It can be repeated. */
+void eadr_snapshots_end(struct eadr_snapshots *snapshots);
+
+void eadr_snapshot_take(struct eadr_snapshots *snapshots);
+/* Goes back to the newest snapshot. The second also forgets it. */
+void eadr_snapshot_restore(struct eadr_snapshots *snapshots);
+void eadr_snapshot_drop(struct eadr_snapshots *snapshots);
+/* To be called before each write to the image. Without memory, the host refuses the write. */
+void eadr_snapshots_log(struct eadr_snapshots *snapshots, u64 offset, size_t length);
+
+#endif

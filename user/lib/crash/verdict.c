@@ -1,0 +1,192 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/* What follows one power failure: recovery, the checks, a second failure, and the count. */
+#include "../error.h"
+#include "explorer.h"
+
+int eadr_require(struct eadr_explorer *x, int err)
+{
+	if (err && !x->error) {
+		x->error = err;
+		snprintf(x->reason, sizeof(x->reason), "%s", eadr_errmsg());
+	}
+	return err;
+}
+
+static void note_failure(struct eadr_explorer *x, const char *what)
+{
+	if (!*x->failure)
+		snprintf(x->failure, sizeof(x->failure), "%s", *what ? what : "the check failed");
+}
+
+int eadr_note(struct eadr_explorer *x, int err)
+{
+	if (err != -EBADMSG && err != -ENODATA && err != -EPERM && err != -EUCLEAN)
+		return eadr_require(x, err);
+	note_failure(x, eadr_errmsg());
+	return err;
+}
+
+u64 eadr_stat(struct eadr_explorer *x, const char *name)
+{
+	uint64_t value = 0;
+
+	eadr_require(x, eadr_get_stat(x->region, name, &value));
+	return value;
+}
+
+static void run_check(struct eadr_explorer *x)
+{
+	enum eadr_stage stage = x->stage;
+	unsigned int core = x->proxy.core;
+	const char *fault;
+
+	x->stage = EADR_STAGE_CHECK;
+	x->proxy.core = 0;
+	fault = x->test->check(&x->proxy, x->test->arg);
+	x->proxy.core = core;
+	x->stage = stage;
+	if (fault && !x->check_was_cut)
+		note_failure(x, fault);
+}
+
+static bool is_faulty(const struct eadr_explorer *x)
+{
+	return x->error || *x->failure;
+}
+
+bool eadr_recover_and_check(struct eadr_explorer *x, u64 cut)
+{
+	bool check_has_begun = x->check_was_cut;
+	int err;
+
+	if (eadr_require(x, eadr_arm(x->region, cut, x->crash.seed + cut)))
+		return false;
+	err = eadr_recover(x->region);
+	if (err == -ECANCELED)
+		return true;
+	if (eadr_note(x, err))
+		return false;
+	/* The check may store, and the mirror does not follow it. */
+	if (!check_has_begun)
+		eadr_note(x, eadr_mirror_compare(&x->mirror, x->region, false));
+	x->check_was_cut = false;
+	if (x->test->check && !is_faulty(x))
+		run_check(x);
+	return x->check_was_cut;
+}
+
+/* Letters, which the search for plaintext knows from tags and counters. */
+static u64 fresh_word(struct eadr_explorer *x)
+{
+	return (eadr_scramble(++x->probes) & 0x1f1f1f1f1f1f1f1fULL) | 0x4040404040404040ULL;
+}
+
+static int store_probe(struct eadr_explorer *x, u64 i, u64 *word)
+{
+	u64 address = x->recent[i].address;
+	unsigned int core = x->recent[i].core;
+	const struct eadr_op ops[] = {
+		{ EADR_STORE, core, 0, address, EADR_WORD, word },
+		{ EADR_FLUSH, core, 0, address, EADR_WORD, NULL },
+		{ EADR_FENCE, core, 0, 0, 0, NULL },
+	};
+
+	*word = fresh_word(x);
+	eadr_secrecy_stored(&x->secrecy, ops);
+	return eadr_submit(x->region, ops, x->mirror.adr ? ARRAY_SIZE(ops) : 1, NULL);
+}
+
+/*
+ * A register or a counter that did not move on shows only when it is used again. So the
+ * lines that were most likely drained get new contents, and the power fails once more.
+ */
+static int fail_again(struct eadr_explorer *x)
+{
+	u64 count = min_t(u64, x->nr_recent, EADR_RECENT_LINES), words[EADR_RECENT_LINES], seen;
+	int err = 0;
+
+	for (u64 i = 0; !err && i < count; i++)
+		err = store_probe(x, i, &words[i]);
+	err = err ?: eadr_power_fail(x->region) ?: eadr_recover(x->region);
+	/* The battery need not be large enough for stores that the run did not make. */
+	if (err == -ENODATA)
+		return 0;
+	for (u64 i = 0; !err && i < count; i++) {
+		err = eadr_load(x->region, x->recent[i].address, &seen, EADR_WORD);
+		if (!err && seen != words[i])
+			err = eadr_fail(
+				-EBADMSG,
+				"a store to 0x%llx after the recovery did not survive a second failure",
+				x->recent[i].address);
+	}
+	return err;
+}
+
+void eadr_judge(struct eadr_explorer *x, u64 *events)
+{
+	bool repeatedly = x->crash.cut == EADR_CUT_REPEATEDLY;
+	u64 cut = repeatedly ? 1 : x->crash.cut, before = events ? eadr_stat(x, "events") : 0;
+
+	x->check_was_cut = false;
+	while (!is_faulty(x) && eadr_recover_and_check(x, cut))
+		cut = repeatedly ? cut + 1 + cut / 4 : 0;
+	if (events)
+		*events = eadr_stat(x, "events") - before;
+	if (!is_faulty(x))
+		eadr_note(x, eadr_arm(x->region, 0, 0) ?: fail_again(x));
+	x->exploration->report.states++;
+	eadr_tally(x);
+}
+
+static void describe_place(const struct eadr_explorer *x, char *text, size_t size)
+{
+	const struct eadr_op *op = &x->op;
+
+	if (!op->code)
+		snprintf(text, size,
+			 x->at_end ? "at the end of the run" : "where the run cuts the power");
+	else if (op->code == EADR_FENCE)
+		snprintf(text, size, "in a fence on core %u", op->core);
+	else
+		snprintf(text, size, "in a %s of %llu bytes at 0x%llx on core %u",
+			 eadr_op_stores(op)	? "store" :
+			 op->code == EADR_FLUSH ? "flush" :
+						  "load",
+			 (u64)op->length, (u64)op->offset, op->core);
+}
+
+static void describe_fault(const struct eadr_explorer *x, const char *what, char *text, size_t size)
+{
+	char place[96], cut[64] = "";
+
+	describe_place(x, place, sizeof(place));
+	if (x->crash.cut == EADR_CUT_REPEATEDLY)
+		snprintf(cut, sizeof(cut), ", with the recovery cut again and again");
+	else if (x->crash.cut)
+		snprintf(cut, sizeof(cut), ", with the recovery cut at its event %llu",
+			 (u64)x->crash.cut);
+	snprintf(text, size, "point %llu, %s%s: %.320s", (u64)x->crash.point, place, cut, what);
+}
+
+void eadr_tally(struct eadr_explorer *x)
+{
+	struct eadr_crash_report *report = &x->exploration->report;
+	struct eadr_secrecy *secrecy = &x->secrecy;
+	const char *what = *x->failure	  ? x->failure :
+			   *secrecy->leak ? secrecy->leak :
+					    secrecy->reuse;
+
+	if (secrecy->error)
+		eadr_require(x, eadr_fail(secrecy->error, "out of memory for the pads seen"));
+	if (*what && !report->first_fault) {
+		x->exploration->first_fault = x->crash;
+		report->first_fault = x->crash.point;
+		describe_fault(x, what, report->message, sizeof(report->message));
+	}
+	report->failures += !!*x->failure;
+	report->leaks += !!*secrecy->leak;
+	report->pad_reuses += !!*secrecy->reuse;
+	*x->failure = '\0';
+	*secrecy->leak = '\0';
+	*secrecy->reuse = '\0';
+}

@@ -31,8 +31,10 @@ struct command {
 };
 
 extern const struct command attach_command;
+extern const struct command audit_command;
 extern const struct command compare_command;
 extern const struct command cost_command;
+extern const struct command crashtest_command;
 extern const struct command create_command;
 extern const struct command detach_command;
 extern const struct command info_command;

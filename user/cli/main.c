@@ -20,6 +20,8 @@ static const struct command *const commands[] = {
 	&replay_command,
 	&compare_command,
 	&sweep_command,
+	&crashtest_command,
+	&audit_command,
 	&cost_command,
 };
 

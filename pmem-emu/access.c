@@ -95,43 +95,63 @@ struct piece {
 	const u8 *pad; /* at @skip, or NULL */
 };
 
+/* No chain of evictions has this many events, so no failure can cut the store short. */
+static __always_inline bool replaces_line(const struct eadr_machine *m, const struct piece *piece)
+{
+	return piece->length == EADR_LINE && m->fuse > U32_MAX;
+}
+
+static __always_inline int own(struct eadr_machine *m, struct eadr_cache *l1, u32 slot, bool simple)
+{
+	u64 tag = m->tags[slot];
+	int err = 0;
+
+	if (simple && !(tag & EADR_TAG_SHARED))
+		m->tags[slot] = tag | EADR_TAG_DIRTY;
+	else if ((tag & (EADR_TAG_DIRTY | EADR_TAG_SHARED)) != EADR_TAG_DIRTY)
+		err = eadr_caches_own(m, l1, slot);
+	if (!err && eadr_hooks(m, simple)->stored)
+		m->scheme.stored(m, l1, slot);
+	return err;
+}
+
+/* @piece has its length. */
 static __always_inline int reach(struct eadr_machine *m, struct eadr_cache *l1, u64 offset,
-				 u64 length, bool store, struct piece *piece)
+				 bool store, struct piece *piece, bool simple)
 {
 	u64 address = ALIGN_DOWN(offset, EADR_LINE);
-	struct eadr_set set = eadr_set_of(&l1->dir, address);
-	int way = eadr_set_find(&l1->dir, set, address);
+	struct eadr_set set = eadr_set_of(&l1->dir, address, simple);
+	int found = eadr_set_find(&l1->dir, set, address);
 	const struct eadr_line *pad;
 
 	piece->skip = offset - address;
-	piece->length = min_t(u64, length, EADR_LINE - piece->skip);
 	piece->words = DIV_ROUND_UP(piece->skip % EADR_WORD + piece->length, EADR_WORD);
 	eadr_spend(m, EADR_STAT_CYCLES_L1, (u64)piece->words * l1->latency);
-	if (way >= 0) {
-		eadr_set_touch(&l1->dir, set, way);
+	if (found >= 0) {
+		eadr_set_touch(set, found);
+		piece->slot = l1->first_slot + set.first + found;
 	} else {
-		way = eadr_caches_fill(m, l1, set, address);
-		if (way < 0)
-			return way;
+		found = simple && store && replaces_line(m, piece) ?
+				eadr_caches_fill_blank(m, l1, address) :
+				eadr_caches_fill(m, l1, address);
+		if (found < 0)
+			return found;
+		piece->slot = found;
 	}
-	piece->slot = l1->first_slot + set.first + way;
-
-	if (store &&
-	    (m->tags[piece->slot] & (EADR_TAG_DIRTY | EADR_TAG_SHARED)) != EADR_TAG_DIRTY) {
-		int err = eadr_caches_own(m, l1, piece->slot);
+	if (store) {
+		int err = own(m, l1, piece->slot, simple);
 
 		if (err)
 			return err;
 	}
-	if (store && m->scheme.stored)
-		m->scheme.stored(m, l1, piece->slot);
 
-	pad = eadr_slot_pad(m, piece->slot);
+	pad = eadr_slot_pad(m, piece->slot, simple);
 	piece->pad = pad ? (const u8 *)pad + piece->skip : NULL;
 	if (pad) {
 		eadr_spend(m, EADR_STAT_CYCLES_XOR,
 			   (u64)piece->words * m->image.geometry.xor_latency);
-		eadr_spend(m, EADR_STAT_CYCLES_AES, m->image.geometry.access_latency);
+		if (!simple)
+			eadr_spend(m, EADR_STAT_CYCLES_AES, m->image.geometry.access_latency);
 	}
 	return 0;
 }
@@ -143,25 +163,10 @@ static __always_inline u8 *cached_bytes(struct eadr_machine *m, const struct pie
 
 static __always_inline void copy_bytes(u8 *out, const u8 *in, const u8 *pad, u32 length)
 {
-	u32 i = 0;
-
-	if (!pad) {
-		if (length == EADR_LINE)
-			memcpy(out, in, EADR_LINE);
-		else
-			memcpy(out, in, length);
-		return;
-	}
-	for (; i + EADR_WORD <= length; i += EADR_WORD) {
-		u64 word, mask;
-
-		memcpy(&word, in + i, EADR_WORD);
-		memcpy(&mask, pad + i, EADR_WORD);
-		word ^= mask;
-		memcpy(out + i, &word, EADR_WORD);
-	}
-	for (; i < length; i++)
-		out[i] = in[i] ^ pad[i];
+	if (pad)
+		crypto_xor_cpy(out, in, pad, length);
+	else
+		memcpy(out, in, length);
 }
 
 /* The armed event is one of these words. */
@@ -181,48 +186,146 @@ static noinline int store_by_words(struct eadr_machine *m, struct piece piece, c
 	return 0;
 }
 
+/* Each is an event, and none is the armed one. */
+static __always_inline void count_words(struct eadr_machine *m, const struct piece *piece)
+{
+	m->fuse -= piece->words;
+	m->stats[EADR_STAT_EVENTS] += piece->words;
+}
+
 static __always_inline int store_piece(struct eadr_machine *m, const struct piece *piece,
 				       const u8 *data)
 {
 	if (unlikely(m->fuse <= piece->words))
 		return store_by_words(m, *piece, data);
-	m->fuse -= piece->words;
-	m->stats[EADR_STAT_EVENTS] += piece->words;
+	count_words(m, piece);
 	copy_bytes(cached_bytes(m, piece), data, piece->pad, piece->length);
 	return 0;
 }
 
-int eadr_machine_store(struct eadr_machine *m, u32 core, u64 offset, const void *data, u64 length)
+static __always_inline int access_piece(struct eadr_machine *m, u32 core, u64 offset, u8 *data,
+					u32 length, bool store, bool simple)
 {
-	int err = start_access(m, core, offset, length, true);
-	struct piece piece;
-	u64 done;
+	struct piece piece = { .length = length };
+	int err = reach(m, &m->caches[core], offset, store, &piece, simple);
 
 	if (err)
 		return err;
-	for (done = 0; done < length && !err; done += piece.length) {
-		err = reach(m, &m->caches[core], offset + done, length - done, true, &piece);
-		if (!err)
-			err = store_piece(m, &piece, (const u8 *)data + done);
+	if (store)
+		return store_piece(m, &piece, data);
+	copy_bytes(data, cached_bytes(m, &piece), piece.pad, length);
+	return 0;
+}
+
+static __always_inline int access_pieces(struct eadr_machine *m, u32 core, u64 offset, u8 *data,
+					 u64 length, bool store, bool simple)
+{
+	int err = start_access(m, core, offset, length, store);
+	u32 step;
+
+	if (err)
+		return err;
+	for (; length && !err; offset += step, data += step, length -= step) {
+		step = min_t(u64, length, EADR_LINE - offset % EADR_LINE);
+		err = access_piece(m, core, offset, data, step, store, simple);
 	}
 	return finish(m, core, err);
 }
 
+static noinline int store_any(struct eadr_machine *m, u32 core, u64 offset, u8 *data, u64 length)
+{
+	return m->simple ? access_pieces(m, core, offset, data, length, true, true) :
+			   access_pieces(m, core, offset, data, length, true, false);
+}
+
+static noinline int load_any(struct eadr_machine *m, u32 core, u64 offset, u8 *data, u64 length)
+{
+	return m->simple ? access_pieces(m, core, offset, data, length, false, true) :
+			   access_pieces(m, core, offset, data, length, false, false);
+}
+
+/*
+ * An aligned access of a constant @length that L1 can serve as it stands. The line is
+ * cached, so it is in range and has its disk space. Otherwise nothing is changed.
+ */
+static __always_inline bool hit(struct eadr_machine *m, u32 core, u64 offset, u8 *data, u32 length,
+				bool store)
+{
+	struct piece piece = { .skip = length == EADR_LINE ? 0 : offset % EADR_LINE,
+			       .length = length,
+			       .words = length / EADR_WORD };
+	u64 address = offset - piece.skip, cycles;
+	const struct eadr_cache *l1;
+	struct eadr_set set;
+	int way;
+
+	if (unlikely(core >= m->nr_cores || !m->powered || eadr_host_error(m->host) ||
+		     (store && m->fuse <= piece.words)))
+		return false;
+	l1 = &m->caches[core];
+	set = eadr_set_of(&l1->dir, address, true);
+	way = eadr_set_find(&l1->dir, set, address);
+	if (way < 0)
+		return false;
+	piece.slot = l1->first_slot + set.first + way;
+	if (store && m->tags[piece.slot] != (address | EADR_TAG_VALID | EADR_TAG_DIRTY))
+		return false;
+
+	eadr_set_touch(set, way);
+	cycles = (u64)piece.words * l1->latency;
+	m->stats[EADR_STAT_CYCLES_L1] += cycles;
+	m->stats[store ? EADR_STAT_STORES : EADR_STAT_LOADS]++;
+	if (m->fixed_pads) {
+		u64 xor = (u64)piece.words * m->image.geometry.xor_latency;
+
+		m->stats[EADR_STAT_CYCLES_XOR] += xor;
+		cycles += xor;
+		piece.pad = (const u8 *)&m->fixed_pads[piece.slot] + piece.skip;
+	}
+	m->cores[core].clock += cycles;
+	if (store) {
+		count_words(m, &piece);
+		copy_bytes(cached_bytes(m, &piece), data, piece.pad, length);
+	} else {
+		copy_bytes(data, cached_bytes(m, &piece), piece.pad, length);
+	}
+	return true;
+}
+
+static noinline int store_line(struct eadr_machine *m, u32 core, u64 offset, u8 *data)
+{
+	int err = start_access(m, core, offset, EADR_LINE, true);
+
+	return err ? err :
+		     finish(m, core,
+			    access_piece(m, core, ALIGN_DOWN(offset, EADR_LINE), data, EADR_LINE,
+					 true, true));
+}
+
+/* A line and a word are so common that each has its own code. */
+static __always_inline int access_bytes(struct eadr_machine *m, u32 core, u64 offset, u8 *data,
+					u64 length, bool store)
+{
+	if (m->simple && length == EADR_LINE && !(offset % EADR_LINE)) {
+		if (hit(m, core, offset, data, EADR_LINE, store))
+			return 0;
+		if (store)
+			return store_line(m, core, offset, data);
+	}
+	if (m->simple && length == EADR_WORD && !(offset % EADR_WORD) &&
+	    hit(m, core, offset, data, EADR_WORD, store))
+		return 0;
+	return (store ? store_any : load_any)(m, core, offset, data, length);
+}
+
+int eadr_machine_store(struct eadr_machine *m, u32 core, u64 offset, const void *data, u64 length)
+{
+	return access_bytes(m, core, offset, (u8 *)data, length, true);
+}
+
 int eadr_machine_load(struct eadr_machine *m, u32 core, u64 offset, void *data, u64 length)
 {
-	int err = start_access(m, core, offset, length, false);
-	struct piece piece;
-	u64 done;
-
-	if (err)
-		return err;
-	for (done = 0; done < length && !err; done += piece.length) {
-		err = reach(m, &m->caches[core], offset + done, length - done, false, &piece);
-		if (!err)
-			copy_bytes((u8 *)data + done, cached_bytes(m, &piece), piece.pad,
-				   piece.length);
-	}
-	return finish(m, core, err);
+	return access_bytes(m, core, offset, data, length, false);
 }
 
 int eadr_machine_flush(struct eadr_machine *m, u32 core, u64 offset, u64 length)
@@ -296,7 +399,8 @@ int eadr_machine_load_uncached(struct eadr_machine *m, u32 core, u64 offset, voi
 	if (m->busy_cores)
 		err = eadr_caches_write_back(m, offset, &delay);
 	if (!err) {
-		eadr_controller_read(m, offset, &line, true);
+		eadr_controller_request(m, offset, true);
+		eadr_controller_receive(m, offset, &line);
 		memcpy(data, &line, sizeof(line));
 	}
 	return finish(m, core, err);

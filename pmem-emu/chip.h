@@ -67,6 +67,11 @@ struct eadr_machine {
 
 	bool powered;
 	bool adr;
+	/*
+	 * The scheme has no hook for single lines, and every directory is simple. The hot
+	 * paths are compiled twice, and take this as a constant argument.
+	 */
+	bool simple;
 	unsigned int denied; /* capabilities, during a drain */
 	unsigned int violated;
 	u64 now; /* the clock of the core that is running */
@@ -82,6 +87,7 @@ struct eadr_machine {
 	u64 *notes;
 	struct eadr_line *lines;
 	void *scheme_data;
+	const struct eadr_line *fixed_pads; /* by slot, or NULL */
 
 	struct eadr_directory counter_cache;
 	struct eadr_line *counters_in_nvm; /* by slot of the counter cache, while that is dirty */
@@ -111,6 +117,14 @@ static __always_inline void eadr_wait_until(struct eadr_machine *m, enum eadr_st
 					    u64 time)
 {
 	eadr_spend(m, cause, max(time, m->now) - m->now);
+}
+
+static __always_inline const struct eadr_scheme *eadr_hooks(const struct eadr_machine *m,
+							    bool simple)
+{
+	static const struct eadr_scheme none;
+
+	return simple ? &none : &m->scheme;
 }
 
 int eadr_armed_event(struct eadr_machine *m, enum eadr_event event);

@@ -2,26 +2,31 @@
 #include "controller.h"
 #include "journal.h"
 
-u64 eadr_controller_read(struct eadr_machine *m, u64 address, struct eadr_line *plain,
-			 bool wait_for_pad)
+void eadr_controller_request(struct eadr_machine *m, u64 address, bool wait_for_pad)
 {
 	u64 data_ready = eadr_bus_read(m, EADR_BUS_DATA, address, m->now, true), counter_ready;
-	struct eadr_counter counter;
-	struct eadr_seed seed;
 
 	if (!m->image.geometry.encrypts) {
 		eadr_wait_until(m, EADR_STAT_CYCLES_NVM, data_ready);
-		eadr_host_read(m->host, eadr_data_offset(m, address), plain, sizeof(*plain));
-		return 0;
+		return;
 	}
-
 	eadr_counters_fetch(m, address, true, &counter_ready);
 	eadr_wait_until(m, EADR_STAT_CYCLES_NVM, data_ready);
 	eadr_wait_until(m, EADR_STAT_CYCLES_COUNTER, counter_ready);
 	if (wait_for_pad)
 		eadr_wait_until(m, EADR_STAT_CYCLES_AES,
 				counter_ready + eadr_param(m, EADR_AES_LATENCY));
+}
 
+u64 eadr_controller_receive(struct eadr_machine *m, u64 address, struct eadr_line *plain)
+{
+	struct eadr_counter counter;
+	struct eadr_seed seed;
+
+	if (!m->image.geometry.encrypts) {
+		eadr_host_read(m->host, eadr_data_offset(m, address), plain, sizeof(*plain));
+		return 0;
+	}
 	counter = eadr_counter_get(m, address);
 	if (!counter.major && !counter.minor) {
 		memset(plain, 0, sizeof(*plain));

@@ -5,12 +5,10 @@
 
 #include "chip.h"
 
-/*
- * The running core waits for the line, and if @wait_for_pad for its M-OTP too.
- * Returns the stamp of the line's counters.
- */
-u64 eadr_controller_read(struct eadr_machine *m, u64 address, struct eadr_line *plain,
-			 bool wait_for_pad);
+/* Reads a line. The running core waits for it, and if @wait_for_pad for its M-OTP too. */
+void eadr_controller_request(struct eadr_machine *m, u64 address, bool wait_for_pad);
+/* Decrypts the line that was requested, and returns the stamp of its counters. */
+u64 eadr_controller_receive(struct eadr_machine *m, u64 address, struct eadr_line *plain);
 /* @delay is how many cycles the line spent in the controller; the core need not wait for them. */
 int eadr_controller_write(struct eadr_machine *m, u64 address, const struct eadr_line *plain,
 			  u64 *delay);

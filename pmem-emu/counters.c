@@ -7,7 +7,7 @@ static u64 page_of(u64 tag)
 	return eadr_tag_address(tag) * EADR_PAGE_LINES;
 }
 
-static void write_back(struct eadr_machine *m, u32 slot)
+void eadr_counters_clean(struct eadr_machine *m, u32 slot)
 {
 	u64 *tag = &m->counter_cache.tags[slot];
 
@@ -16,43 +16,32 @@ static void write_back(struct eadr_machine *m, u32 slot)
 	eadr_bus_write(m, EADR_BUS_COUNTER, page_of(*tag), NULL);
 }
 
-u32 eadr_counters_fetch(struct eadr_machine *m, u64 address, bool urgent, u64 *ready)
+u32 eadr_counters_search(struct eadr_machine *m, u64 key, bool urgent, u64 *ready)
 {
 	const struct eadr_directory *dir = &m->counter_cache;
-	u64 key = address / EADR_PAGE * EADR_LINE;
-	struct eadr_set set = eadr_set_of(dir, key);
+	struct eadr_set set = eadr_set_of(dir, key, false);
 	int way = eadr_set_find(dir, set, key);
 
-	*ready = m->now + eadr_param(m, EADR_COUNTER_CACHE_LATENCY);
 	if (way >= 0) {
-		eadr_set_touch(dir, set, way);
+		eadr_set_touch(set, way);
 		return set.first + way;
 	}
 	m->stats[EADR_STAT_COUNTER_MISSES]++;
 	*ready = eadr_bus_read(m, EADR_BUS_COUNTER, page_of(key), *ready, urgent);
 	way = eadr_set_oldest(dir, set);
 	if (dir->tags[set.first + way] & EADR_TAG_DIRTY)
-		write_back(m, set.first + way);
-	eadr_set_put(dir, set, way, key | EADR_TAG_VALID);
+		eadr_counters_clean(m, set.first + way);
+	eadr_set_replace(dir, set, way, key, EADR_TAG_VALID);
 	return set.first + way;
 }
 
-void eadr_counters_will_change(struct eadr_machine *m, u32 slot)
+void eadr_counters_make_dirty(struct eadr_machine *m, u32 slot)
 {
 	u64 *tag = &m->counter_cache.tags[slot];
 
-	if (*tag & EADR_TAG_DIRTY)
-		return;
 	eadr_host_read(m->host, eadr_counters_offset(m, page_of(*tag)), &m->counters_in_nvm[slot],
 		       EADR_LINE);
 	*tag |= EADR_TAG_DIRTY;
-}
-
-/* ADR does not drain the counter cache, so there a block enters the WPQ with its data. */
-void eadr_counters_changed(struct eadr_machine *m, u32 slot)
-{
-	if (m->adr)
-		write_back(m, slot);
 }
 
 u32 eadr_counters_write_back(struct eadr_machine *m)
@@ -62,7 +51,7 @@ u32 eadr_counters_write_back(struct eadr_machine *m)
 
 	for (slot = 0; slot < dir->sets * dir->ways; slot++) {
 		if (dir->tags[slot] & EADR_TAG_DIRTY) {
-			write_back(m, slot);
+			eadr_counters_clean(m, slot);
 			count++;
 		}
 	}

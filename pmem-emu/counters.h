@@ -45,11 +45,45 @@ static __always_inline void eadr_minor_set(struct eadr_machine *m, u64 address, 
 	eadr_host_write(m->host, offset, &window, sizeof(window));
 }
 
+u32 eadr_counters_search(struct eadr_machine *m, u64 key, bool urgent, u64 *ready);
+void eadr_counters_make_dirty(struct eadr_machine *m, u32 slot);
+void eadr_counters_clean(struct eadr_machine *m, u32 slot);
+
 /* Brings in the block for @address, and returns its slot. @ready is when it can be used. */
-u32 eadr_counters_fetch(struct eadr_machine *m, u64 address, bool urgent, u64 *ready);
+static __always_inline u32 eadr_counters_fetch(struct eadr_machine *m, u64 address, bool urgent,
+					       u64 *ready)
+{
+	const struct eadr_directory *dir = &m->counter_cache;
+	u64 key = address / EADR_PAGE * EADR_LINE;
+
+	*ready = m->now + eadr_param(m, EADR_COUNTER_CACHE_LATENCY);
+	if (likely(m->simple)) {
+		struct eadr_set set = eadr_set_of(dir, key, true);
+		int way = eadr_set_find(dir, set, key);
+
+		if (way >= 0) {
+			if (eadr_lane_get(set.lanes->ages, way))
+				eadr_set_touch(set, way);
+			return set.first + way;
+		}
+	}
+	return eadr_counters_search(m, key, urgent, ready);
+}
+
 /* These two go before and after a change to a fetched block. */
-void eadr_counters_will_change(struct eadr_machine *m, u32 slot);
-void eadr_counters_changed(struct eadr_machine *m, u32 slot);
+static __always_inline void eadr_counters_will_change(struct eadr_machine *m, u32 slot)
+{
+	if (!(m->counter_cache.tags[slot] & EADR_TAG_DIRTY))
+		eadr_counters_make_dirty(m, slot);
+}
+
+/* ADR does not drain the counter cache, so there a block enters the WPQ with its data. */
+static __always_inline void eadr_counters_changed(struct eadr_machine *m, u32 slot)
+{
+	if (m->adr)
+		eadr_counters_clean(m, slot);
+}
+
 /* Writes every dirty block to NVM, and returns how many there were. */
 u32 eadr_counters_write_back(struct eadr_machine *m);
 /* Empties the cache. Changes to blocks that are still dirty are lost. */

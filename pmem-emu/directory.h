@@ -28,6 +28,8 @@ struct eadr_lanes {
 struct eadr_directory {
 	u64 *tags;
 	struct eadr_lanes *lanes;
+	u64 way_ones; /* 1 in each lane of the first group that is a way */
+	u64 oldest; /* the age of a victim, in every lane */
 	u32 sets;
 	u32 ways;
 	u32 groups; /* of lanes, in a set */
@@ -36,12 +38,19 @@ struct eadr_directory {
 
 struct eadr_set {
 	struct eadr_lanes *lanes;
+	u32 groups;
 	u32 first; /* the index of way 0 among the tags */
 };
 
 static inline u32 eadr_directory_groups(u32 ways)
 {
 	return DIV_ROUND_UP(ways, EADR_LANES);
+}
+
+/* One group of lanes in a set, and a mask to find it. */
+static inline bool eadr_directory_is_simple(const struct eadr_directory *dir)
+{
+	return dir->ways <= EADR_LANES && is_power_of_2(dir->sets);
 }
 
 /* Empties the directory, given its @tags, @lanes, @sets and @ways. */
@@ -54,94 +63,107 @@ static __always_inline u64 eadr_tag_address(u64 tag)
 	return tag & ~(EADR_LINE - 1ULL);
 }
 
-static __always_inline struct eadr_set eadr_set_of(const struct eadr_directory *dir, u64 address)
+/* @simple is a constant. If it is true, so is eadr_directory_is_simple(). */
+static __always_inline struct eadr_set eadr_set_of(const struct eadr_directory *dir, u64 address,
+						   bool simple)
 {
 	u64 line = address / EADR_LINE;
-	u32 index = likely(dir->masked) ? line & (dir->sets - 1) : line % dir->sets;
+	u32 index = simple || dir->masked ? line & (dir->sets - 1) : line % dir->sets;
+	u32 groups = simple ? 1 : dir->groups;
 
-	return (struct eadr_set){ dir->lanes + (size_t)index * dir->groups, index * dir->ways };
+	return (struct eadr_set){ dir->lanes + (size_t)index * groups, groups, index * dir->ways };
 }
 
-static __always_inline u64 eadr_print(u64 address)
+/* The hash of an address, in every lane. */
+static __always_inline u64 eadr_prints(u64 address)
 {
-	return 0x80 | (address * 0x9e3779b97f4a7c15ULL) >> 57;
+	return (0x80 | (address * 0x9e3779b97f4a7c15ULL) >> 57) * EADR_LANE_ONES;
 }
 
-/* Marks the lanes that equal @byte. The lowest mark is exact; higher ones may be false. */
-static __always_inline u64 eadr_lanes_equal(u64 lanes, u64 byte)
+/* Marks the lanes that are equal. The lowest mark is exact; higher ones may be false. */
+static __always_inline u64 eadr_lanes_equal(u64 a, u64 b)
 {
-	lanes ^= byte * EADR_LANE_ONES;
-	return (lanes - EADR_LANE_ONES) & ~lanes & EADR_LANE_TOPS;
+	return ((a ^ b) - EADR_LANE_ONES) & ~(a ^ b) & EADR_LANE_TOPS;
 }
 
 /* Marks the lanes whose age is below @age. */
 static __always_inline u64 eadr_lanes_younger(u64 ages, u64 age)
 {
-	return ((age * EADR_LANE_ONES | EADR_LANE_TOPS) - ages - EADR_LANE_ONES) & EADR_LANE_TOPS;
+	return ~((ages | EADR_LANE_TOPS) - age * EADR_LANE_ONES) & EADR_LANE_TOPS;
+}
+
+static __always_inline struct eadr_lanes *eadr_lanes_of(struct eadr_set set, u32 way)
+{
+	return set.groups == 1 ? set.lanes : set.lanes + way / EADR_LANES;
+}
+
+static __always_inline u64 eadr_lane_mask(u32 way)
+{
+	return 0xffULL << way * 8 % 64;
 }
 
 static __always_inline u64 eadr_lane_get(u64 lanes, u32 way)
 {
-	return lanes >> way % EADR_LANES * 8 & 0xff;
+	return lanes >> way * 8 % 64 & 0xff;
 }
 
-static __always_inline void eadr_lane_set(u64 *lanes, u32 way, u64 byte)
+/* Takes one lane from @from. */
+static __always_inline void eadr_lane_set(u64 *lanes, u32 way, u64 from)
 {
-	u32 shift = way % EADR_LANES * 8;
-
-	*lanes = (*lanes & ~(0xffULL << shift)) | byte << shift;
+	*lanes ^= (*lanes ^ from) & eadr_lane_mask(way);
 }
 
 /* The way that holds @address, or -1. */
 static __always_inline int eadr_set_find(const struct eadr_directory *dir, struct eadr_set set,
 					 u64 address)
 {
-	u64 print = eadr_print(address), marks;
+	u64 prints = eadr_prints(address), marks;
 	u32 group = 0;
 
 	do {
-		marks = eadr_lanes_equal(set.lanes[group].prints, print);
+		marks = eadr_lanes_equal(set.lanes[group].prints, prints);
 		for (; marks; marks &= marks - 1) {
 			u32 way = group * EADR_LANES + __ffs64(marks) / 8;
 
-			if (eadr_tag_address(dir->tags[set.first + way]) == address)
+			if (likely((dir->tags[set.first + way] ^ address) < EADR_LINE))
 				return way;
 		}
-	} while (unlikely(++group < dir->groups));
+	} while (unlikely(++group < set.groups));
 	return -1;
 }
 
 static __always_inline u32 eadr_set_oldest(const struct eadr_directory *dir, struct eadr_set set)
 {
 	u32 group = 0;
-	u64 marks;
 
-	while (unlikely(!(marks = eadr_lanes_equal(set.lanes[group].ages, dir->ways - 1))))
+	while (group + 1 < set.groups && !eadr_lanes_equal(set.lanes[group].ages, dir->oldest))
 		group++;
-	return group * EADR_LANES + __ffs64(marks) / 8;
+	return group * EADR_LANES +
+	       __ffs64(eadr_lanes_equal(set.lanes[group].ages, dir->oldest)) / 8;
 }
 
-static __always_inline void eadr_set_touch(const struct eadr_directory *dir, struct eadr_set set,
-					   u32 way)
+/* Makes a way the newest. */
+static __always_inline void eadr_set_touch(struct eadr_set set, u32 way)
 {
-	u64 age = eadr_lane_get(set.lanes[way / EADR_LANES].ages, way);
+	u64 age = eadr_lane_get(eadr_lanes_of(set, way)->ages, way);
 	u32 group = 0;
 
-	if (!age)
-		return;
 	do
 		set.lanes[group].ages += eadr_lanes_younger(set.lanes[group].ages, age) >> 7;
-	while (unlikely(++group < dir->groups));
-	eadr_lane_set(&set.lanes[way / EADR_LANES].ages, way, 0);
+	while (unlikely(++group < set.groups));
+	eadr_lane_set(&eadr_lanes_of(set, way)->ages, way, 0);
 }
 
-/* Gives a way its tag, and makes it the newest. */
-static __always_inline void eadr_set_put(const struct eadr_directory *dir, struct eadr_set set,
-					 u32 way, u64 tag)
+/* Gives the oldest way a new tag, and makes it the newest. */
+static __always_inline void eadr_set_replace(const struct eadr_directory *dir, struct eadr_set set,
+					     u32 way, u64 address, u64 flags)
 {
-	dir->tags[set.first + way] = tag;
-	eadr_lane_set(&set.lanes[way / EADR_LANES].prints, way, eadr_print(eadr_tag_address(tag)));
-	eadr_set_touch(dir, set, way);
+	if (likely(set.groups == 1))
+		set.lanes->ages = (set.lanes->ages + dir->way_ones) & ~eadr_lane_mask(way);
+	else
+		eadr_set_touch(set, way);
+	eadr_lane_set(&eadr_lanes_of(set, way)->prints, way, eadr_prints(address));
+	dir->tags[set.first + way] = address | flags;
 }
 
 #endif

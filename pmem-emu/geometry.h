@@ -35,6 +35,7 @@ struct eadr_geometry {
 	unsigned int needs; /* the capabilities that the drain uses */
 	bool encrypts; /* the controller runs counter mode */
 	bool drains_notes; /* each line's note goes to the shadow area with its tag */
+	bool fixed_pads; /* slot N is always held under line N of scheme_data */
 	u32 xor_latency; /* for each word, and each move, of a line that is under a pad */
 	u32 access_latency; /* AES in the cache: for each line touched, and not on a fill */
 	u64 register_step; /* how far a drain moves the crash counter */

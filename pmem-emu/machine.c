@@ -70,6 +70,16 @@ static void take_parts(struct arena *arena, struct eadr_machine *m)
 	m->chunk = take(arena, 1, sizeof(*m->chunk));
 }
 
+static bool is_simple(const struct eadr_machine *m)
+{
+	const struct eadr_scheme *scheme = &m->scheme;
+
+	return !scheme->pad && !scheme->must_clean && !scheme->dirtied && !scheme->stored &&
+	       !m->image.geometry.access_latency && eadr_directory_is_simple(&m->caches->dir) &&
+	       eadr_directory_is_simple(&m->l2->dir) && eadr_directory_is_simple(&m->l3->dir) &&
+	       eadr_directory_is_simple(&m->counter_cache);
+}
+
 /* @model has its image. Returns a copy of it at the start of a block that holds all its parts. */
 static struct eadr_machine *build(struct eadr_machine *model)
 {
@@ -90,6 +100,8 @@ static struct eadr_machine *build(struct eadr_machine *model)
 	take_parts(&arena, m);
 	m->l2 = &m->caches[m->nr_cores];
 	m->l3 = m->l2->below;
+	m->fixed_pads = m->image.geometry.fixed_pads ? m->scheme_data : NULL;
+	m->simple = is_simple(m);
 	eadr_directory_reset(&m->counter_cache);
 	return m;
 }
@@ -165,6 +177,11 @@ void eadr_machine_summary(const struct eadr_machine *m, struct eadr_summary *sum
 u64 eadr_machine_clock(const struct eadr_machine *m, u32 core)
 {
 	return core < m->nr_cores ? m->cores[core].clock : 0;
+}
+
+u64 eadr_machine_transfers(const struct eadr_machine *m)
+{
+	return m->stats[EADR_STAT_NVM_READS] + m->stats[EADR_STAT_NVM_WRITES];
 }
 
 static u64 latest_clock(const struct eadr_machine *m)

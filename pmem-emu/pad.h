@@ -48,13 +48,9 @@ static __always_inline void eadr_xor_pads(struct eadr_machine *m, struct eadr_li
 static __always_inline void eadr_xor_line(struct eadr_machine *m, struct eadr_line *out,
 					  const struct eadr_line *in, const struct eadr_line *pad)
 {
-	struct eadr_line result;
-	int i;
-
-	for (i = 0; i < EADR_LINE_WORDS; i++)
-		result.word[i] = in->word[i] ^ pad->word[i];
-	*out = result;
-	if (!eadr_use(m, EADR_CAN_COMPUTE))
+	if (eadr_use(m, EADR_CAN_COMPUTE))
+		crypto_xor_cpy((u8 *)out, (const u8 *)in, (const u8 *)pad, EADR_LINE);
+	else
 		memset(out, 0, sizeof(*out));
 }
 

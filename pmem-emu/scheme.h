@@ -36,7 +36,10 @@ struct eadr_scheme {
 	/* The caches are empty and scheme_data is zeroed. */
 	void (*power_on)(struct eadr_machine *m);
 
-	/* What a slot's bytes are held XORed with, or NULL. Good until the next call. */
+	/*
+	 * What a slot's bytes are held XORed with, or NULL. Good until the next call.
+	 * Where that never changes, set the geometry's fixed_pads instead.
+	 */
 	const struct eadr_line *(*pad)(struct eadr_machine *m, u32 slot);
 	/* One more line of @cache is to be dirty: a slot to write back first, or EADR_NO_SLOT. */
 	u32 (*must_clean)(struct eadr_machine *m, const struct eadr_cache *cache);

@@ -27,6 +27,7 @@ static int sepencr_plan(struct eadr_settings *settings, struct eadr_geometry *ge
 	geometry->encrypts = true;
 	geometry->route = EADR_ROUTE_SHADOW;
 	geometry->needs = EADR_CAN_WRITE;
+	geometry->fixed_pads = true;
 	geometry->xor_latency = settings->param[EADR_XOR_LATENCY];
 	geometry->register_step = 1;
 	return 0;
@@ -37,19 +38,11 @@ static void sepencr_power_on(struct eadr_machine *m)
 	eadr_make_cotps(m, m->scheme_data, m->image.geometry.pads);
 }
 
-static const struct eadr_line *sepencr_pad(struct eadr_machine *m, u32 slot)
-{
-	const struct eadr_line *cotps = m->scheme_data;
-
-	return &cotps[slot];
-}
-
 const struct eadr_scheme eadr_scheme_sepencr = {
 	.name = "sepencr",
 	.default_model = EADR_MODEL_WRITE_ONLY,
 	.plan = sepencr_plan,
 	.power_on = sepencr_power_on,
-	.pad = sepencr_pad,
 	.drain = eadr_drain_write_only,
 	.shadow_seeds = eadr_cotp_seeds,
 };

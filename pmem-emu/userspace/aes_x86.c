@@ -88,6 +88,17 @@ static __always_inline VAES __m512i wide_key(const struct eadr_aes *aes, int rou
 	return _mm512_broadcast_i32x4(load128(aes->round_key[round]));
 }
 
+/* In quarters, as it was just stored; see load_seed(). */
+static __always_inline VAES __m512i load_fresh_line(const struct eadr_line *line)
+{
+	const __m128i *quarter = (const __m128i *)line;
+	__m512i whole = _mm512_castsi128_si512(load128(quarter));
+
+	whole = _mm512_inserti32x4(whole, load128(quarter + 1), 1);
+	whole = _mm512_inserti32x4(whole, load128(quarter + 2), 2);
+	return _mm512_inserti32x4(whole, load128(quarter + 3), 3);
+}
+
 static __always_inline VAES void vaes_lines(const struct eadr_aes *aes, struct eadr_line *out,
 					    const struct eadr_line *in,
 					    const struct eadr_seed *seeds, int count)
@@ -113,13 +124,15 @@ static __always_inline VAES void vaes_lines(const struct eadr_aes *aes, struct e
 	for (i = 0; i < count; i++) {
 		line[i] = _mm512_aesenclast_epi128(line[i], key);
 		if (in)
-			line[i] = _mm512_xor_si512(line[i], _mm512_loadu_si512(&in[i]));
+			line[i] = _mm512_xor_si512(line[i], count > 1 ? _mm512_loadu_si512(&in[i]) :
+									load_fresh_line(in));
 		_mm512_storeu_si512(&out[i], line[i]);
 	}
 }
 
-static VAES bool vaes_xor_pads(struct eadr_aes *aes, struct eadr_line *out,
-			       const struct eadr_line *in, const struct eadr_seed *seeds, u32 count)
+static noinline VAES void vaes_many(struct eadr_aes *aes, struct eadr_line *out,
+				    const struct eadr_line *in, const struct eadr_seed *seeds,
+				    u32 count)
 {
 	u32 done = 0;
 
@@ -127,6 +140,15 @@ static VAES bool vaes_xor_pads(struct eadr_aes *aes, struct eadr_line *out,
 		vaes_lines(aes, out + done, in ? in + done : NULL, seeds + done, VAES_LINES);
 	for (; done < count; done++)
 		vaes_lines(aes, out + done, in ? in + done : NULL, seeds + done, 1);
+}
+
+static VAES bool vaes_xor_pads(struct eadr_aes *aes, struct eadr_line *out,
+			       const struct eadr_line *in, const struct eadr_seed *seeds, u32 count)
+{
+	if (count == 1)
+		vaes_lines(aes, out, in, seeds, 1);
+	else
+		vaes_many(aes, out, in, seeds, count);
 	return true;
 }
 

@@ -32,6 +32,7 @@ typedef unsigned long long u64;
 #endif
 #define noinline __attribute__((__noinline__))
 #define barrier() __atomic_signal_fence(__ATOMIC_SEQ_CST)
+#define prefetch(address) __builtin_prefetch(address)
 #define likely(condition) __builtin_expect(!!(condition), 1)
 #define unlikely(condition) __builtin_expect(!!(condition), 0)
 
@@ -78,6 +79,23 @@ static inline u64 ror64(u64 word, u32 shift)
 static inline void memzero_explicit(void *memory, size_t size)
 {
 	explicit_bzero(memory, size);
+}
+
+static __always_inline void crypto_xor_cpy(u8 *out, const u8 *a, const u8 *b, unsigned int size)
+{
+	typedef u64 chunk __attribute__((__vector_size__(16), __aligned__(1)));
+	typedef u64 word __attribute__((__aligned__(1)));
+	unsigned int i = 0;
+
+#pragma GCC unroll 4
+	for (; i + sizeof(chunk) <= size; i += sizeof(chunk))
+		*(chunk *)(out + i) = *(const chunk *)(a + i) ^ *(const chunk *)(b + i);
+	if (size & sizeof(word)) {
+		*(word *)(out + i) = *(const word *)(a + i) ^ *(const word *)(b + i);
+		i += sizeof(word);
+	}
+	for (; i < size; i++)
+		out[i] = a[i] ^ b[i];
 }
 
 static inline int crypto_memneq(const void *a, const void *b, size_t size)

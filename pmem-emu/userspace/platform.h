@@ -75,7 +75,7 @@ static __always_inline int eadr_host_reserve(struct eadr_host *host, u64 offset,
 
 static __always_inline void eadr_host_prefetch(struct eadr_host *host, u64 offset)
 {
-	__builtin_prefetch(host->base + offset);
+	prefetch(host->base + offset);
 }
 
 static __always_inline void eadr_host_xor_pads(struct eadr_host *host, struct eadr_line *out,

@@ -16,7 +16,7 @@
 
 #define GIB (1ULL << 30)
 #define ROUNDS 7
-#define STORES (GIB / EADR_LINE / 4)
+#define STORES (1 << 20)
 #define BATCH 256
 #define DRAINS 41
 

@@ -41,19 +41,62 @@ static __always_inline int run_op(struct eadr_machine *m, const struct eadr_op *
 	}
 }
 
+/* How many operations lie between the two hints, and between the second and the access. */
+#define LOOK_AHEAD 8
+/* Every so many operations, a batch decides afresh whether looking ahead pays. */
+#define STRETCH 64
+
+static bool is_cached(const struct eadr_op *op)
+{
+	return op->code == EADR_LOAD || op->code == EADR_STORE;
+}
+
+static __always_inline void look_ahead(struct eadr_machine *m, const struct eadr_op *op)
+{
+	const struct eadr_op *near = op + LOOK_AHEAD, *far = near + LOOK_AHEAD;
+
+	/* The host's own prefetcher follows a run of lines. */
+	if (far->offset - far[-1].offset > EADR_LINE)
+		eadr_machine_expect(m, far->offset, is_cached(far));
+	if (near->offset - near[-1].offset > EADR_LINE && is_cached(near))
+		eadr_machine_expect_eviction(m, near->offset);
+}
+
+static int run_batch(struct eadr_local *local, const struct eadr_op *ops, size_t count,
+		     size_t *done)
+{
+	const struct eadr_op *op = ops, *end = ops + count;
+	struct eadr_machine *m = local->machine;
+	int err = 0;
+
+	while (op < end && !err) {
+		const struct eadr_op *stop = op + min(end - op, STRETCH);
+		u64 transfers = eadr_machine_transfers(m);
+		bool missing = local->missing;
+
+		for (; op < stop; op++) {
+			if (missing && end - op > 2 * LOOK_AHEAD)
+				look_ahead(m, op);
+			err = run_op(m, op);
+			if (err)
+				break;
+		}
+		local->missing = eadr_machine_transfers(m) - transfers > STRETCH / 8;
+	}
+	*done = op - ops;
+	return err;
+}
+
 static int local_submit(struct eadr_region *region, const struct eadr_op *ops, size_t count,
 			size_t *done)
 {
 	struct eadr_machine *m = machine_of(region);
-	int err = 0;
-	size_t i;
+	int err;
 
-	for (i = 0; i < count; i++) {
-		err = run_op(m, &ops[i]);
-		if (err)
-			break;
-	}
-	*done = i;
+	if (count != 1)
+		return result(m, run_batch((struct eadr_local *)region, ops, count, done));
+	err = run_op(m, ops);
+	*done = !err;
 	return result(m, err);
 }
 

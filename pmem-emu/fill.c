@@ -1,0 +1,191 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/* A miss in an L1: clean lines move up, and the dirty ones that they displace move down. */
+#include "caches.h"
+#include "copy.h"
+
+static int write_down_simple(struct eadr_machine *m, struct eadr_cache *cache, u32 slot);
+static int write_down_general(struct eadr_machine *m, struct eadr_cache *cache, u32 slot);
+
+/*
+ * A cache reads out one line at a time for early write-back, in the background. The
+ * core waits only if it needs the next one before the last is out.
+ */
+int eadr_allow_dirty_line(struct eadr_machine *m, struct eadr_cache *cache)
+{
+	u32 slot = m->scheme.must_clean ? m->scheme.must_clean(m, cache) : EADR_NO_SLOT;
+
+	if (slot == EADR_NO_SLOT)
+		return 0;
+	m->stats[EADR_STAT_EARLY_WRITEBACKS]++;
+	eadr_wait_until(m, EADR_STAT_CYCLES_CLEANING, cache->cleaner_free_at);
+	cache->cleaner_free_at = m->now + cache->latency;
+	return write_down_general(m, cache, slot);
+}
+
+/* Points @copy at the oldest way of its set, and makes that fit to overwrite. */
+static __always_inline int make_room(struct eadr_machine *m, struct copy *copy, bool simple)
+{
+	copy->way = eadr_set_oldest(&copy->cache->dir, copy->set);
+	copy->slot = copy->cache->first_slot + copy->set.first + copy->way;
+	if (!is_dirty(m, copy->slot))
+		return 0;
+	return (simple ? write_down_simple : write_down_general)(m, copy->cache, copy->slot);
+}
+
+/*
+ * Hands a dirty line to the next level, and leaves it clean. A chain of evictions
+ * runs from its far end, so that each line has one owner at every event. The
+ * recursion goes down a level each time.
+ */
+static __always_inline int write_down(struct eadr_machine *m, struct eadr_cache *cache, u32 slot,
+				      bool simple)
+{
+	u64 address = eadr_tag_address(m->tags[slot]), delay;
+	struct eadr_line plain, home;
+	bool present, under_pad;
+	struct copy to;
+	int err;
+
+	if (!cache->below)
+		return write_home(m, cache, slot, &home, &delay, simple);
+	present = find(cache->below, address, &to, simple);
+	err = present ? 0 : make_room(m, &to, simple);
+	if (!err && eadr_hooks(m, simple)->must_clean)
+		err = eadr_allow_dirty_line(m, to.cache);
+	if (!err)
+		err = eadr_event(m, EADR_EVENT_EVICTION);
+	if (err)
+		return err;
+
+	if (present) {
+		eadr_set_touch(to.set, to.way);
+		m->tags[to.slot] = address | EADR_TAG_VALID | EADR_TAG_DIRTY;
+	} else {
+		eadr_set_replace(&to.cache->dir, to.set, to.way, address,
+				 EADR_TAG_VALID | EADR_TAG_DIRTY);
+	}
+	under_pad = eadr_slot_read(m, slot, &plain, simple);
+	if (eadr_hooks(m, simple)->dirtied)
+		m->scheme.dirtied(m, to.cache, to.slot, slot);
+	under_pad |= eadr_slot_write(m, to.slot, &plain, simple);
+	charge_xor(m, under_pad);
+	mark_clean(m, cache, slot, &plain, simple);
+	return 0;
+}
+
+static int write_down_simple(struct eadr_machine *m, struct eadr_cache *cache, u32 slot)
+{
+	return write_down(m, cache, slot, true);
+}
+
+static int write_down_general(struct eadr_machine *m, struct eadr_cache *cache, u32 slot)
+{
+	return write_down(m, cache, slot, false);
+}
+
+/* A clean line on its way up. */
+struct fill {
+	struct eadr_line *plain; /* NULL if nobody will read it */
+	u64 address;
+	u64 flags;
+	u64 note;
+	bool under_pad; /* where it came from */
+	bool simple;
+};
+
+static __always_inline void take_from(struct eadr_machine *m, const struct copy *from,
+				      struct fill *fill)
+{
+	fill->under_pad = fill->plain ? eadr_slot_read(m, from->slot, fill->plain, fill->simple) :
+					!!m->fixed_pads;
+	if (eadr_hooks(m, fill->simple)->dirtied)
+		fill->note = m->notes[from->slot];
+	fill->flags |= EADR_TAG_SHARED;
+}
+
+static __always_inline int install(struct eadr_machine *m, struct copy *to, struct fill *fill)
+{
+	int err = make_room(m, to, fill->simple);
+	bool under_pad;
+
+	if (err)
+		return err;
+	eadr_set_replace(&to->cache->dir, to->set, to->way, fill->address, fill->flags);
+	if (eadr_hooks(m, fill->simple)->dirtied)
+		m->notes[to->slot] = fill->note;
+	under_pad = fill->plain ? eadr_slot_write(m, to->slot, fill->plain, fill->simple) :
+				  !!m->fixed_pads;
+	charge_xor(m, under_pad || fill->under_pad);
+	fill->under_pad = under_pad;
+	return 0;
+}
+
+static __always_inline bool look_in(struct eadr_machine *m, struct eadr_cache *cache,
+				    struct copy *copy, struct fill *fill)
+{
+	if (!find(cache, fill->address, copy, fill->simple))
+		return false;
+	eadr_set_touch(copy->set, copy->way);
+	take_from(m, copy, fill);
+	return true;
+}
+
+/* Gets a line that no L1 has, leaving a copy in each shared level that lacked it. */
+static __always_inline int fetch_shared(struct eadr_machine *m, struct fill *fill)
+{
+	struct copy l2, l3;
+	int err;
+
+	if (look_in(m, m->l2, &l2, fill))
+		return 0;
+	m->stats[EADR_STAT_L2_MISSES]++;
+	eadr_spend(m, EADR_STAT_CYCLES_L3, m->l3->latency);
+	if (!look_in(m, m->l3, &l3, fill)) {
+		m->stats[EADR_STAT_L3_MISSES]++;
+		eadr_controller_request(m, fill->address, !m->image.geometry.access_latency);
+		if (fill->plain)
+			fill->note = eadr_controller_receive(m, fill->address, fill->plain);
+		err = install(m, &l3, fill);
+		if (err)
+			return err;
+	}
+	return install(m, &l2, fill);
+}
+
+static __always_inline int fill_l1(struct eadr_machine *m, struct eadr_cache *l1, u64 address,
+				   struct eadr_line *plain, bool simple)
+{
+	struct fill fill = { plain, address, EADR_TAG_VALID, .simple = simple };
+	struct copy peer, to = { .cache = l1 };
+	u64 peers = other_cores(m, l1);
+	int err = 0;
+
+	m->busy_cores |= 1ULL << l1->index;
+	m->stats[EADR_STAT_L1_MISSES]++;
+	eadr_spend(m, EADR_STAT_CYCLES_L2, m->l2->latency);
+	if (snoop(m, &peers, address, &peer)) {
+		eadr_spend(m, EADR_STAT_CYCLES_L1, peer.cache->latency);
+		m->tags[peer.slot] |= EADR_TAG_SHARED;
+		take_from(m, &peer, &fill);
+	} else {
+		err = fetch_shared(m, &fill);
+	}
+	if (err)
+		return err;
+	to.set = eadr_set_of(&l1->dir, address, simple);
+	err = install(m, &to, &fill);
+	return err ? err : (int)to.slot;
+}
+
+int eadr_caches_fill(struct eadr_machine *m, struct eadr_cache *l1, u64 address)
+{
+	struct eadr_line plain;
+
+	return m->simple ? fill_l1(m, l1, address, &plain, true) :
+			   fill_l1(m, l1, address, &plain, false);
+}
+
+int eadr_caches_fill_blank(struct eadr_machine *m, struct eadr_cache *l1, u64 address)
+{
+	return fill_l1(m, l1, address, NULL, true);
+}

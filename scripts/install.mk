@@ -72,8 +72,9 @@ uninstall: ## Remove what install put there
 modules: ## Build eadr.ko for the running kernel, or for KDIR
 	+@WERROR=$(WERROR) user/vm/build-module "$(KDIR)" . $(O)/module
 
-modules_install: modules ## Install eadr.ko, under INSTALL_MOD_PATH if that is set
-	env -u MAKEFLAGS -u O make -C "$(KDIR)" M="$(abspath $(O))/module/tree" modules_install
+modules_install: modules ## Install eadr.ko, under DESTDIR or INSTALL_MOD_PATH
+	env -u MAKEFLAGS -u O make -C "$(KDIR)" M="$$(realpath $(O)/module/tree)" \
+		INSTALL_MOD_PATH="$$(realpath -m "$(or $(INSTALL_MOD_PATH),$(DESTDIR))/")" modules_install
 
 deb: ## Build Debian packages in build/deb/
 	@scripts/install-packages build deb

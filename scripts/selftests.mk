@@ -66,8 +66,9 @@ bench: $(if $(GUEST_BENCHES)$(call placed,vm,$(BENCHES)),guest-$(BENCH_KERNEL))
 	exit $$status
 
 FUZZERS := $(wildcard selftests/fuzz/*_fuzz.c)
-FUZZ_MAKE = $(MAKE) --no-print-directory O=$(O)/fuzz CC=clang SANITIZE=1 \
-	CFLAGS='-O1 -g -fsanitize=fuzzer-no-link'
+# This is also the build that proves clang, and a CPU with no vector AES.
+FUZZ_MAKE = $(MAKE) --no-print-directory O=$(O)/fuzz KERNEL_TOOLS=$(KERNEL_TOOLS) CC=clang \
+	SANITIZE=1 CPPFLAGS=-DEADR_NO_VECTOR_AES CFLAGS='-O1 -g1 -fsanitize=fuzzer-no-link'
 FUZZ_SECONDS ?= 60
 
 $(O)/%_fuzz: $(O)/obj/selftests/fuzz/%_fuzz.o $(TEST_LIBRARIES)

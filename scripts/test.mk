@@ -12,7 +12,9 @@ logs_guest = $(call logs,guest,6.1 6.12)
 logs_vm = $(call logs,vm,$(call placed,vm,$(TESTS)))
 logs_user = $(call logs,user,$(call placed,user,$(TESTS)))
 logs_sanitize = $(call logs,sanitize,$(call placed,user,$(TESTS)))
-logs_fuzz = $(call logs,fuzz,$(FUZZERS:.c=))
+logs_fuzzers = $(call logs,fuzz,$(FUZZERS:.c=))
+logs_portable = $(call logs,fuzz,pad_test.c format_test.c)
+logs_fuzz = $(logs_fuzzers) $(logs_portable)
 logs_lint = $(call logs,lint,$(LINTERS))
 
 define run_stages
@@ -37,21 +39,21 @@ stage-vm: $(logs_vm)
 stage-user: $(logs_user) $(call programs,$(wildcard selftests/bench/*_bench.c))
 stage-lint: $(logs_lint)
 stage-sanitize: $(KERNEL_TOOLS)/.fetched
-	+$(MAKE) O=$(O)/sanitize SANITIZE=1 CFLAGS='-O1 -g' RESULTS=$(RESULTS) \
+	+$(MAKE) O=$(O)/sanitize SANITIZE=1 CFLAGS='-O1 -g1' RESULTS=$(RESULTS) \
 		KERNEL_TOOLS=$(KERNEL_TOOLS) $(logs_sanitize)
-stage-fuzz:
-	+$(if $(FUZZERS),$(FUZZ_MAKE) RESULTS=$(RESULTS) $(logs_fuzz))
+stage-fuzz: $(KERNEL_TOOLS)/.fetched
+	+$(FUZZ_MAKE) RESULTS=$(RESULTS) $(logs_fuzz)
 
 $(logs_guest): $(RESULTS)/guest/%.log: guest-% $(call needs,$(GUEST_TESTS))
 	scripts/test-job $@ selftests/run $(O) $* $(GUEST_TESTS)
 
 $(logs_vm): all guest-6.1 guest-6.12
-$(logs_vm) $(logs_user) $(logs_sanitize): $(O)/eadr
+$(logs_vm) $(logs_user) $(logs_sanitize) $(logs_portable):
 	scripts/test-job $@ selftests/run $(O) user selftests/$(basename $(@F))
 $(foreach source,$(TESTS),$(eval \
-	$(foreach stage,vm user sanitize,$(call logs,$(stage),$(source))): $(call needs,$(source))))
+	$(foreach stage,vm user sanitize fuzz,$(call logs,$(stage),$(source))): $(call needs,$(source))))
 
-$(logs_fuzz): $(RESULTS)/fuzz/%.log: $(O)/%
+$(logs_fuzzers): $(RESULTS)/fuzz/%.log: $(O)/%
 	rm -rf $<.seeded
 	scripts/test-job $@ selftests/fuzz/run $< $<.seeded -seed=1 -runs=20000 -max_total_time=5
 

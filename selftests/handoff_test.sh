@@ -28,6 +28,8 @@ both_ways() {
 	for scheme in $schemes; do
 		run 0 eadr create "$scheme" --size 64K --preset tiny --scheme "$scheme"
 		run 0 eadr io "$scheme" store1
+		run 0 eadr info "$scheme" --json
+		assert_eq failed "$(json state)"
 	done
 	cat >job <<-END
 		set -e
@@ -35,6 +37,7 @@ both_ways() {
 		for scheme in $schemes; do
 			cp \$scheme /pmem/
 			device=\$(eadr attach /pmem/\$scheme --key-file \$scheme.key)
+			rm -f seen
 			eadr io \$device check1
 			cmp seen bulk1
 			eadr io \$device store2
@@ -46,6 +49,7 @@ both_ways() {
 	for scheme in $schemes; do
 		run 0 eadr info "$scheme" --json
 		assert_eq 'failed 0' "$(json state) $(json unsafe_shutdowns)"
+		rm seen
 		run 0 eadr io "$scheme" check2
 		cmp seen bulk2
 	done

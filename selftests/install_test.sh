@@ -34,6 +34,9 @@ the_library_exports_its_headers_and_no_more() {
 	nm -D --defined-only "$EADR_BUILD"/libeadr.so.*.*.* |
 		awk '$2 != "A" { sub(/@@LIBEADR_.*/, "", $3); print $3 }' | sort >exported
 	diff declared exported || fail 'user/include and user/lib/libeadr.map differ'
+	# An archive cannot hide its internal names, so they too keep to the prefix.
+	nm -g --defined-only "$EADR_BUILD/libeadr.a" >archive
+	assert_eq '' "$(awk 'NF == 3 && $3 !~ /^eadr_/' archive)"
 }
 
 the_versions_agree() {
@@ -71,7 +74,13 @@ the_man_pages_open_with_an_example() {
 	for page in "$EADR_BUILD"/man/*; do
 		assert_eq 'NAME EXAMPLE' "$(sed -n 's/^\.SH //p' "$page" | head -n 2 | xargs)"
 	done
-	assert_grep '^\.SS eadr create' "$EADR_BUILD/man/eadr.1"
+	eadr --help | sed -n '/^Commands:/,/^$/s/^  \([a-z-]*\) .*/\1/p' >commands
+	assert_grep '^create$' commands
+	while read -r command; do
+		grep -A 5 -x ".SS eadr $command" "$EADR_BUILD/man/eadr.1" >section
+		assert_grep '^Example:' section
+		assert_grep '^\.EX' section
+	done <commands
 	assert_grep '^int eadr_power_fail' "$EADR_BUILD/man/libeadr.3"
 }
 
@@ -91,20 +100,34 @@ completion_follows_the_help() {
 	assert_eq --nvdimm "$(completes eadr-vm --nv)"
 }
 
+the_module_installs_under_destdir() {
+	mkdir build
+	ln -s "$EADR_BUILD/guest/6.1" build/module
+	run 0 make -C "$source" O="$PWD/build" KDIR="$EADR_BUILD/guest/6.1/headers/" \
+		DESTDIR="$PWD/stage" modules_install
+	run 0 modinfo "stage/lib/modules/$(cat build/module/release)"/*/eadr.ko
+	assert_grep '^name: *eadr$' out
+}
+
 an_ordinary_user_runs_the_demo() {
 	install_here
-	mkdir -m 777 home home/cache
-	# The user gets the kernel that is already downloaded, and builds the module afresh.
+	# The user's cache starts with the kernel and the module that are here already. The
+	# module is taken only if the installed source has the same checksum.
+	built=home/cache/$(eadr --version | tr ' ' -)/6.12
+	mkdir -p "$built"
+	cp "$EADR_BUILD/guest/6.12/stamp" "$EADR_BUILD"/guest/6.12/*.ko "$built"
 	for part in root headers; do
 		download=$(readlink "$EADR_BUILD/guest/6.12/$part" | sed 's|/usr/src/.*||; s|^/$||')
 		[ -z "$download" ] || cp -R "$download" home/cache
 	done
+	chmod -R a+rwX home
 	run 0 as_user env EADR_CACHE="$PWD/home/cache" TMPDIR="$PWD/home" \
 		usr/share/eadr/examples/demo.sh usr/share/doc/eadr/LICENSES/MIT.txt
-	assert_grep '^bbe .* 17 of 17 +intact +0$' out
-	assert_grep '^sepencr .* 17 of 17 +intact +0$' out
-	assert_grep '^cme-leak .* 17 of 17 +intact +17$' out
-	assert_grep '^cme-drop .* 0 of 17 +lost +0$' out
+	assert_grep '^bbe .* 17 of 17 +intact +0 +safe$' out
+	assert_grep '^sepencr .* 17 of 17 +intact +0 +safe$' out
+	assert_grep '^cme-leak .* 17 of 17 +intact +17 +leaks$' out
+	assert_grep '^cme-drop .* 0 of 17 +lost +0 +loses data$' out
+	[ ! -e "$built/tree" ] || fail "the installed module's source differs from the tree's"
 }
 
 tap_case the_library_exports_its_headers_and_no_more
@@ -113,5 +136,6 @@ tap_case destdir_is_honoured_and_uninstall_leaves_no_file
 tap_case the_example_builds_through_pkg_config
 tap_case the_man_pages_open_with_an_example
 tap_case completion_follows_the_help
+tap_case the_module_installs_under_destdir
 tap_case an_ordinary_user_runs_the_demo
 tap_done

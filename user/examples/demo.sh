@@ -2,7 +2,8 @@
 # SPDX-License-Identifier: GPL-2.0-only OR MIT
 # Usage: demo.sh FILE [EADR-VM-OPTION]...
 # Stores FILE and a B-tree through the module under each scheme, cuts the power, and boots again.
-# It then shows what came back, and what an attacker would find on the NVDIMM.
+# It then shows what came back, and what an attacker would find on the NVDIMM. The status is 1
+# unless BBE and Sepencr return everything and leak nothing, and plain CME leaks or loses data.
 set -euo pipefail
 export LC_ALL=C PATH=$PATH:/usr/sbin:/sbin
 
@@ -12,12 +13,14 @@ die() {
 }
 
 file=${1:-}
-[[ -f $file && -r $file && -s $file ]] || die "give a file to store; '$file' is missing or empty"
+[ -n "$file" ] || die "usage: ${0##*/} FILE [EADR-VM-OPTION]..."
+[[ -f $file && -r $file ]] || die "cannot read the file $file"
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 guest=(eadr-vm --nvdimm "$work/nvdimm" --share "$work/share" --program filefrag "${@:2}")
 bytes=$(stat -Lc %s -- "$file")
 megabytes=$((bytes / 1048576 + 1))
+((bytes <= 8 << 20)) || die "$file is larger than 8 MiB"
 
 # The keys stay in the shared folder, off the NVDIMM. The text lies behind the B-tree.
 mkdir "$work/share"
@@ -68,7 +71,7 @@ lines() {
 	{ cat "$1" && head -c $((-bytes & 63)) /dev/zero; } | od -v -Ad -w64 -tx8 | grep ' '
 }
 
-# Adds to "found" each line of the text that is on the NVDIMM, with the image that holds it.
+# Adds to "found" each telling line that is on the NVDIMM, with the image that holds it.
 search() {
 	od -Ad -w64 -tx8 "$work/nvdimm" | awk -v base="$(cat "$work/share/base")" '
 		FILENAME ~ /extents$/ {
@@ -77,41 +80,57 @@ search() {
 			next
 		}
 		{ at = $1 + 0; $1 = "" }
-		FILENAME ~ /lines$/ { if (/[1-9a-f]/) text[$0] = text[$0] " " at; next }
+		FILENAME ~ /telling$/ { text[$0] = text[$0] " " at; next }
 		$0 in text {
 			for (i = n; i && (at < from[i] || at > to[i]); i--) continue
-			for (j = split(text[$0], same); j; j--) print i ? row[i] : "elsewhere", same[j]
-		}' "$work/share/extents" "$work/lines" - >>"$work/found"
+			if (!reported[i ? row[i] : "", $0]++)
+				for (j = split(text[$0], same); j; j--) print i ? row[i] : "elsewhere", same[j]
+		}' "$work/share/extents" "$work/telling" - >>"$work/found"
 }
 
 leaked() {
 	sort -u "$work/found" | grep -c "^$1 " || true
 }
 
-echo "Boot 1: store ${file##*/} and a B-tree under each scheme, with no flush."
+# A line that is nearly all zeros can turn up in any file system, so it tells nothing.
+lines "$work/share/text" >"$work/lines" || die "$file is empty"
+grep -E '^[0-9]+ ((00 ?)*([1-9a-f].|0[1-9a-f]) ?){8}' "$work/lines" >"$work/telling" ||
+	die "$file has too little text to search for"
+total=$(wc -l <"$work/lines")
+
+echo "Boot 1: store ${file##*/} ($total lines of 64 bytes) and a B-tree, with no flush."
 "${guest[@]}" --pidfile "$work/pid" "$work/store" 2>"$work/log" | while read -r line; do
 	[ "$line" != off ] || kill -KILL "$(cat "$work/pid")"
 done || true
 grep -q 'QEMU was ended by signal 9' "$work/log" || die "the first boot failed: $(cat "$work/log")"
 echo "Power failure: each battery drains its caches, and QEMU is killed."
-lines "$work/share/text" >"$work/lines"
 search
 echo "Boot 2: recover, compare, and search the raw NVDIMM file for the text."
 "${guest[@]}" "$work/recover" 2>"$work/log" || die "the second boot failed: $(cat "$work/log")"
 search
 
-total=$(wc -l <"$work/lines")
-status=0
-printf '\n%-10s %-14s %16s %8s %16s\n' scheme model 'lines recovered' B-tree 'lines in clear'
-while read -r row scheme model _; do
+faults=()
+print_row() {
+	printf '%-9s %-14s %16s %7s %15s  %s\n' "$@"
+}
+
+echo
+print_row scheme model 'lines recovered' B-tree 'lines in clear' verdict
+while read -r row _ model _; do
 	back=$(lines "$work/share/$row.text" | comm -12 - "$work/lines" | wc -l)
 	tree=$(cat "$work/share/$row.tree")
 	clear=$(leaked "$row")
-	printf '%-10s %-14s %16s %8s %16s\n' "$row" "$model" "$back of $total" "$tree" "$clear"
-	[ "$scheme" = cme ] || [ "$back $tree $clear" = "$total intact 0" ] || status=1
+	verdict=
+	[ "$back $tree" = "$total intact" ] || verdict='loses data'
+	[ "$clear" = 0 ] || verdict="leaks${verdict:+, $verdict}"
+	print_row "$row" "$model" "$back of $total" "$tree" "$clear" "${verdict:-safe}"
+	# Plain CME is the control: if it seems safe, the checks are blind.
+	case $row,$verdict in
+	cme-*,) faults+=("$row should leak or lose data, but seems safe") ;;
+	cme-* | *,) ;;
+	*) faults+=("$row $verdict") ;;
+	esac
 done <"$work/share/rows"
-if [ "$(leaked elsewhere)" != 0 ]; then
-	echo "$(leaked elsewhere) lines of the text are on the NVDIMM outside every image."
-	status=1
-fi
-exit $status
+[ "$(leaked elsewhere)" = 0 ] ||
+	faults+=("$(leaked elsewhere) lines of the text are on the NVDIMM outside every image")
+[ ${#faults[@]} = 0 ] || { printf 'demo: FAILED: %s\n' "${faults[@]}" >&2 && exit 1; }

@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only OR MIT
 # shellcheck shell=bash
-# Messages, and the cache of downloaded Debian packages.
+# Messages, the cache of downloaded Debian packages, and the call to Kbuild.
 
 PATH=$PATH:/usr/sbin:/sbin
 
@@ -45,3 +45,9 @@ cached() (
 	say "downloading $* to ${dir%/*}"
 	apt-get -qq -o APT::Sandbox::User="$(id -un)" download "$@" >&2 && "$fill" && mv tree "$dir"
 )
+
+# kbuild HEADERS TREE [MAKE-ARG]...: line tables are enough to decode an oops, and build faster.
+kbuild() {
+	make -C "$1" M="$2" CONFIG_DEBUG_INFO_BTF_MODULES= KCFLAGS="-g1${WERROR:+ -Werror}" \
+		${WERROR:+W=1} "${@:3}" modules
+}

@@ -75,7 +75,7 @@ precedence_ignores_order() {
 	eadr create a --size 1M --preset tiny --config machine.ini --scheme cme --set aes.latency=9
 	eadr create b --size 1M --set aes.latency=9 --scheme cme --config machine.ini --preset tiny
 	for image in a b; do
-		run 0 eadr info $image --json
+		run 0 eadr info "$image" --json
 		assert_eq '["cme",2,9,3,512]' \
 			"$(jq -c '[.scheme, .cores, ."aes.latency", ."xor.latency", ."l1.size"]' out)"
 	done
@@ -116,7 +116,7 @@ printed_battery_is_enough() {
 	battery=$(sed -n 's/.*safe battery *\([0-9.]*\) mJ/\1/p' out)
 	tiny image --scheme "$1" --set "battery=$battery"
 	for core in 0 1 2 3; do
-		printf 'core %d\nfill %dK 64K 1\n' $core $((core * 64))
+		printf 'core %d\nfill %dK 64K 1\n' "$core" $((core * 64))
 	done >script
 	printf 'powerfail\nrecover\n' >>script
 	run 0 eadr io image script

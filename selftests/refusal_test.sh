@@ -75,7 +75,7 @@ truncated_while_open() {
 	exec 8>&-
 	status=0
 	wait "$holder" || status=$?
-	assert_eq 2 $status
+	assert_eq 2 "$status"
 	assert_grep 'truncated' hold.err
 }
 
@@ -88,7 +88,7 @@ outputs_spare_the_image_and_key() {
 	eadr io image -c 'store 0 aa'
 	for name in image ./hard image.key soft other other.key; do
 		refused "will not write to $name" eadr io image -c "get 0 1 $name"
-		refused "will not write to $name" eadr io image --bus-log $name -c fence
+		refused "will not write to $name" eadr io image --bus-log "$name" -c fence
 	done
 	refused_intact key "image's key" eadr io image --key-file key -c 'get 0 1 key'
 	echo fence >script

@@ -58,7 +58,7 @@ a_shell_case_stops_at_its_first_error() {
 another_distribution_gets_a_list() {
 	mkdir bin
 	for tool in dirname grep; do
-		ln -s "$(command -v $tool)" bin/
+		ln -s "$(command -v "$tool")" bin/
 	done
 	echo ID=fedora >os-release
 	run 2 env PATH="$PWD/bin" OS_RELEASE=os-release /bin/bash "$scripts/install-packages" build

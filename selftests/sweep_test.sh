@@ -74,7 +74,7 @@ resumes_from_any_cut() {
 	eight_jobs --out "whole.$1" -j 1
 	rows=$(head -n 4 "whole.$1" | wc -c)
 	for cut in $((rows - 40)) $((rows - 3)) $((rows - 1)) $((rows)) $((rows + 1)); do
-		head -c $cut "whole.$1" >"cut.$1"
+		head -c "$cut" "whole.$1" >"cut.$1"
 		run 0 eight_jobs --out "cut.$1"
 		assert_grep 'already has [2-4] of the 8 jobs' err
 		same_rows "whole.$1" "cut.$1"
@@ -93,7 +93,7 @@ resumes_after_a_kill() {
 	wait_for '"ops":2,' rows
 	refused_intact rows 'another sweep' sweep "$@"
 	trap - EXIT
-	kill -9 $sweeper
+	kill -9 "$sweeper"
 	run 0 sweep "$@" --print-jobs
 	assert_eq '1 1' "$(wc -l <out) $(grep -c 1000000000000 out)"
 }

@@ -111,7 +111,7 @@ static bool check_free_lists(struct survey *survey)
 
 static bool check_no_leak(struct survey *survey, struct view view)
 {
-	const bool *missed = memchr(view.seen, false, view.state->used);
+	const bool *missed = memchr(view.seen, 0, view.state->used);
 
 	return !missed ||
 	       survey_fault(survey, "the %s at %#" PRIx64 " is neither in use nor free", view.noun,

@@ -20,7 +20,7 @@ static int verify_thread(struct eadr_region *region, const struct eadr_info *inf
 			 const struct structure *structure, unsigned int thread,
 			 struct workload_verdict *verdict)
 {
-	struct recovery recovery;
+	struct recovery recovery = {};
 	struct tally tally;
 	int err;
 

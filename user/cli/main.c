@@ -46,9 +46,11 @@ static void print_help(FILE *out)
 /* Otherwise an image could be opened as descriptor 1 or 2, and be printed over. */
 static int occupy_standard_descriptors(void)
 {
-	for (int fd = 0; fd <= STDERR_FILENO; fd++)
+	for (int fd = 0; fd <= STDERR_FILENO; fd++) {
+		/* cppcheck-suppress leakReturnValNotUsed ; it stays open as fd */
 		if (fcntl(fd, F_GETFD) < 0 && open("/dev/null", fd ? O_RDONLY : O_WRONLY) != fd)
 			return cli_errno("cannot open /dev/null");
+	}
 	return STATUS_OK;
 }
 

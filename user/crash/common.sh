@@ -14,7 +14,7 @@ take_arguments() {
 	# shellcheck disable=SC2034
 	rounds=$3
 	work=$(mktemp -d "${TMPDIR:-/tmp}/eadr-crash.XXXXXX") || exit 2
-	victim=
+	victim='' status=0
 	# A fault leaves the folder, with its evidence.
 	trap 'status=$?; [ -z "$victim" ] || kill "$victim"
 		if [ $status = 1 ]; then echo "seed $seed; see $work" >&2; else rm -rf "$work"; fi' EXIT

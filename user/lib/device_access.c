@@ -33,6 +33,7 @@ int eadr_device_deliver_bus(struct eadr_device *device, int result)
 			return result ? result : ret;
 		for (unsigned int i = 0; i < list.count && device->bus_fn; i++) {
 			struct eadr_transfer transfer = {
+				/* cppcheck-suppress uninitvar ; the ioctl filled it */
 				.address = logged[i].address,
 				.kind = logged[i].kind,
 				.write = logged[i].write,

@@ -52,7 +52,9 @@ int eadr_device_open_node(const char *path, int mode)
 	if (is_foreign(&status))
 		return eadr_fail(-EMEDIUMTYPE, "%s is not an eadr device", path);
 	fd = open(path, mode | O_CLOEXEC | O_NOCTTY);
-	return fd < 0 ? eadr_fail_errno("cannot open %s", path) : fd;
+	if (fd < 0)
+		return eadr_fail_errno("cannot open %s", path);
+	return fd;
 }
 
 static int explain(int result, const char *reason)

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include <linux/sched.h>
 #include <linux/slab.h>
 
 #include "buslog.h"

@@ -8,6 +8,8 @@
 #include "pmem-emu/machine.h"
 #include "uapi/linux/eadr.h"
 
+struct file;
+
 struct eadr_buslog {
 	struct eadr_observer observer;
 	const struct file *watcher; /* NULL while there is no log */

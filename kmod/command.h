@@ -3,8 +3,6 @@
 #ifndef EADR_COMMAND_H
 #define EADR_COMMAND_H
 
-#include <linux/fs.h>
-
 #include "region.h"
 #include "uapi/linux/eadr.h"
 

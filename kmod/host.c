@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* The parts of the kernel host that are not inline, AES aside. */
 #include <linux/crc32.h>
+#include <linux/fs.h>
 #include <linux/mm.h>
 #include <linux/nmi.h>
 #include <linux/sched/signal.h>

@@ -13,7 +13,6 @@
 #include "backing.h"
 #include "cipher.h"
 #include "fileio.h"
-#include "trace.h"
 
 struct eadr_line;
 struct eadr_seed;
@@ -32,6 +31,10 @@ void eadr_host_commit(struct eadr_host *host, u64 offset, u64 value);
 void eadr_host_xor_pads(struct eadr_host *host, struct eadr_line *out, const struct eadr_line *in,
 			const struct eadr_seed *seeds, u32 count);
 int eadr_host_yield(struct eadr_host *host);
+void eadr_trace_writeback(struct eadr_host *host, u64 address, u64 major, u32 minor);
+void eadr_trace_overflow(struct eadr_host *host, u64 address, u64 major);
+void eadr_trace_drain(struct eadr_host *host, u64 lines, u64 lost, u64 energy_pj);
+void eadr_trace_recovery(struct eadr_host *host, u64 lines, int result);
 /* Makes what has been written so far outlast the real machine. */
 int eadr_host_sync(struct eadr_host *host);
 
@@ -101,26 +104,6 @@ static inline void eadr_host_prefetch(struct eadr_host *host, u64 offset)
 
 	if (address)
 		prefetch(address);
-}
-
-static inline void eadr_trace_writeback(struct eadr_host *host, u64 address, u64 major, u32 minor)
-{
-	trace_eadr_writeback(host->number, address, major, minor);
-}
-
-static inline void eadr_trace_overflow(struct eadr_host *host, u64 address, u64 major)
-{
-	trace_eadr_overflow(host->number, address, major);
-}
-
-static inline void eadr_trace_drain(struct eadr_host *host, u64 lines, u64 lost, u64 energy_pj)
-{
-	trace_eadr_drain(host->number, lines, lost, energy_pj);
-}
-
-static inline void eadr_trace_recovery(struct eadr_host *host, u64 lines, int result)
-{
-	trace_eadr_recovery(host->number, lines, result);
 }
 
 #endif

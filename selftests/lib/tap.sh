@@ -4,6 +4,8 @@
 
 SELFTESTS=$(cd "$(dirname "$0")" && pwd)
 export SELFTESTS
+# An installed collection brings its own programs.
+[ ! -x "$SELFTESTS/eadr" ] || PATH=$SELFTESTS:$PATH
 tap_count=0
 tap_status=0
 tap_filter=${1:-}

@@ -8,43 +8,33 @@
 
 #include "device.h"
 #include "error.h"
+#include "image.h"
 #include "key.h"
 
-/* An image that is attached without DAX cannot even be opened for writing. */
-static bool is_locked(const char *path)
-{
-	int fd = open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY | O_NONBLOCK);
-	bool locked;
-
-	if (fd < 0)
-		return false;
-	locked = flock(fd, LOCK_SH | LOCK_NB) && errno == EWOULDBLOCK;
-	close(fd);
-	return locked;
-}
-
+/* The module takes the lock for itself. */
 static int open_image(const char *path)
 {
-	int fd = open(path, O_RDWR | O_CLOEXEC | O_NOCTTY);
+	int fd = eadr_file_open(path, true);
 
 	if (fd >= 0)
-		return fd;
-	fd = eadr_fail_errno("cannot open %s", path);
-	if (fd == -EPERM && is_locked(path))
-		return eadr_fail(-EBUSY, "%s: the image is already open or attached", path);
+		flock(fd, LOCK_UN);
 	return fd;
 }
 
 static int attach_to(int control, const char *path, const uint8_t *key, unsigned int flags)
 {
 	struct eadr_ioc_attach request = { .fd = open_image(path) };
+	struct eadr_summary summary;
 	int ret;
 
 	if (request.fd < 0)
 		return request.fd;
 	if (flags & EADR_OPEN_NO_RECOVER)
 		request.header.flags = EADR_IOC_ATTACH_NO_RECOVER;
-	ret = eadr_key_for_image(path, key, request.key);
+	/* First, so that a foreign file is not blamed on a missing key. */
+	ret = eadr_file_inspect(request.fd, path, NULL, &summary);
+	if (!ret)
+		ret = eadr_key_for_image(path, key, request.key);
 	if (!ret) {
 		ret = eadr_device_ioctl(control, EADR_IOC_ATTACH, &request.header);
 		if (ret < 0)

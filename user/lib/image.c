@@ -32,13 +32,26 @@ static int check_and_lock(int fd, const char *path, bool exclusive)
 	return errno == EWOULDBLOCK ? refuse_busy(path) : eadr_fail_errno("%s: cannot lock", path);
 }
 
+/* An image that is attached without DAX cannot even be opened for writing. */
+static int refuse_open(const char *path)
+{
+	int err = eadr_fail_errno("%s", path);
+	int fd = err == -EPERM ? open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK | O_NOCTTY) : -1;
+
+	if (err == -ETXTBSY || (fd >= 0 && flock(fd, LOCK_SH | LOCK_NB) && errno == EWOULDBLOCK))
+		err = refuse_busy(path);
+	if (fd >= 0)
+		close(fd);
+	return err;
+}
+
 int eadr_file_open(const char *path, bool exclusive)
 {
 	int err, fd = open(path,
 			   (exclusive ? O_RDWR : O_RDONLY) | O_CLOEXEC | O_NONBLOCK | O_NOCTTY);
 
 	if (fd < 0)
-		return errno == ETXTBSY ? refuse_busy(path) : eadr_fail_errno("%s", path);
+		return refuse_open(path);
 	err = check_and_lock(fd, path, exclusive);
 	if (!err)
 		return fd;

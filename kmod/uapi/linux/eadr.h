@@ -14,7 +14,8 @@
  *
  * IORING_OP_URING_CMD carries the same commands: cmd_op is the ioctl number, the
  * command area of the SQE holds struct eadr_ioc_uring, and the CQE has the result.
- * The argument and its buffers must stay in place until then.
+ * The argument and its buffers must stay in place until then. Commands in separate
+ * SQEs run in any order unless they are linked.
  *
  * These errnos have one meaning throughout:
  *
@@ -22,8 +23,8 @@
  *   ECANCELED  an armed failure cut the command short; the power is now off
  *   ENODATA    the last drain lost lines
  *   ERANGE     the access is outside the region
- *   E2BIG      a length or a count is over its limit
- *   EBADF      the command needs a descriptor that is open for writing
+ *   E2BIG      an access or a batch is longer than its limit
+ *   EBADF      the descriptor is not open for writing, or for a load, for reading
  *   EPERM      the command needs CAP_SYS_ADMIN
  *   ENODEV     the region has been detached
  *   ENOTTY     this device does not have the command
@@ -107,7 +108,7 @@ struct eadr_ioc_info {
 #define EADR_IOC_OP_STORE 2 /* offset, length, data */
 #define EADR_IOC_OP_FLUSH 3 /* offset, length: clwb on each line */
 #define EADR_IOC_OP_FENCE 4
-#define EADR_IOC_OP_COMPUTE 5 /* length: the core spends that many cycles */
+#define EADR_IOC_OP_COMPUTE 5 /* length: the core spends that many cycles, under 2^32 */
 #define EADR_IOC_OP_LOAD_UNCACHED 6 /* offset, length, data: one aligned line */
 #define EADR_IOC_OP_STORE_UNCACHED 7 /* offset, length, data: one aligned line */
 
@@ -212,6 +213,7 @@ struct eadr_ioc_transfer {
 #define EADR_IOC_RESET_STATS _IOW(EADR_IOC_TYPE, 0x8c, struct eadr_ioc_header)
 /* Logs the memory bus for this descriptor until it is closed. EBUSY if another has the log. */
 #define EADR_IOC_BUS_START _IOW(EADR_IOC_TYPE, 0x8d, struct eadr_ioc_header)
+/* Discards the log. Does nothing if this descriptor has none. */
 #define EADR_IOC_BUS_STOP _IOW(EADR_IOC_TYPE, 0x8e, struct eadr_ioc_header)
 /*
  * Lists struct eadr_ioc_transfer, oldest first, and takes them off the log. If the log

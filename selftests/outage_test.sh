@@ -1,0 +1,96 @@
+#!/bin/sh
+# SPDX-License-Identifier: GPL-2.0-only OR MIT
+# selftest-places: vm
+# A real panic, reboot or power-off drains every region. Each boot checks the one before it.
+. "$(dirname "$0")/lib/tap.sh"
+
+# "none" shows that the search for plaintext can find some. "busy" is in use at a panic.
+write_job() {
+	cat >job <<-'END'
+		set -e
+		cd /pmem
+		for scheme in bbe sepencr none busy; do
+			[ -e $scheme ] || case $scheme in
+			busy) eadr create busy --size 64K --preset tiny --scheme bbe ;;
+			*) eadr create $scheme --size 1M --scheme $scheme --set l2.size=64K \
+				--set l3.size=128K --set l1.size=8K ;;
+			esac
+			eadr info $scheme --json >/share/$scheme.json
+			eadr attach $scheme >/dev/null
+		done
+		if [ -e /share/old.bbe ]; then
+			cmp /dev/eadr0 /share/old.bbe
+			cmp /dev/eadr1 /share/old.sepencr
+			generations check /dev/eadr3 log
+		fi
+		[ -s /share/ending ] || exit 0
+		cat /share/new.bbe >/dev/eadr0
+		cat /share/new.sepencr >/dev/eadr1
+		cat /share/new.none >/dev/eadr2
+		mkfifo /tmp/started
+		taskset 2 generations write /dev/eadr3 log >/tmp/started 2>/dev/null &
+		read -r _ </tmp/started
+		sync
+		sleep 0.2
+		taskset 1 sh /share/ending
+		sleep 60
+	END
+}
+
+# boot STATUS KERNEL [OPTION]...
+boot() {
+	expected=$1
+	kernel=$2
+	shift 2
+	run "$expected" eadr-vm --kernel "$kernel" --nvdimm nvdimm --share . --cpus 2 \
+		--program generations "$@" job
+	[ -n "$last" ] || return 0
+	for scheme in bbe sepencr; do
+		assert_eq failed "$(json state $scheme.json)"
+	done
+	case $last/$(json state busy.json) in
+	panic/running) interrupted=1 ;;
+	*) assert_eq failed "$(json state busy.json)" ;;
+	esac
+}
+
+# end KERNEL panic|reboot|poweroff
+end() {
+	for scheme in bbe sepencr none; do
+		seq -f "$scheme-plaintext-$boots-%g" 60000 | head -c 1048576 >new.$scheme
+	done
+	if [ "$2" = panic ]; then
+		echo 'echo c >/proc/sysrq-trigger' >ending
+		boot 0 "$1" --expect-panic
+	else
+		echo "$2 -f" >ending
+		boot 1 "$1"
+		assert_grep 'the guest stopped before the script ended' err
+	fi
+	assert_eq none-plaintext "$(LC_ALL=C grep -aoF -e bbe-plaintext -e sepencr-plaintext \
+		-e none-plaintext nvdimm | sort -u)"
+	mv new.bbe old.bbe
+	mv new.sepencr old.sepencr
+	last=$2
+	boots=$((boots + 1))
+}
+
+outages_drain() {
+	last='' interrupted='' boots=0
+	truncate -s 64M nvdimm
+	write_job
+	end "$1" panic
+	end "$2" panic
+	end "$1" reboot
+	end "$2" poweroff
+	# The writer is inside the machine nearly all the time, but not quite.
+	while [ -z "$interrupted" ] && [ $boots -lt 10 ]; do
+		end "$1" panic
+	done
+	: >ending
+	boot 0 "$1"
+	[ -n "$interrupted" ] || fail "no panic came in the middle of an operation"
+}
+
+tap_case outages_drain "${EADR_KERNEL:-6.1}" "${EADR_KERNEL:-6.12}"
+tap_done

@@ -3,7 +3,7 @@
 # side by side, each as soon as what it needs is built.
 
 RESULTS ?= $(O)/results
-LINTERS := checkpatch-user cppcheck checkpatch-kernel sparse shellcheck clang-format
+LINTERS := checkpatch-user checkpatch-tests checkpatch-kernel sparse cppcheck shellcheck clang-format
 STAGES ?= guest vm user sanitize fuzz lint
 PARALLEL = $(if $(findstring jobserver,$(MAKEFLAGS)),,-j$(shell nproc))
 
@@ -57,7 +57,7 @@ $(logs_fuzzers): $(RESULTS)/fuzz/%.log: $(O)/%
 	rm -rf $<.seeded
 	scripts/test-job $@ selftests/fuzz/run $< $<.seeded -seed=1 -runs=20000 -max_total_time=5
 
-$(call logs,lint,checkpatch-user checkpatch-kernel): $(KERNEL_TOOLS)/.fetched
+$(call logs,lint,$(filter checkpatch-%,$(LINTERS))): $(KERNEL_TOOLS)/.fetched
 $(call logs,lint,sparse): kernel-6.1
 $(logs_lint): $(RESULTS)/lint/%.log:
 	scripts/test-job $@ scripts/lint $(O) $*

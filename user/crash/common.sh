@@ -21,15 +21,16 @@ take_arguments() {
 	trap 'exit 2' HUP INT TERM
 }
 
-# doze ROUND SECONDS: sleeps for a seeded part of that time.
+# doze MILLISECONDS: sleeps for a part of that time, which the seed decides.
 doze() {
-	sleep "$(awk "BEGIN { srand(($seed * 7919 + $1) % 2147483647); printf \"%.4f\", rand() * $2 }")"
+	random=$(((${random:-$seed} % 2147483646 + 1) * 48271 % 2147483647))
+	sleep "$(printf '%d.%03d' $((random % $1 / 1000)) $((random % $1 % 1000)))"
 }
 
-# await_output FILE: until the victim has written to it, or has ended.
+# await_output FILE SECONDS: looks that often, until the victim has written to it or has ended.
 await_output() {
 	while [ ! -s "$1" ] && kill -0 "$victim" 2>/dev/null; do
-		sleep 0.005
+		sleep "$2"
 	done
 }
 
@@ -41,22 +42,37 @@ reap() {
 	victim=
 }
 
-# field NAME: from the JSON on standard input.
-field() {
-	sed -n "s/.*\"$1\": *\"\{0,1\}\([^,\"}]*\).*/\1/p"
+# take_fields JSON NAME...: sets a variable of each name.
+take_fields() {
+	json=$1
+	shift
+	for name; do
+		value=${json#*\""$name"\":}
+		value=${value#\"}
+		eval "$name=\${value%%[\\\",\\}]*}"
+	done
 }
 
-# passes TARGET SEED: an endless script for `eadr io`. Pass N fills the region with the byte N.
-# Every third pass is made safe, by a flush or by a power failure, and then prints a line.
+# describe TARGET: sets these four.
+describe() {
+	state='' model='' size='' unsafe_shutdowns=''
+	info=$(eadr info "$1" --json) || die "$1 cannot be read"
+	take_fields "$info" state model size unsafe_shutdowns
+}
+
+# passes SEED: an endless script for `eadr io`, on the target last described. Pass N fills it with
+# the byte N. Every third pass is made safe, by a flush or a power failure, and prints a line.
 passes() {
-	info=$(eadr info "$1" --json)
-	awk -v size="$(echo "$info" | field size)" -v model="$(echo "$info" | field model)" "BEGIN {
-		srand($2 % 2147483647)"'
-		for (n = 1; ; n++) {
+	awk -v seed="$1" -v size="$size" -v model="$model" 'BEGIN {
+		srand(seed % 2147483647)
+		for (n = 0; ; n++) {
 			print "fill 0", size, n % 256
 			if (n % 3)
 				continue
-			print (model == "adr" || rand() < 0.5) ? "clwb 0 " size "\nfence" : "powerfail\nrecover"
+			if (model == "adr" || rand() < 0.5)
+				print "clwb 0", size "\nfence"
+			else
+				print "powerfail\nrecover"
 			print "load 0 1"
 		}
 	}'
@@ -66,27 +82,27 @@ passes() {
 reopen() {
 	image=$1
 	shift
-	before=$(eadr info "$image" --json) || die "the image cannot be read"
+	describe "$image"
+	old_state=$state old_count=$unsafe_shutdowns
 	warning=$("$@" 2>&1) || die "the image does not open: $warning"
-	counted=$(($(eadr info "$image" --json | field unsafe_shutdowns) - $(echo "$before" | field unsafe_shutdowns)))
+	describe "$image"
 	# A kill while the emulated power is off finds nothing to lose.
-	case $(echo "$before" | field state):$counted:$warning in
+	case $old_state:$((unsafe_shutdowns - old_count)):$warning in
 	running:1:*warning* | failed:1:*warning* | failed:0:*) ;;
-	*) die "unsafe_shutdowns rose by $counted, and opening said '$warning', after $before" ;;
+	*) die "unsafe_shutdowns of a $old_state image went from $old_count to $unsafe_shutdowns: $warning" ;;
 	esac
 }
 
-# check_lines TARGET PRINTED AHEAD: each line is whole, and from the last pass that was safe
-# or one of the next AHEAD. It then clears the region for the next round.
+# check_lines TARGET PRINTED AHEAD: each line must be whole, and from the last pass that was safe
+# or one of the next AHEAD.
 check_lines() {
-	size=$(eadr info "$1" --json | field size)
-	eadr io "$1" -c "load 0 $size" | fold -w 128 | awk -v safe=$((3 * $2 % 256)) -v ahead="$3" -v size="$size" '
-		BEGIN { for (n = safe; n <= safe + ahead; n++) allowed[sprintf("%02x", n % 256)] }
+	eadr io "$1" -c "load 0 $size" | fold -w 128 |
+		awk -v safe=$((3 * ($2 - 1) % 256)) -v ahead="$3" -v size="$size" '
+		BEGIN { for (n = safe; n <= safe + ahead; n++) allowed[sprintf("%02x", n % 256)] = 1 }
 		{ byte = substr($0, 1, 2); rest = $0; gsub(byte, "", rest) }
 		!(byte in allowed) || rest != "" {
 			printf "the line at 0x%x is %s, but pass 0x%02x was safe\n", (NR - 1) * 64, $0, safe
 			exit 1
 		}
 		END { if (NR * 64 != size) exit 1 }' >&2 || die "the region is not as it should be"
-	eadr io "$1" -c "fill 0 $size 0" -c "clwb 0 $size" -c fence
 }

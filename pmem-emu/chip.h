@@ -46,6 +46,16 @@ struct eadr_overflow {
 	u32 unsent;
 };
 
+#define EADR_PADS_AHEAD 16
+
+/* M-OTPs made in one call for the writes that seem to come next. Only the host gains. */
+struct eadr_pads_ahead {
+	struct eadr_line pads[EADR_PADS_AHEAD];
+	struct eadr_seed seeds[EADR_PADS_AHEAD];
+	u32 next, count;
+	u64 last_address;
+};
+
 /* Tags and notes of EADR_PAGE_LINES shadow slots. */
 struct eadr_tag_chunk {
 	__le64 tags[EADR_PAGE_LINES];
@@ -93,6 +103,7 @@ struct eadr_machine {
 	struct eadr_line *counters_in_nvm; /* by slot of the counter cache, while that is dirty */
 	struct eadr_pcm pcm;
 	struct eadr_overflow *overflow;
+	struct eadr_pads_ahead *ahead;
 
 	struct eadr_drain drain;
 	struct eadr_batch *batch;

@@ -138,13 +138,71 @@ void eadr_controller_advance(struct eadr_machine *m, u64 address, u64 major)
 	eadr_controller_finish(m);
 }
 
+void eadr_controller_wipe(struct eadr_machine *m)
+{
+	memzero_explicit(m->overflow, sizeof(*m->overflow));
+	memzero_explicit(m->ahead, sizeof(*m->ahead));
+	memzero_explicit(m->batch, sizeof(*m->batch));
+}
+
+void eadr_controller_expect(struct eadr_machine *m, const u64 *addresses, u32 count)
+{
+	struct eadr_pads_ahead *ahead = m->ahead;
+	u32 i;
+
+	if (!m->image.geometry.encrypts)
+		return;
+	for (i = 0; i < count; i++) {
+		struct eadr_counter counter = eadr_counter_get(m, addresses[i]);
+
+		/* If that wraps, the write is an overflow, and takes no pad from here. */
+		counter.minor = (counter.minor + 1) & EADR_MINOR_MAX;
+		ahead->seeds[i] = eadr_seed(addresses[i], counter);
+	}
+	eadr_xor_pads(m, ahead->pads, NULL, ahead->seeds, count);
+	ahead->next = 0;
+	ahead->count = count;
+}
+
+static noinline void expect_run(struct eadr_machine *m, u64 address)
+{
+	u64 addresses[EADR_PADS_AHEAD];
+	u32 i;
+
+	for (i = 0; i < EADR_PADS_AHEAD; i++)
+		addresses[i] = address + i * EADR_LINE;
+	eadr_controller_expect(m, addresses, EADR_PADS_AHEAD);
+}
+
+/* A pad from ahead is used only if its seed is the very one that is wanted. */
+static __always_inline void seal_line(struct eadr_machine *m, struct eadr_line *sealed,
+				      const struct eadr_line *plain, u64 address,
+				      struct eadr_counter counter)
+{
+	struct eadr_seed seed = eadr_seed(address, counter);
+	struct eadr_pads_ahead *ahead = m->ahead;
+
+	if (!(address % (EADR_PADS_AHEAD * EADR_LINE)) &&
+	    address == ahead->last_address + EADR_LINE)
+		expect_run(m, address);
+	ahead->last_address = address;
+	if (ahead->next < ahead->count) {
+		u32 i = ahead->next++;
+
+		if (ahead->seeds[i].tweak == seed.tweak && ahead->seeds[i].major == seed.major) {
+			eadr_xor_line(m, sealed, plain, &ahead->pads[i]);
+			return;
+		}
+	}
+	eadr_xor_pads(m, sealed, plain, &seed, 1);
+}
+
 int eadr_controller_write(struct eadr_machine *m, u64 address, const struct eadr_line *plain,
 			  u64 *delay)
 {
 	u64 start = m->now, ready;
 	struct eadr_counter counter;
 	struct eadr_line sealed;
-	struct eadr_seed seed;
 	u32 slot;
 	int err = eadr_event(m, EADR_EVENT_WRITEBACK);
 
@@ -165,8 +223,7 @@ int eadr_controller_write(struct eadr_machine *m, u64 address, const struct eadr
 		eadr_trace_writeback(m->host, address, counter.major + 1, 0);
 		return write_overflowing(m, address, plain, counter.major + 1, slot);
 	}
-	seed = eadr_seed(address, counter);
-	eadr_xor_pads(m, &sealed, plain, &seed, 1);
+	seal_line(m, &sealed, plain, address, counter);
 	if (unlikely(m->violated))
 		return -EPERM;
 	eadr_counters_will_change(m, slot);

@@ -12,6 +12,10 @@ u64 eadr_controller_receive(struct eadr_machine *m, u64 address, struct eadr_lin
 /* @delay is how many cycles the line spent in the controller; the core need not wait for them. */
 int eadr_controller_write(struct eadr_machine *m, u64 address, const struct eadr_line *plain,
 			  u64 *delay);
+/* A hint that the next writes go to these lines, of which there are at most EADR_PADS_AHEAD. */
+void eadr_controller_expect(struct eadr_machine *m, const u64 *addresses, u32 count);
+/* Clears the buffers that have held plaintext or pads. */
+void eadr_controller_wipe(struct eadr_machine *m);
 /* Encrypts the page of @address again under @major, which retires all counters below it. */
 void eadr_controller_advance(struct eadr_machine *m, u64 address, u64 major);
 /* Sends what a cut overflow left in its buffer, and returns how many lines that was. */

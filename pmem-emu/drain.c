@@ -68,12 +68,52 @@ static void tag_chunk(struct eadr_machine *m, u32 first, bool *powered)
 	eadr_shadow_write_tags(m, first, used);
 }
 
+/* Tags every line of a chunk as drained, and returns the flags that they all have. */
+static u64 copy_tags(__le64 *__restrict out, const u64 *__restrict tags)
+{
+	u64 common = ~0ULL;
+	u32 i;
+
+	for (i = 0; i < EADR_PAGE_LINES; i++) {
+		out[i] = cpu_to_le64(eadr_tag_address(tags[i]) | EADR_SHADOW_DRAINED);
+		common &= tags[i];
+	}
+	return common;
+}
+
+/* As tag_chunk(), where nothing can be lost and the chunk is a whole run of slots below L1. */
+static void tag_plain_chunk(struct eadr_machine *m, u32 first)
+{
+	const u64 *tags = &m->tags[first];
+	__le64 *out = m->chunk->tags;
+	u64 dirty = ~0ULL;
+	bool full = copy_tags(out, tags) & EADR_TAG_DIRTY;
+	u32 i;
+
+	for (i = 0; i < EADR_PAGE_LINES && !full; i++) {
+		if (!(tags[i] & EADR_TAG_DIRTY)) {
+			out[i] = 0;
+			dirty ^= 1ULL << i;
+		}
+	}
+	m->drain.spent_fj += hweight64(dirty) * line_fj(m, first);
+	m->image.status.shadow_lines += hweight64(dirty);
+	m->drain.drained[first / EADR_PAGE_LINES] = dirty;
+	eadr_shadow_write_tags(m, first, dirty);
+}
+
 static void tag_lines(struct eadr_machine *m, bool powered)
 {
+	bool plain = powered && eadr_param(m, EADR_BATTERY) == EADR_UNSET &&
+		     !m->scheme.shadow_source && !m->image.geometry.drains_notes;
 	u32 first;
 
 	for (first = 0; first < m->image.geometry.slots; first += EADR_PAGE_LINES) {
-		tag_chunk(m, first, &powered);
+		if (plain && first >= m->l2->first_slot &&
+		    eadr_chunk_slots(m, first) == EADR_PAGE_LINES)
+			tag_plain_chunk(m, first);
+		else
+			tag_chunk(m, first, &powered);
 		eadr_host_yield(m->host);
 	}
 }

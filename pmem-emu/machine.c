@@ -66,6 +66,7 @@ static void take_parts(struct arena *arena, struct eadr_machine *m)
 	m->counters_in_nvm = take(arena, blocks, sizeof(*m->counters_in_nvm));
 	m->drain.drained = take(arena, DIV_ROUND_UP(geometry->slots, 64), sizeof(u64));
 	m->overflow = take(arena, 1, sizeof(*m->overflow));
+	m->ahead = take(arena, 1, sizeof(*m->ahead));
 	m->batch = take(arena, 1, sizeof(*m->batch));
 	m->chunk = take(arena, 1, sizeof(*m->chunk));
 }

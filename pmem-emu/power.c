@@ -24,10 +24,11 @@ void eadr_power_off(struct eadr_machine *m)
 {
 	m->powered = false;
 	eadr_counters_discard(m);
-	memzero_explicit(m->lines, (size_t)m->image.geometry.lines * EADR_LINE);
+	/* Lines under fixed pads are ciphertext once the pads are gone. */
+	if (!m->fixed_pads)
+		memzero_explicit(m->lines, (size_t)m->image.geometry.lines * EADR_LINE);
 	memzero_explicit(m->scheme_data, m->image.geometry.private_bytes);
-	memzero_explicit(m->overflow, sizeof(*m->overflow));
-	memzero_explicit(m->batch, sizeof(*m->batch));
+	eadr_controller_wipe(m);
 }
 
 static int host_result(struct eadr_machine *m)

@@ -64,6 +64,17 @@ static int spend_chunk(struct eadr_machine *m, u32 first, u64 drained)
 	return 0;
 }
 
+/* Announces the writes of the chunk's slots from @start, as far as @end or as many as fit. */
+static void expect_writes(struct eadr_machine *m, u32 start, u32 end)
+{
+	u32 i, count = min_t(u32, end - start, EADR_PADS_AHEAD);
+	u64 addresses[EADR_PADS_AHEAD];
+
+	for (i = 0; i < count; i++)
+		addresses[i] = eadr_chunk_address(m, start + i);
+	eadr_controller_expect(m, addresses, count);
+}
+
 static int restore_run(struct eadr_machine *m, struct eadr_run *run)
 {
 	u32 i, start = run->first % EADR_PAGE_LINES;
@@ -81,6 +92,8 @@ static int restore_run(struct eadr_machine *m, struct eadr_run *run)
 	for (i = 0; i < run->count; i++) {
 		int err;
 
+		if (!(i % EADR_PADS_AHEAD))
+			expect_writes(m, start + i, start + run->count);
 		eadr_bus_read(m, EADR_BUS_SHADOW, eadr_shadow_address(m, run->first + i), 0, false);
 		err = eadr_controller_write(m, eadr_chunk_address(m, start + i), &batch->lines[i],
 					    &delay);
@@ -112,8 +125,7 @@ static void settle(struct eadr_machine *m)
 	eadr_controller_finish(m);
 	eadr_counters_write_back(m);
 	eadr_counters_discard(m);
-	memzero_explicit(m->overflow, sizeof(*m->overflow));
-	memzero_explicit(m->batch, sizeof(*m->batch));
+	eadr_controller_wipe(m);
 }
 
 /*

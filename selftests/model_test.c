@@ -15,8 +15,7 @@ struct outcome {
 
 /*
  * What each model_machine() gives from seed 1. Both hosts are held to these, and so is
- * every change that is meant only to make the machine faster. The statistics are
- * listed so that a new one changes nothing here.
+ * every change that is meant only to make the machine faster.
  */
 static const struct outcome known[] = {
 	{ 0xf438e6f6, 0x697a5225 }, { 0x35d27fbd, 0x6541a729 }, { 0x0c9e8e7a, 0xb8f8412b },
@@ -25,30 +24,12 @@ static const struct outcome known[] = {
 	{ 0x454d4509, 0xe8c2cbcd }, { 0x18072c89, 0xaadff501 },
 };
 
-static const char counted[] =
-	"cycles loads stores flushes fences l1_misses l2_misses l3_misses counter_misses nvm_reads "
-	"nvm_writes counter_writes counter_overflows early_writebacks events cycles_l1 cycles_l2 "
-	"cycles_l3 cycles_nvm cycles_counter cycles_aes cycles_xor cycles_wpq cycles_fence "
-	"cycles_cleaning drains drain_lines drain_cycles drain_pj recovery_lines recovery_cycles";
-
 struct result {
 	struct outcome outcome;
 	uint64_t overflows, drains;
 	char *image;
 	size_t length;
 };
-
-static uint32_t stats_crc(struct eadr_region *region)
-{
-	char text[32], *name, *rest = strdupa(counted);
-	uint32_t crc = 0;
-
-	while ((name = strsep(&rest, " "))) {
-		snprintf(text, sizeof(text), "%" PRIu64 " ", test_stat(region, name));
-		crc = crc32(crc, (const uint8_t *)text, strlen(text));
-	}
-	return crc;
-}
 
 static void run(struct __test_metadata *_metadata, enum test_host host, const char *machine,
 		uint64_t seed, struct result *result)
@@ -62,7 +43,7 @@ static void run(struct __test_metadata *_metadata, enum test_host host, const ch
 	ASSERT_OK(test_target_open(&target, 0));
 	wrong = model_run(target.region, seed, STEPS);
 	EXPECT_EQ(NULL, wrong) TH_LOG("%s, seed %" PRIu64 ": %s", machine, seed, wrong);
-	result->outcome.stats = stats_crc(target.region);
+	result->outcome.stats = test_stats_crc(target.region);
 	result->overflows = test_stat(target.region, "counter_overflows");
 	result->drains = test_stat(target.region, "drains");
 	ASSERT_OK(test_target_close(&target));

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include <fcntl.h>
+#include <inttypes.h>
 #include <stdlib.h>
 #include <unistd.h>
+#include <zlib.h>
 
 #include "user/lib/error.h"
 #include "user/lib/image.h"
@@ -256,4 +258,23 @@ uint64_t test_stat(struct eadr_region *region, const char *name)
 	uint64_t value;
 
 	return eadr_get_stat(region, name, &value) ? UINT64_MAX : value;
+}
+
+/* Listed, so that a new statistic changes no known answer. */
+static const char counted[] =
+	"cycles loads stores flushes fences l1_misses l2_misses l3_misses counter_misses nvm_reads "
+	"nvm_writes counter_writes counter_overflows early_writebacks events cycles_l1 cycles_l2 "
+	"cycles_l3 cycles_nvm cycles_counter cycles_aes cycles_xor cycles_wpq cycles_fence "
+	"cycles_cleaning drains drain_lines drain_cycles drain_pj recovery_lines recovery_cycles";
+
+uint32_t test_stats_crc(struct eadr_region *region)
+{
+	char text[32], *name, *rest = strdupa(counted);
+	uint32_t crc = 0;
+
+	while ((name = strsep(&rest, " "))) {
+		snprintf(text, sizeof(text), "%" PRIu64 " ", test_stat(region, name));
+		crc = crc32(crc, (const uint8_t *)text, strlen(text));
+	}
+	return crc;
 }

@@ -22,5 +22,7 @@ int test_create_salted(const char *path, uint64_t size, const char *settings);
 
 /* A statistic, or UINT64_MAX if it cannot be had. */
 uint64_t test_stat(struct eadr_region *region, const char *name);
+/* The CRC-32 of the counts. */
+uint32_t test_stats_crc(struct eadr_region *region);
 
 #endif

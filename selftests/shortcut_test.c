@@ -1,0 +1,120 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/*
+ * The host takes shortcuts for aligned lines and words, runs of lines, batches and large
+ * drains. The known answers are those of a machine with no shortcuts, so none may show.
+ */
+/* selftest-places: user guest */
+#include <zlib.h>
+
+#include "lib/harness.h"
+#include "lib/model.h"
+
+#define SIZE (128 * 1024)
+#define ROUNDS 240
+#define BATCH 100
+#define CACHES "tiny cores=2 l1.size=4K l2.size=16K l2.ways=8 l3.size=32K l3.ways=8 "
+
+static const struct known {
+	const char *machine;
+	uint32_t loaded, stats, image; /* CRC-32 */
+} known[] = {
+	{ CACHES "scheme=none", 0x372f79dc, 0x86212e65, 0x76df5919 },
+	{ CACHES "scheme=cme", 0x372f79dc, 0xf04f3186, 0x4d52045c },
+	{ CACHES "scheme=cme model=adr", 0x0567330d, 0x3dde4e84, 0x1c0bbd68 },
+	{ CACHES "scheme=eadr-cme", 0x372f79dc, 0xcba163fd, 0x7ac6b887 },
+	{ CACHES "scheme=bbe", 0x372f79dc, 0x8dd07a74, 0xd4f75d29 },
+	{ CACHES "scheme=sepencr", 0xc612905f, 0xf80f57b2, 0x2e60892d },
+	{ CACHES "scheme=sepencr-pool", 0x21b8ed39, 0xfb6e2959, 0xa1eb9b2b },
+	{ CACHES "scheme=sepencr l3.size=48K l3.ways=12", 0x64df4a3c, 0x6c1e73eb, 0x6f5da4da },
+};
+
+struct batch {
+	struct eadr_op ops[BATCH];
+	uint64_t data[BATCH][EADR_LINE_SIZE / 8];
+};
+
+/* A run of lines, a few hot lines, or scattered ones. */
+static void make_batch(struct batch *batch, uint64_t *random)
+{
+	static const enum eadr_opcode codes[] = { EADR_LOAD, EADR_LOAD, EADR_LOAD, EADR_FLUSH };
+	uint64_t pattern = test_random(random) % 3, line = test_random(random);
+
+	for (size_t i = 0; i < BATCH; i++) {
+		uint64_t dice = test_random(random), length = pattern && dice & 1 ? 8 : 64;
+		uint64_t kind = (dice >> 8) % (pattern ? 8 : 64);
+
+		line = pattern == 0 ? line + 1 : (dice >> 32) % (pattern == 1 ? 3 : SIZE);
+		batch->ops[i] = (struct eadr_op){
+			.code = kind < ARRAY_SIZE(codes) ? codes[kind] : EADR_STORE,
+			.core = (dice >> 16) % 16 == 0,
+			.offset = line * 64 % SIZE + (dice >> 24) * length % 64,
+			.length = length,
+			.data = batch->data[i],
+		};
+		if (batch->ops[i].code == EADR_FLUSH)
+			batch->ops[i].data = NULL;
+		for (size_t word = 0; word < ARRAY_SIZE(batch->data[i]); word++)
+			batch->data[i][word] = test_random(random);
+	}
+}
+
+static int run_rounds(struct eadr_region *region, uint32_t *loaded)
+{
+	static uint8_t everything[SIZE];
+	static struct batch batch;
+	uint64_t random = 1;
+	int err = 0;
+
+	for (int round = 1; round <= ROUNDS && !err; round++) {
+		make_batch(&batch, &random);
+		if (round % 40 == 0)
+			err = eadr_arm(region, 1 + test_random(&random) % 200, round);
+		err = err ?: eadr_submit(region, batch.ops, BATCH, NULL);
+		err = err == -ECANCELED ? eadr_recover(region) : err ?: eadr_fence(region);
+		*loaded = crc32(*loaded, (const uint8_t *)batch.data, sizeof(batch.data));
+	}
+	err = err ?: eadr_load(region, 0, everything, SIZE);
+	*loaded = crc32(*loaded, everything, SIZE);
+	return err ?: eadr_store(region, 0, everything + 1, SIZE - 1) ?: eadr_power_fail(region);
+}
+
+static void check(struct __test_metadata *_metadata, enum test_host host, const struct known *want)
+{
+	struct test_target target = { .host = host };
+	struct known got = { 0 };
+	size_t length;
+	char *image;
+
+	ASSERT_OK(test_dir_create(target.dir));
+	ASSERT_OK(test_create_salted(test_path(target.image, target.dir, "image"), SIZE,
+				     want->machine));
+	ASSERT_OK(test_target_open(&target, 0));
+	ASSERT_OK(run_rounds(target.region, &got.loaded));
+	got.stats = test_stats_crc(target.region);
+	EXPECT_GT(test_stat(target.region, "drains"), 4);
+	ASSERT_OK(test_target_close(&target));
+	image = test_read_file(target.image, &length);
+	ASSERT_NE(NULL, image);
+	got.image = crc32(0, (const uint8_t *)image, length);
+	free(image);
+	ASSERT_OK(test_target_destroy(&target));
+	EXPECT_TRUE(got.loaded == want->loaded && got.stats == want->stats &&
+		    got.image == want->image)
+	TH_LOG("%s: %#010x, %#010x, %#010x", want->machine, got.loaded, got.stats, got.image);
+}
+
+TEST(userspace_gives_the_known_answers)
+{
+	SKIP_WITHOUT(TEST_IMAGE);
+	for (size_t i = 0; i < ARRAY_SIZE(known); i++)
+		check(_metadata, TEST_IMAGE, &known[i]);
+}
+
+TEST(module_gives_the_known_answers)
+{
+	SKIP_WITHOUT(TEST_DEVICE);
+	for (size_t i = 0; i < ARRAY_SIZE(known); i++)
+		check(_metadata, TEST_DEVICE, &known[i]);
+}
+
+TEST_HARNESS_MAIN

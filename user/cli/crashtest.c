@@ -203,7 +203,24 @@ static void add_fault(struct json_object *result, const struct request *request,
 	free(command);
 }
 
-static int print_outcome(const struct request *request, const struct eadr_info *info,
+/* What "eadr report" needs to tell tests apart, and to find a missing shard. */
+static int add_request(struct json_object *result, const struct request *request,
+		       struct eadr_region *region)
+{
+	result_add_u64(result, "shard", request->shard.index ?: request->shard.count ?: 1);
+	result_add_u64(result, "shards", request->shard.count ?: 1);
+	result_add_u64(result, "sample", request->points);
+	result_add_u64(result, "at", request->at);
+	result_add_u64(result, "wear", request->wear);
+	result_add_bool(result, "nested", request->nested);
+	if (request->script)
+		result_add_u64(result, "seed", request->workload.seed);
+	else
+		result_add_workload(result, &request->workload);
+	return result_add_machine(result, region);
+}
+
+static int print_outcome(const struct request *request, const struct target *target,
 			 const struct outcome *outcome)
 {
 	const struct eadr_exploration *exploration = &outcome->exploration;
@@ -211,8 +228,8 @@ static int print_outcome(const struct request *request, const struct eadr_info *
 	struct json_object *result = result_new();
 
 	result_add_string(result, "subject", request->script ?: request->workload.name);
-	result_add_string(result, "scheme", info->scheme);
-	result_add_string(result, "model", info->model);
+	result_add_string(result, "scheme", target->info.scheme);
+	result_add_string(result, "model", target->info.model);
 	result_add_bool(result, "encrypted", exploration->encrypted);
 	result_add_u64(result, "counter_overflows", exploration->counter_overflows);
 	result_add_u64(result, "points", report->points);
@@ -222,6 +239,10 @@ static int print_outcome(const struct request *request, const struct eadr_info *
 	result_add_u64(result, "leaks", report->leaks);
 	result_add_u64(result, "pad_reuses", report->pad_reuses);
 	add_fault(result, request, outcome);
+	if (request->json && add_request(result, request, target->region)) {
+		json_object_put(result);
+		return STATUS_REFUSED;
+	}
 	return result_print(result, request->json) ?:
 		       report->first_fault	   ? STATUS_FAULT :
 						     STATUS_OK;
@@ -251,7 +272,7 @@ static int explore(const struct request *request, struct subject *subject, struc
 		if (!*outcome.place)
 			subject->locate(subject, outcome.place, sizeof(outcome.place));
 	}
-	return print_outcome(request, &target->info, &outcome);
+	return print_outcome(request, target, &outcome);
 }
 
 static int run_crashtest(int argc, char **argv)

@@ -57,10 +57,12 @@ int main(int argc, char **argv)
 	if (argc != 3)
 		errx(2, "usage: raw_ioctl IMAGE KEY");
 	attach.fd = open_or_exit(argv[1], O_RDWR);
-	if (read(open_or_exit(argv[2], O_RDONLY), attach.key, EADR_IOC_KEY_SIZE) != EADR_IOC_KEY_SIZE)
+	if (read(open_or_exit(argv[2], O_RDONLY), attach.key, EADR_IOC_KEY_SIZE) !=
+	    EADR_IOC_KEY_SIZE)
 		errx(1, "%s does not hold 32 bytes", argv[2]);
 	fd = open_or_exit("/dev/eadr-control", O_RDWR);
-	snprintf(device, sizeof(device), "/dev/eadr%d", command(fd, EADR_IOC_ATTACH, &attach.header));
+	snprintf(device, sizeof(device), "/dev/eadr%d",
+		 command(fd, EADR_IOC_ATTACH, &attach.header));
 	explicit_bzero(attach.key, sizeof(attach.key));
 
 	fd = open_or_exit(device, O_RDWR);

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include <stdlib.h>
+#include <unistd.h>
 
 #include "../error.h"
 #include "../text.h"
@@ -22,6 +23,13 @@ static unsigned int line_in_page(u64 address)
 	return address / EADR_LINE % EADR_PAGE_LINES;
 }
 
+/* A page is held twice here, and twice for the snapshots. A refusal is better than the OOM killer. */
+static bool fits_in_memory(size_t pages)
+{
+	return pages % 4096 ||
+	       4.0 * pages * EADR_PAGE < (double)sysconf(_SC_PHYS_PAGES) * getpagesize() / 2;
+}
+
 static int add_page(struct eadr_mirror *mirror, struct eadr_region *region, u64 address)
 {
 	size_t histories = mirror->adr ? EADR_PAGE_LINES : 0;
@@ -29,7 +37,8 @@ static int add_page(struct eadr_mirror *mirror, struct eadr_region *region, u64 
 		calloc(1, sizeof(*page) + histories * sizeof(*page->history));
 	int err = page ? eadr_load(region, address, page->original, EADR_PAGE) : out_of_memory();
 
-	if (!err && (!eadr_make_room(&mirror->pages, &mirror->pages_capacity, mirror->nr_pages,
+	if (!err && (!fits_in_memory(mirror->nr_pages) ||
+		     !eadr_make_room(&mirror->pages, &mirror->pages_capacity, mirror->nr_pages,
 				     sizeof(*mirror->pages)) ||
 		     !eadr_table_enter(&mirror->index, address / EADR_PAGE, mirror->nr_pages)))
 		err = out_of_memory();

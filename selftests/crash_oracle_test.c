@@ -1,0 +1,138 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/* What the explorer judges by: the mirror, its table, and the keyless audit. */
+#include "lib/harness.h"
+#include "user/lib/crash/audit.h"
+#include "user/lib/crash/mirror.h"
+
+FIXTURE(mirror)
+{
+	struct eadr_region *region; /* stands for what a recovery gave back */
+	struct eadr_mirror *mirror;
+};
+
+FIXTURE_SETUP(mirror)
+{
+	struct eadr_config *config;
+
+	ASSERT_OK(test_config("tiny", &config) ?: eadr_open_temporary(8192, config, &self->region));
+	eadr_config_free(config);
+	self->mirror = calloc(1, sizeof(*self->mirror));
+}
+
+FIXTURE_TEARDOWN(mirror)
+{
+	eadr_mirror_free(self->mirror);
+	free(self->mirror);
+	eadr_close(self->region);
+}
+
+#define STORE(core, offset, text) \
+	(&(struct eadr_op){ EADR_STORE, core, 0, offset, strlen(text), text })
+
+static int complete(FIXTURE_DATA(mirror) * self, const struct eadr_op *op)
+{
+	int err = eadr_op_stores(op) ? eadr_mirror_begin(self->mirror, self->region, op) : 0;
+
+	return err ?: eadr_mirror_apply(self->mirror, op);
+}
+
+static bool accepts(FIXTURE_DATA(mirror) * self, u64 offset, const char *text)
+{
+	return !eadr_store(self->region, offset, text, strlen(text)) &&
+	       !eadr_mirror_compare(self->mirror, self->region, false);
+}
+
+TEST_F(mirror, a_cut_store_must_be_a_prefix_of_whole_words)
+{
+	ASSERT_OK(complete(self, STORE(0, 4092, "oooooooooooooooooo")));
+	ASSERT_OK(eadr_mirror_begin(self->mirror, self->region,
+				    STORE(0, 4092, "NNNNNNNNNNNNNNNNNN")));
+	EXPECT_TRUE(accepts(self, 4092, "oooooooooooooooooo"));
+	EXPECT_TRUE(accepts(self, 4092, "NNNNoooooooooooooo"));
+	EXPECT_TRUE(accepts(self, 4092, "NNNNNNNNNNNNoooooo"));
+	EXPECT_FALSE(accepts(self, 4092, "NNoooooooooooooooo"));
+	EXPECT_FALSE(accepts(self, 4092, "NNNNNNNNoooooooooo"));
+	EXPECT_FALSE(accepts(self, 4092, "ooooNNNNNNNNoooooo"));
+	EXPECT_FALSE(accepts(self, 4092, "NNNNooooooooNNNNNN"));
+	EXPECT_TRUE(accepts(self, 4092, "NNNNNNNNNNNNNNNNNN"));
+	EXPECT_FALSE(accepts(self, 8191, "?"));
+}
+
+TEST_F(mirror, under_adr_only_a_flush_and_its_cores_fence_retire_a_value)
+{
+	self->mirror->adr = true;
+	ASSERT_OK(complete(self, STORE(0, 0, "11111111")) ?:
+							    complete(self, STORE(0, 0, "22222222")));
+	ASSERT_OK(complete(self, &(struct eadr_op){ EADR_FLUSH, 0, 0, 0, 1 }));
+	ASSERT_OK(complete(self, STORE(0, 0, "33333333")));
+	ASSERT_OK(complete(self, &(struct eadr_op){ EADR_FENCE, 1 }));
+	EXPECT_TRUE(accepts(self, 0, ""));
+	EXPECT_TRUE(accepts(self, 0, "11111111"));
+	ASSERT_OK(complete(self, &(struct eadr_op){ EADR_FENCE, 0 }));
+	EXPECT_FALSE(accepts(self, 0, "11111111"));
+	EXPECT_TRUE(accepts(self, 0, "22222222"));
+	EXPECT_TRUE(accepts(self, 0, "33333333"));
+	EXPECT_FALSE(accepts(self, 0, "33332222"));
+}
+
+TEST(a_table_forgets_only_its_newest_entries)
+{
+	struct eadr_table table = {};
+
+	for (u64 kept = 0; kept < 3000; kept += 500) {
+		for (u64 key = 0; key < kept + 2000; key++)
+			ASSERT_EQ(
+				~key,
+				eadr_table_enter(&table, key, key < table.count ? 0 : ~key)->value);
+		eadr_table_truncate(&table, kept);
+		for (u64 key = 0; key < kept + 2000; key++)
+			ASSERT_EQ(key < kept, eadr_table_find(&table, key) != NULL);
+	}
+	eadr_table_free(&table);
+}
+
+static int show(struct eadr_audit *audit, u64 address, u64 pad_seed, const u64 *plain)
+{
+	struct eadr_transfer transfer = { address, EADR_TRANSFER_DATA, true };
+	const struct eadr_audited_block *other;
+	uint64_t state = eadr_scramble(pad_seed);
+
+	for (int i = 0; i < EADR_LINE_WORDS; i++)
+		((u64 *)transfer.bytes)[i] = plain[i] ^ test_random(&state);
+	return eadr_audit_transfer(audit, &transfer, 0, &other);
+}
+
+TEST(an_audit_finds_related_plaintexts_among_many_pads_and_nothing_else)
+{
+	static const char *const texts[] = {
+		"It was the best of times, it was the worst of times, it was the ",
+		"Call me Ishmael. Some years ago - never mind how long precisely ",
+	};
+	u64 pairs[][2][EADR_LINE_WORDS] = {
+		{},
+		{ { 1, 2, 3, 4, 5, 6, 7, 8 },
+		  { 9, 99, 999, 9999, 1 << 20, 1 << 30, 1ULL << 40, 0 } },
+		{ {}, { -1, -1, -1, -1, -1, -1, -1, -1 } },
+		{ {}, { -1, -2, -3, -4, 0, 0, -7, -8 } },
+	};
+	const u64 one_word_alike[EADR_LINE_WORDS] = { -1, -2, -3, 0, -5, -6, -7, -8 },
+		  zeros[EADR_LINE_WORDS] = {};
+	struct eadr_audit audit = {};
+
+	memcpy(pairs[0][0], texts[0], EADR_LINE);
+	memcpy(pairs[0][1], texts[1], EADR_LINE);
+	for (u64 i = 0; i < ARRAY_SIZE(pairs); i++)
+		ASSERT_EQ(EADR_FOUND_NOTHING, show(&audit, 64 * i, i, pairs[i][0]));
+	for (u64 pad = 100; pad < 50000; pad++)
+		ASSERT_EQ(EADR_FOUND_NOTHING, show(&audit, pad % 100 * 64, pad, pairs[pad % 4][0]));
+	for (u64 i = 0; i < ARRAY_SIZE(pairs); i++) {
+		EXPECT_EQ(EADR_FOUND_NOTHING, show(&audit, 1 << 20, i, pairs[i][0]));
+		EXPECT_EQ(EADR_FOUND_SHARED_PAD, show(&audit, 1 << 20, i, pairs[i][1]))
+		TH_LOG("pair %llu", i);
+	}
+	EXPECT_EQ(EADR_FOUND_NOTHING, show(&audit, 0, 50, zeros));
+	EXPECT_EQ(EADR_FOUND_SHARED_PAD, show(&audit, 0, 50, one_word_alike));
+	eadr_audit_free(&audit);
+}
+
+TEST_HARNESS_MAIN

@@ -1,0 +1,298 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/* The explorer passes every real scheme, and catches each of the faulty ones that are made here. */
+#include "lib/harness.h"
+#include "lib/crash.h"
+#include "pmem-emu/bus.h"
+#include "pmem-emu/drain.h"
+#include "pmem-emu/slot.h"
+
+/* The faulty scheme is its parent, with whatever the case then changes. */
+static const struct eadr_scheme *parent;
+static struct eadr_scheme faulty;
+
+const struct eadr_scheme *eadr_scheme_at(unsigned int index)
+{
+	static const struct eadr_scheme *const schemes[] = {
+#define EADR_SCHEME(symbol) (&(symbol)),
+#include "pmem-emu/schemes/list.h"
+	};
+
+	if (index < ARRAY_SIZE(schemes))
+		return schemes[index];
+	return index == ARRAY_SIZE(schemes) && parent ? &faulty : NULL;
+}
+
+static void derive_from(const struct eadr_scheme *scheme)
+{
+	parent = scheme;
+	faulty = *scheme;
+	faulty.name = "faulty";
+}
+
+/* Every scheme, with its own model and with ADR where that is allowed. */
+static const char *sound_machine(unsigned int index)
+{
+	static char settings[80];
+
+	for (unsigned int i = 0; eadr_scheme_name(i / 2); i++) {
+		struct eadr_config *config = NULL;
+		struct eadr_cost cost;
+		bool valid;
+
+		snprintf(settings, sizeof(settings), "tiny scheme=%s%s", eadr_scheme_name(i / 2),
+			 i % 2 ? " model=adr" : "");
+		valid = !test_config(settings, &config) && !eadr_get_cost(config, &cost);
+		eadr_config_free(config);
+		if (valid && !index--)
+			return settings;
+	}
+	return NULL;
+}
+
+static struct crash_case small_case(const char *machine)
+{
+	return (struct crash_case){ machine,
+				    .workload = { "array", .ops = 4, .items = 64, .tx_size = 64,
+						  .threads = 1, .seed = 1 } };
+}
+
+static struct eadr_crash_report explore(struct __test_metadata *_metadata, struct crash_case c)
+{
+	struct eadr_exploration exploration = {};
+
+	ASSERT_OK(crash_case_explore(&c, &exploration));
+	return exploration.report;
+}
+
+#define EXPECT_SAYS(report, text) \
+	EXPECT_NE(NULL, strstr((report).message, text)) TH_LOG("%s", (report).message)
+#define EXPECT_NO_FAULT(report)                                                \
+	EXPECT_EQ(0, (report).failures + (report).leaks + (report).pad_reuses) \
+	TH_LOG("%s", (report).message)
+
+TEST(every_machine_and_workload_passes)
+{
+	const char *machine;
+
+	for (unsigned int i = 0; (machine = sound_machine(i)); i++) {
+		for (unsigned int w = 0; workload_name(w); w++) {
+			struct crash_case c = { machine,
+						{ workload_name(w), 12, 32, 72, 1 + (i + w) % 3,
+						  5 * i + w },
+						.wear = w == i % 5 ? 126 : 0,
+						.sample = 4,
+						.nested = true };
+			struct eadr_crash_report report = explore(_metadata, c);
+
+			EXPECT_LE(4 * 4, report.states);
+			EXPECT_NO_FAULT(report);
+		}
+	}
+}
+
+TEST(every_point_of_an_overflow_passes)
+{
+	const char *machine;
+
+	for (unsigned int i = 0; (machine = sound_machine(i)); i++) {
+		struct crash_case c = small_case(machine);
+		struct eadr_exploration exploration = {};
+
+		c.workload.name = "btree";
+		c.workload.threads = 2;
+		c.workload.ops = 2;
+		c.wear = 126;
+		ASSERT_OK(crash_case_explore(&c, &exploration));
+		EXPECT_EQ(exploration.report.points, exploration.points_visited);
+		EXPECT_EQ(exploration.encrypted, exploration.counter_overflows > 0)
+		TH_LOG("%s", machine);
+		EXPECT_NO_FAULT(exploration.report);
+	}
+}
+
+TEST(the_leaking_horn_is_caught)
+{
+	struct eadr_crash_report report =
+		explore(_metadata, small_case("tiny scheme=cme model=write-only dilemma=leak"));
+
+	EXPECT_EQ(report.states, report.leaks);
+	EXPECT_EQ(0, report.failures + report.pad_reuses);
+	EXPECT_SAYS(report, "plaintext");
+}
+
+TEST(the_dropping_horn_is_caught)
+{
+	struct eadr_crash_report report =
+		explore(_metadata, small_case("tiny scheme=cme model=write-compute dilemma=drop"));
+
+	EXPECT_EQ(report.states, report.failures);
+	EXPECT_EQ(0, report.leaks + report.pad_reuses);
+	EXPECT_SAYS(report, "after recovery, the bytes at");
+}
+
+static int plan_stuck_register(struct eadr_settings *settings, struct eadr_geometry *geometry,
+			       struct eadr_error *error)
+{
+	int err = parent->plan(settings, geometry, error);
+
+	geometry->register_step = 0;
+	return err;
+}
+
+TEST(a_register_that_does_not_advance_is_caught)
+{
+	const struct eadr_scheme *const parents[] = { &eadr_scheme_bbe, &eadr_scheme_sepencr,
+						      &eadr_scheme_sepencr_pool };
+
+	for (size_t i = 0; i < ARRAY_SIZE(parents); i++) {
+		struct eadr_crash_report report;
+
+		derive_from(parents[i]);
+		faulty.plan = plan_stuck_register;
+		report = explore(_metadata, small_case("tiny scheme=faulty"));
+		EXPECT_LT(report.states / 2, report.pad_reuses);
+		EXPECT_EQ(0, report.failures + report.leaks);
+		EXPECT_SAYS(report, "the pad of the shadow line");
+	}
+}
+
+/* Only a pending counter past an overflow is not spent by the write that restores its line. */
+TEST(a_drained_counter_that_is_not_spent_is_caught)
+{
+	struct crash_case c = small_case("tiny scheme=faulty");
+	struct eadr_crash_report report;
+
+	derive_from(&eadr_scheme_eadr_cme);
+	faulty.spend_note = NULL;
+	c.wear = 127;
+	report = explore(_metadata, c);
+	EXPECT_LT(0, report.pad_reuses);
+	EXPECT_EQ(0, report.failures + report.leaks);
+}
+
+TEST(a_drain_that_skips_the_counter_cache_is_caught)
+{
+	struct eadr_crash_report report;
+
+	derive_from(&eadr_scheme_sepencr);
+	faulty.drain = eadr_drain_copy;
+	report = explore(_metadata, small_case("tiny scheme=faulty"));
+	EXPECT_EQ(report.states, report.failures);
+	EXPECT_SAYS(report, "after recovery, the bytes at");
+}
+
+/* It plans for a model that has everything, and then claims to need only writes. */
+static int plan_boldly(struct eadr_settings *settings, struct eadr_geometry *geometry,
+		       struct eadr_error *error)
+{
+	struct eadr_settings assumed = *settings;
+	int err;
+
+	assumed.model = EADR_MODEL_ALL_OP;
+	err = parent->plan(&assumed, geometry, error);
+	geometry->needs = EADR_CAN_WRITE;
+	return err;
+}
+
+TEST(a_capability_that_is_lacking_is_caught)
+{
+	struct crash_case c = small_case("tiny scheme=faulty model=write-only");
+	struct eadr_exploration replayed = { .replay = true };
+	struct eadr_crash_report report;
+
+	derive_from(&eadr_scheme_bbe);
+	faulty.plan = plan_boldly;
+	report = explore(_metadata, c);
+	EXPECT_EQ(report.states, report.failures);
+	EXPECT_SAYS(report, "used the compute capability");
+	ASSERT_OK(crash_case_explore(&c, &replayed));
+	EXPECT_STREQ(report.message, replayed.report.message);
+
+	derive_from(&eadr_scheme_cme);
+	faulty.plan = plan_boldly;
+	c.machine = "tiny scheme=faulty model=write-compute";
+	c.workload.items = 512;
+	report = explore(_metadata, c);
+	EXPECT_LT(0, report.failures);
+	EXPECT_SAYS(report, "used the read capability");
+}
+
+static void drain_and_stash(struct eadr_machine *m)
+{
+	parent->drain(m);
+	eadr_host_write(m->host, m->image.area[EADR_AREA_JOURNAL] + EADR_JOURNAL_LINES, m->lines,
+			8 * EADR_LINE);
+}
+
+TEST(plaintext_in_the_image_and_not_on_the_bus_is_caught)
+{
+	struct eadr_crash_report report;
+
+	derive_from(&eadr_scheme_bbe);
+	faulty.drain = drain_and_stash;
+	report = explore(_metadata, small_case("tiny scheme=faulty"));
+	EXPECT_LT(0, report.leaks);
+	EXPECT_EQ(0, report.failures + report.pad_reuses);
+	EXPECT_SAYS(report, "written to the image");
+}
+
+/* Recovery has read these lines, and has yet to write them home. */
+static void seeds_and_erase(struct eadr_machine *m, const struct eadr_run *run,
+			    struct eadr_seed *seeds)
+{
+	static const struct eadr_line zeros[EADR_PAGE_LINES];
+
+	parent->shadow_seeds(m, run, seeds);
+	eadr_host_write(m->host, eadr_shadow_offset(m, run->first), zeros, run->count * EADR_LINE);
+}
+
+TEST(a_recovery_that_cannot_be_repeated_is_caught_only_when_nested)
+{
+	struct crash_case c = small_case("tiny scheme=faulty");
+	struct eadr_exploration replayed = { .replay = true };
+	struct eadr_crash_report report;
+
+	derive_from(&eadr_scheme_sepencr);
+	faulty.shadow_seeds = seeds_and_erase;
+	c.sample = 5;
+	report = explore(_metadata, c);
+	EXPECT_NO_FAULT(report);
+	c.nested = true;
+	report = explore(_metadata, c);
+	EXPECT_LT(0, report.failures);
+	EXPECT_SAYS(report, "with the recovery cut at its event");
+	ASSERT_OK(crash_case_explore(&c, &replayed));
+	EXPECT_EQ(5, replayed.report.failures);
+	EXPECT_SAYS(replayed.report, "cut again and again");
+}
+
+static void drain_and_spoil(struct eadr_machine *m)
+{
+	for (u32 slot = 0; slot < m->l2->first_slot; slot++)
+		if (m->tags[slot] & EADR_TAG_DIRTY)
+			m->lines[slot].word[0] = 0;
+	parent->drain(m);
+}
+
+/* A snapshot must lead to just what a real failure at that point leads to. */
+TEST(snapshots_and_replay_agree)
+{
+	const char *const machines[] = { "tiny scheme=cme model=adr", "tiny scheme=sepencr-pool",
+					 "tiny scheme=bbe battery=0.02", "tiny scheme=faulty" };
+
+	derive_from(&eadr_scheme_none);
+	faulty.drain = drain_and_spoil;
+	for (size_t i = 0; i < ARRAY_SIZE(machines); i++) {
+		struct crash_case c = { machines[i], { "hash", 6, 16, 64, 2, 3 }, .sample = 100 };
+		struct eadr_exploration replayed = { .replay = true };
+		struct eadr_crash_report report = explore(_metadata, c);
+
+		ASSERT_OK(crash_case_explore(&c, &replayed));
+		EXPECT_EQ(i >= 2, report.failures > 0) TH_LOG("%s", machines[i]);
+		EXPECT_EQ(report.states, replayed.report.states);
+		EXPECT_EQ(report.failures, replayed.report.failures);
+		EXPECT_STREQ(report.message, replayed.report.message);
+	}
+}
+
+TEST_HARNESS_MAIN

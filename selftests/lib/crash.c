@@ -1,0 +1,30 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include <errno.h>
+
+#include "crash.h"
+#include "user/cli/crash/subject.h"
+
+int crash_case_explore(const struct crash_case *c, struct eadr_exploration *exploration)
+{
+	struct eadr_config *config = NULL;
+	struct eadr_region *region = NULL;
+	struct eadr_crashtest test;
+	struct subject *subject;
+	int err;
+
+	if (subject_from_workload(&c->workload, &subject))
+		return -EINVAL;
+	subject->wear = c->wear;
+	test = subject_test(subject);
+	test.flags = c->nested ? EADR_CRASHTEST_NESTED : 0;
+	test.sample = c->sample;
+	test.seed = c->workload.seed;
+	test.only_point = c->only_point;
+	err = test_config(c->machine, &config) ?:
+						 eadr_open_temporary(subject->size, config, &region);
+	err = err ?: eadr_explore(region, &test, exploration);
+	eadr_close(region);
+	eadr_config_free(config);
+	subject->free(subject);
+	return err;
+}

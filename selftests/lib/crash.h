@@ -1,0 +1,22 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/* Crash tests of the workloads, as the command runs them. */
+#ifndef SELFTESTS_CRASH_H
+#define SELFTESTS_CRASH_H
+
+#include "helpers.h"
+#include "user/lib/crash/explore.h"
+#include "workloads/workload.h"
+
+struct crash_case {
+	const char *machine; /* as for test_config() */
+	struct workload_options workload;
+	uint64_t wear;
+	uint64_t sample;
+	uint64_t only_point;
+	bool nested;
+};
+
+/* Explores in a temporary region. Returns 0 also if it found faults. */
+int crash_case_explore(const struct crash_case *c, struct eadr_exploration *exploration);
+
+#endif

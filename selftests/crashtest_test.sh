@@ -112,7 +112,7 @@ the_smallest_safe_battery_is_safe() {
 a_spent_battery_is_never_good() {
 	run 0 eadr cost --preset tiny --scheme "$1" --json
 	battery=$(awk "BEGIN { printf \"%.9f\", $(json controller_mj) + 0.0008 }")
-	run 1 small array --scheme "$1" --set "battery=$battery" --points 3
+	run 1 small array --scheme "$1" --set "battery=$battery" --threads 4 --points 3
 	assert_grep 'the battery ran out during the drain: [0-9]+ lines were lost' out
 	run 1 eadr verify array "$(line image)"
 	assert_grep '^eadr: lost 0x' err

@@ -23,6 +23,7 @@ static const struct command *const commands[] = {
 	&crashtest_command,
 	&audit_command,
 	&cost_command,
+	&report_command,
 	&paper_command,
 };
 

@@ -54,10 +54,8 @@ static int make_folders(const char *dir)
 	return status;
 }
 
-int page_prepare(const struct command *command, const char *dir)
+int page_prepare(const char *dir)
 {
-	if (!dir)
-		return usage_error(command, "--out is missing");
 	return gnuplot_check() ?: make_folders(dir);
 }
 

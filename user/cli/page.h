@@ -29,7 +29,7 @@ enum mark {
 extern const struct option_spec out_option[];
 
 /* Makes the folder, and refuses at once whatever would keep a report from being written. */
-int page_prepare(const struct command *command, const char *dir);
+int page_prepare(const char *dir);
 int page_open(struct page *page, const char *dir, const char *title);
 /* Prints the page's path. */
 int page_close(struct page *page);

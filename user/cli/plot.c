@@ -57,14 +57,16 @@ void plot_add_point(struct plot *plot, double x, const char *tick, ...)
 	va_end(args);
 }
 
-struct plot_series *plot_add_series(struct plot *plot, const char *label)
+struct plot_series *plot_add_series(struct plot *plot, const char *label, ...)
 {
 	struct plot_series *series = &plot->series[plot->series_count];
+	va_list args;
 
 	assert(plot->series_count < PLOT_MAX_SERIES);
 	series->colour = plot->series_count++;
-	if (snprintf(series->label, PLOT_LABEL, "%s", label) >= PLOT_LABEL)
-		shorten(series->label, PLOT_LABEL);
+	va_start(args, label);
+	set_label(series->label, PLOT_LABEL, label, args);
+	va_end(args);
 	for (size_t i = 0; i < PLOT_MAX_POINTS; i++) {
 		series->y[i] = NAN;
 		series->low[i] = NAN;

@@ -37,7 +37,7 @@ struct plot {
 /* The caller frees it. */
 CLI_FORMAT(1, 2) struct plot *plot_new(const char *title, ...);
 CLI_FORMAT(3, 4) void plot_add_point(struct plot *plot, double x, const char *tick, ...);
-struct plot_series *plot_add_series(struct plot *plot, const char *label);
+CLI_FORMAT(2, 3) struct plot_series *plot_add_series(struct plot *plot, const char *label, ...);
 /* Writes a gnuplot script that holds its data, and prints SVG. */
 void plot_write(const struct plot *plot, FILE *script);
 

@@ -76,7 +76,9 @@ static int run_paper(int argc, char **argv)
 	struct operands operands;
 	int status = options_parse(&paper_command, groups, argc, argv, &operands);
 
-	status = status ?: page_prepare(&paper_command, request.out);
+	if (!status && !request.out)
+		return usage_error(&paper_command, "--out is missing");
+	status = status ?: page_prepare(request.out);
 	if (status)
 		return status;
 	study.scale = request.quick ? QUICK_SCALE : 1;

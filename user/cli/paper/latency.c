@@ -6,7 +6,7 @@
 
 struct plot_series *add_system_series(struct plot *plot, enum system system)
 {
-	struct plot_series *series = plot_add_series(plot, systems[system].label);
+	struct plot_series *series = plot_add_series(plot, "%s", systems[system].label);
 
 	series->colour = system == BASELINE ? SYSTEMS - 1 : system - BBE;
 	return series;

@@ -25,7 +25,8 @@ $(KERNEL_TOOLS)/.fetched:
 $(call objects,$(filter %.c,$(TESTS))): | $(KERNEL_TOOLS)/.fetched
 $(O)/obj/selftests/%.o: EADR_CPPFLAGS += -Iselftests -isystem $(KSELFTEST)
 # The harness's macros compare mixed signs, and define functions with no prototype.
-$(O)/obj/selftests/%_test.o: EADR_CFLAGS += -Wno-sign-compare -Wno-missing-prototypes -Wno-clobbered
+$(O)/obj/selftests/%_test.o: EADR_CFLAGS += -Wno-sign-compare -Wno-missing-prototypes \
+	$(if $(findstring clang,$(CC)),,-Wno-clobbered)
 
 $(O)/libselftests.a: $(call objects,$(wildcard selftests/lib/*.c))
 $(O)/libcli.a: $(call objects,$(filter-out %/main.c,$(CLI_SOURCES)))

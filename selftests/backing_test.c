@@ -246,7 +246,7 @@ TEST_F(small, long_operation_can_be_killed)
 
 	ASSERT_LE(0, child);
 	if (!child)
-		_exit(!eadr_flush(self->target.region, 0, 1ULL << 40));
+		_exit(eadr_flush(self->target.region, 0, 1ULL << 40) ? 1 : 0);
 	usleep(200000);
 	kill(child, SIGKILL);
 	waitpid(child, &status, 0);

@@ -124,7 +124,7 @@ refusals() {
 	refused 'neither' small array --points 0
 	refused 'neither' small array --points some
 	for shard in 3/2 1/0 1 /2 a/b; do
-		refused 'is not I/N' small array --shard $shard
+		refused 'is not I/N' small array --shard "$shard"
 	done
 	refused 'there is no point 100000' small array --at 100000
 	refused 'needs 8 cores' small array --threads 8

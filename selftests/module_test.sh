@@ -68,7 +68,7 @@ sysfs_shows_and_drives() {
 	shows stats/drain_lines 2
 	run 0 eadr info "$device" --json
 	for field in scheme model size slots state crash_counter unsafe_shutdowns lost_lines; do
-		shows $field "$(json $field)"
+		shows "$field" "$(json "$field")"
 	done
 	shows dax "$(json dax | sed 's/true/1/; s/false/0/')"
 	assert_eq '200 600' "$(stat -c %a "$sysfs/power_fail") $(stat -c %a "$device")"
@@ -77,14 +77,14 @@ sysfs_shows_and_drives() {
 tracepoints_fire() {
 	attach --size 1M --preset tiny --scheme bbe
 	instance=/sys/kernel/tracing/instances/eadr-test.$$
-	mkdir $instance || skip "needs tracefs"
-	echo 1 >$instance/events/eadr/enable
+	mkdir "$instance" || skip "needs tracefs"
+	echo 1 >"$instance"/events/eadr/enable
 	for _ in $(seq 128); do
 		printf 'store 0x1040 aa\nclwb 0x1040 1\n'
 	done | eadr io "$device" -
 	eadr io "$device" -c 'fill 0 192 1' -c powerfail -c recover
-	cat $instance/trace >trace
-	rmdir $instance
+	cat "$instance"/trace >trace
+	rmdir "$instance"
 	region="region=${device#/dev/eadr}"
 	assert_grep "eadr_writeback: $region address=0x1040 major=0 minor=127\$" trace
 	assert_grep "eadr_overflow: $region address=0x1000 major=1\$" trace

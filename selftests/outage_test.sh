@@ -46,7 +46,7 @@ boot() {
 		--program generations "$@" job
 	[ -n "$last" ] || return 0
 	for scheme in bbe sepencr; do
-		assert_eq failed "$(json state $scheme.json)"
+		assert_eq failed "$(json state "$scheme".json)"
 	done
 	case $last/$(json state busy.json) in
 	panic/running) interrupted=1 ;;
@@ -57,7 +57,7 @@ boot() {
 # end KERNEL panic|reboot|poweroff
 end() {
 	for scheme in bbe sepencr none; do
-		seq -f "$scheme-plaintext-$boots-%g" 60000 | head -c 1048576 >new.$scheme
+		seq -f "$scheme-plaintext-$boots-%g" 60000 | head -c 1048576 >new."$scheme"
 	done
 	if [ "$2" = panic ]; then
 		echo 'echo c >/proc/sysrq-trigger' >ending
@@ -84,7 +84,7 @@ outages_drain() {
 	end "$1" reboot
 	end "$2" poweroff
 	# The writer is inside the machine nearly all the time, but not quite.
-	while [ -z "$interrupted" ] && [ $boots -lt 10 ]; do
+	while [ -z "$interrupted" ] && [ "$boots" -lt 10 ]; do
 		end "$1" panic
 	done
 	: >ending

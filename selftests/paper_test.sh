@@ -30,7 +30,7 @@ the_page_is_whole() {
 		assert_grep "$words" text
 	done
 	for rows in runs costs matrix claims; do
-		assert_eq $(($(query $rows length) + 1)) "$(wc -l <"$report/$rows.csv")"
+		assert_eq $(($(query "$rows" length) + 1)) "$(wc -l <"$report/$rows.csv")"
 	done
 }
 

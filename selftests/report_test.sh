@@ -71,7 +71,7 @@ labels_stay_text() {
 }
 
 shards_add_up_to_the_whole() {
-	for i in 1 2 3 3; do shard --shard $i/3; done >shards
+	for i in 1 2 3 3; do shard --shard "$i"/3; done >shards
 	shard --scheme bbe >>shards
 	run 0 eadr report shards --out r
 	assert_eq "$(shard | jq .states) $(shard --scheme bbe | jq .states)" \

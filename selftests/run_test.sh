@@ -15,7 +15,7 @@ an_image_and_a_temporary_region_agree() {
 	run 0 small "$1" --threads 2 --json --preset tiny --size 1M
 	cmp out on-image
 	for field in cycles loads stores l1_misses l2_misses l3_misses nvm_reads nvm_writes; do
-		[ "$(json $field)" -gt 0 ] || fail "$field is 0"
+		[ "$(json "$field")" -gt 0 ] || fail "$field is 0"
 	done
 	eadr io image -c powerfail
 	run 0 eadr verify "$1" image --json

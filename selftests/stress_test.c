@@ -269,7 +269,8 @@ static void *fail_and_recover(void *arg)
 		}
 		close(figure);
 		close(control);
-		close(fd);
+		if (fd >= 0)
+			close(fd);
 		usleep(1000);
 	}
 	return NULL;

@@ -94,7 +94,32 @@ a_hang_fails() {
 	assert_grep 'hung' err
 }
 
+# accelerator DEVICE BEHAVIOUR: the choice, with a QEMU that behaves so.
+accelerator() {
+	mkdir -p bin
+	printf '#!/bin/sh\n%s\n' "$2" >bin/qemu-system-x86_64
+	chmod +x bin/qemu-system-x86_64
+	# shellcheck disable=SC2016
+	PATH=$PWD/bin:$PATH EADR_CACHE=cache kvm_patience=1 bash -euc \
+		'. "$1/common.sh"; . "$1/kvm.sh"; choose_accelerator "$2" vmlinuz' - \
+		"$SELFTESTS/../user/vm" "$1"
+}
+
+kvm_is_used_only_if_it_boots() {
+	boots='echo Kernel panic - not syncing: VFS: Unable to mount root fs'
+	touch kvm
+	assert_eq tcg "$(accelerator missing "$boots")"
+	for broken in 'exec sleep 100' 'exit 1' 'exit 0'; do
+		rm -rf cache
+		assert_eq tcg "$(accelerator kvm "$broken")"
+	done
+	assert_eq tcg "$(accelerator kvm "$boots")"
+	echo 'an-earlier-boot tcg' >cache/accelerator
+	assert_eq kvm "$(accelerator kvm "$boots")"
+}
+
 tap_case bad_requests_are_refused
+tap_case kvm_is_used_only_if_it_boots
 tap_case a_foreign_file_is_not_formatted
 tap_case status_output_and_share
 tap_case pmem_outlives_a_kill_and_a_panic

@@ -53,7 +53,7 @@ static void write_text(void)
 	uint64_t seed = 1;
 
 	for (size_t i = 0; i < sizeof(text); i++)
-		text[i] = "etaoinshrdlu  \n"[test_random(&seed) % 15];
+		text[i] = "etaoinshrdlu\n  "[test_random(&seed) % 15];
 	if (test_write_file("text", text, sizeof(text)))
 		errx(1, "cannot write the text");
 }

@@ -61,5 +61,7 @@ int main(int argc, char **argv)
 	if (device < 0 || log < 0)
 		err(1, "open");
 	(strcmp(argv[1], "write") == 0 ? write_for_ever : check)(device, log);
+	close(log);
+	close(device);
 	return 0;
 }

@@ -33,6 +33,7 @@ struct outcome {
 	struct eadr_exploration exploration;
 	char place[PLACE_SIZE]; /* of the first fault, in the subject's terms */
 	char image[PATH_MAX];
+	struct eadr_config *config; /* outlasts the region, which keep_image() may close */
 };
 
 static int parse_points(const struct option_spec *spec, const char *text, void *field)
@@ -204,8 +205,7 @@ static void add_fault(struct json_object *result, const struct request *request,
 }
 
 /* What "eadr report" needs to tell tests apart, and to find a missing shard. */
-static int add_request(struct json_object *result, const struct request *request,
-		       struct eadr_region *region)
+static void add_request(struct json_object *result, const struct request *request)
 {
 	result_add_u64(result, "shard", request->shard.index ?: request->shard.count ?: 1);
 	result_add_u64(result, "shards", request->shard.count ?: 1);
@@ -217,7 +217,6 @@ static int add_request(struct json_object *result, const struct request *request
 		result_add_u64(result, "seed", request->workload.seed);
 	else
 		result_add_workload(result, &request->workload);
-	return result_add_machine(result, region);
 }
 
 static int print_outcome(const struct request *request, const struct target *target,
@@ -239,13 +238,13 @@ static int print_outcome(const struct request *request, const struct target *tar
 	result_add_u64(result, "leaks", report->leaks);
 	result_add_u64(result, "pad_reuses", report->pad_reuses);
 	add_fault(result, request, outcome);
-	if (request->json && add_request(result, request, target->region)) {
-		json_object_put(result);
-		return STATUS_REFUSED;
+	if (request->json) {
+		add_request(result, request);
+		result_add_config(result, outcome->config);
+		result_add_u64(result, "size", target->info.size);
 	}
-	return result_print(result, request->json) ?:
-		       report->first_fault	   ? STATUS_FAULT :
-						     STATUS_OK;
+	return worse_status(result_print(result, request->json),
+			    report->first_fault ? STATUS_FAULT : STATUS_OK);
 }
 
 static int explore(const struct request *request, struct subject *subject, struct target *target)
@@ -265,6 +264,7 @@ static int explore(const struct request *request, struct subject *subject, struc
 	test.only_point = request->at;
 	status = cli_check(eadr_explore(target->region, &test, &outcome.exploration));
 	progress_end();
+	status = status ?: cli_check(eadr_describe(target->region, &target->info, &outcome.config));
 	if (status)
 		return status;
 	if (outcome.exploration.report.first_fault) {
@@ -272,7 +272,9 @@ static int explore(const struct request *request, struct subject *subject, struc
 		if (!*outcome.place)
 			subject->locate(subject, outcome.place, sizeof(outcome.place));
 	}
-	return print_outcome(request, target, &outcome);
+	status = print_outcome(request, target, &outcome);
+	eadr_config_free(outcome.config);
+	return status;
 }
 
 static int run_crashtest(int argc, char **argv)

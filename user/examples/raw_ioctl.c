@@ -57,9 +57,10 @@ int main(int argc, char **argv)
 	if (argc != 3)
 		errx(2, "usage: raw_ioctl IMAGE KEY");
 	attach.fd = open_or_exit(argv[1], O_RDWR);
-	if (read(open_or_exit(argv[2], O_RDONLY), attach.key, EADR_IOC_KEY_SIZE) !=
-	    EADR_IOC_KEY_SIZE)
+	fd = open_or_exit(argv[2], O_RDONLY);
+	if (read(fd, attach.key, EADR_IOC_KEY_SIZE) != EADR_IOC_KEY_SIZE)
 		errx(1, "%s does not hold 32 bytes", argv[2]);
+	close(fd);
 	fd = open_or_exit("/dev/eadr-control", O_RDWR);
 	snprintf(device, sizeof(device), "/dev/eadr%d",
 		 command(fd, EADR_IOC_ATTACH, &attach.header));

@@ -13,6 +13,7 @@
 #include "backing.h"
 #include "cipher.h"
 #include "fileio.h"
+#include "uapi/linux/eadr.h"
 
 struct eadr_line;
 struct eadr_seed;
@@ -37,6 +38,13 @@ void eadr_trace_drain(struct eadr_host *host, u64 lines, u64 lost, u64 energy_pj
 void eadr_trace_recovery(struct eadr_host *host, u64 lines, int result);
 /* Makes what has been written so far outlast the real machine. */
 int eadr_host_sync(struct eadr_host *host);
+
+static inline void eadr_host_wipe_line(void *line)
+{
+	memzero_explicit(line, EADR_IOC_LINE_SIZE);
+}
+
+#define __wiped __attribute__((__cleanup__(eadr_host_wipe_line)))
 
 static inline bool eadr_host_is_dax(const struct eadr_host *host)
 {

@@ -391,7 +391,7 @@ static __always_inline int start_uncached(struct eadr_machine *m, u32 core, u64 
 int eadr_machine_load_uncached(struct eadr_machine *m, u32 core, u64 offset, void *data)
 {
 	int err = start_uncached(m, core, offset, false);
-	struct eadr_line line;
+	struct eadr_line line __wiped;
 	u64 delay;
 
 	if (err)
@@ -409,7 +409,7 @@ int eadr_machine_load_uncached(struct eadr_machine *m, u32 core, u64 offset, voi
 int eadr_machine_store_uncached(struct eadr_machine *m, u32 core, u64 offset, const void *data)
 {
 	int err = start_uncached(m, core, offset, true);
-	struct eadr_line line;
+	struct eadr_line line __wiped;
 	u64 delay;
 
 	if (err)

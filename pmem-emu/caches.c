@@ -35,7 +35,7 @@ static int become_owner(struct eadr_machine *m, struct eadr_cache *l1, u32 slot)
 {
 	int err = eadr_allow_dirty_line(m, l1);
 	u64 tag = m->tags[slot];
-	struct eadr_line plain;
+	struct eadr_line plain __wiped;
 	struct copy owner;
 	bool owned;
 
@@ -77,7 +77,7 @@ bool eadr_caches_dirty(struct eadr_machine *m, u64 address)
 
 int eadr_caches_write_back(struct eadr_machine *m, u64 address, u64 *delay)
 {
-	struct eadr_line plain;
+	struct eadr_line plain __wiped;
 	struct eadr_cache *cache;
 	struct copy owner, stale;
 	int err;

@@ -122,7 +122,7 @@ static void tag_lines(struct eadr_machine *m, bool powered)
 static void show_run(struct eadr_machine *m, const struct eadr_run *run)
 {
 	unsigned int denied = m->denied;
-	struct eadr_line plain;
+	struct eadr_line plain __wiped;
 	u32 n;
 
 	m->denied = 0;
@@ -220,7 +220,7 @@ static u64 counter_traffic_fj(const struct eadr_machine *m)
 
 void eadr_drain_home(struct eadr_machine *m)
 {
-	struct eadr_line plain;
+	struct eadr_line plain __wiped;
 	u64 before, delay;
 	u32 slot;
 

@@ -41,7 +41,7 @@ static __always_inline int write_down(struct eadr_machine *m, struct eadr_cache 
 				      bool simple)
 {
 	u64 address = eadr_tag_address(m->tags[slot]), delay;
-	struct eadr_line plain, home;
+	struct eadr_line plain __wiped, home __wiped;
 	bool present, under_pad;
 	struct copy to;
 	int err;
@@ -179,7 +179,7 @@ static __always_inline int fill_l1(struct eadr_machine *m, struct eadr_cache *l1
 
 int eadr_caches_fill(struct eadr_machine *m, struct eadr_cache *l1, u64 address)
 {
-	struct eadr_line plain;
+	struct eadr_line plain __wiped;
 
 	return m->simple ? fill_l1(m, l1, address, &plain, true) :
 			   fill_l1(m, l1, address, &plain, false);

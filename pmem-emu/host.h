@@ -28,6 +28,9 @@
  * eadr_trace_drain(host, lines, lost, energy_pj)
  * eadr_trace_recovery(host, lines, result)
  *	Tracepoints.
+ * __wiped
+ *	Marks a line on the stack that holds plaintext or a pad. The kernel host
+ *	clears it at the end of its scope, since kernel stacks outlive a region.
  */
 #ifndef EADR_HOST_H
 #define EADR_HOST_H

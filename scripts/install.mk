@@ -35,7 +35,7 @@ ldconfig = if [ -z "$(DESTDIR)" ] && [ "$$(id -u)" = 0 ]; then PATH=$$PATH:/sbin
 .PHONY: install uninstall modules modules_install deb
 install: userspace ## Install under DESTDIR and PREFIX
 	install -Dt "$(root)/bin" $(O)/eadr
-	$(call configure_vm,/bin,/share/eadr/vm,/share/eadr/module,) | \
+	$(call configure_vm,$(root)/bin,$(root)/share/eadr/vm,$(root)/share/eadr/module,) | \
 		install /dev/stdin "$(root)/bin/eadr-vm"
 	install -Dm 644 -t "$(lib)" $(O)/libeadr.a $(O)/$(SHARED)
 	ln -sf $(SHARED) "$(lib)/$(SONAME)"

@@ -1,6 +1,6 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0-only OR MIT
-# eadr crashtest on a device, by replay.
+# Failures on a device: in a workload, and by eadr crashtest, which replays.
 # selftest-places: guest
 . "$(dirname "$0")/lib/tap.sh"
 . "$SELFTESTS/lib/cli.sh"
@@ -36,6 +36,21 @@ horn_is_caught() {
 	assert_eq failed "$(json state)"
 }
 
+a_device_survives_a_failure_in_mid_run() {
+	attach
+	run 0 eadr run hash "$device" --items 50 --ops 40
+	eadr io "$device" -c 'arm 1' -c 'fill 512K 8 1'
+	refused 'power is off' eadr run hash "$device" --items 50
+	run 0 eadr verify hash "$device" --json
+	assert_eq 40 "$(json transactions)"
+	eadr io "$device" -c 'arm 20000'
+	refused 'transactions had been committed' eadr run hash "$device" --items 50
+	committed=$(sed 's/.*; \([0-9]*\) transactions.*/\1/' err)
+	run 0 eadr verify hash "$device" --json
+	[ $(($(json transactions) - committed)) -le 1 ] && [ "$(json transactions)" -ge "$committed" ]
+}
+
+tap_case a_device_survives_a_failure_in_mid_run
 tap_case a_device_passes_and_holds_the_run
 tap_case each_replay_starts_from_the_same_bytes
 tap_case horn_is_caught leak leaks

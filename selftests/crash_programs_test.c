@@ -72,48 +72,62 @@ static const char *check_workload(struct eadr_region *region, void *arg)
 									 NULL;
 }
 
-/* It passes as it is, and fails without those operations. */
-static void expect_needed(struct __test_metadata *_metadata, struct eadr_region *region,
+/*
+ * It passes as it is, and fails without those operations. A device starts again for each
+ * state, so it is tried at the point where the same machine in this process fails.
+ */
+static void expect_needed(struct __test_metadata *_metadata, struct test_target *target,
 			  enum eadr_opcode code, enum workload_purpose purpose)
 {
-	bool replays = !test_host_missing(TEST_DEVICE);
+	struct eadr_region *region = target->region, *twin;
+	bool replays = target->host == TEST_DEVICE;
+	struct eadr_config *config;
+	struct eadr_info info;
 
+	ASSERT_OK(eadr_describe(region, &info, &config));
+	ASSERT_OK(eadr_open_temporary(SIZE, config, &twin));
 	for (unsigned int i = 0; workload_name(i) && !(replays && i); i++) {
 		struct careless careless = {
 			.workload.options = { workload_name(i), 3, 8, 64, 1, 1 },
 			.workload.submit = submit_carelessly,
 		};
 		struct eadr_crashtest test = { set_up_workload, run_workload, check_workload,
-					       &careless, .sample = replays ? 3 : 0 };
+					       &careless, .sample = replays ? 2 : 0 };
 		struct eadr_crash_report report;
 
 		ASSERT_OK(eadr_crashtest(region, &test, &report));
 		careless.code = code;
 		careless.purpose = purpose;
-		test.sample = replays ? 12 : 0;
+		test.sample = 0;
+		if (replays) {
+			ASSERT_EQ(-EBADMSG, eadr_crashtest(twin, &test, &report));
+			test.only_point = report.first_fault;
+		}
 		EXPECT_EQ(-EBADMSG, eadr_crashtest(region, &test, &report))
 		TH_LOG("%s", workload_name(i));
 		EXPECT_NE(NULL, strstr(report.message, "thread 0: ")) TH_LOG("%s", report.message);
 		EXPECT_EQ(0, report.leaks + report.pad_reuses);
 	}
+	eadr_close(twin);
+	eadr_config_free(config);
 }
 
 TEST_F(program, a_missing_flush_is_caught)
 {
 	OPEN("tiny scheme=cme model=adr");
-	expect_needed(_metadata, self->target.region, EADR_FLUSH, WORKLOAD_DATA);
+	expect_needed(_metadata, &self->target, EADR_FLUSH, WORKLOAD_DATA);
 }
 
 TEST_F(program, a_missing_fence_is_caught)
 {
 	OPEN("tiny scheme=cme model=adr");
-	expect_needed(_metadata, self->target.region, EADR_FENCE, WORKLOAD_DATA);
+	expect_needed(_metadata, &self->target, EADR_FENCE, WORKLOAD_DATA);
 }
 
 TEST_F(program, a_missing_undo_log_is_caught)
 {
 	OPEN("tiny scheme=sepencr");
-	expect_needed(_metadata, self->target.region, EADR_STORE, WORKLOAD_LOG);
+	expect_needed(_metadata, &self->target, EADR_STORE, WORKLOAD_LOG);
 }
 
 static int put(struct eadr_region *region, uint64_t offset, uint64_t value)

@@ -19,7 +19,8 @@ collection_skips_without_the_module() {
 	[ ! -e /dev/eadr-control ] || skip "this machine has the module loaded"
 	install_collection
 	assert_grep '^CONFIG_FS_DAX=y$' tests/eadr/config
-	run 0 tests/run_kselftest.sh
+	# It appends to /dev/stdout, which garbles a file that is not a pipe.
+	run 0 bash -o pipefail -c 'tests/run_kselftest.sh | cat'
 	assert_tap out
 	assert_grep '^ok 2 selftests: eadr: device_test # SKIP$' out
 	assert_grep '^# 1\.\.0 # SKIP needs the module' out

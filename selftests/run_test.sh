@@ -1,6 +1,5 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0-only OR MIT
-# selftest-places: user guest
 # eadr run and eadr verify.
 . "$(dirname "$0")/lib/tap.sh"
 . "$(dirname "$0")/lib/cli.sh"
@@ -63,23 +62,6 @@ bad_requests_change_nothing() {
 	refused "computer's memory" eadr run array --items 100000000 --tx-size 4K --threads 8 --size 8T
 }
 
-a_device_survives_a_failure_in_mid_run() {
-	need_module
-	tiny image
-	device=$(eadr attach image)
-	trap 'eadr detach "$device"' EXIT
-	small hash "$device" --json >whole
-	eadr io "$device" -c 'arm 1' -c 'fill 512K 8 1'
-	refused 'power is off' small hash "$device"
-	run 0 eadr verify hash "$device" --json
-	assert_eq 40 "$(json transactions)"
-	eadr io "$device" -c 'arm 20000'
-	refused 'transactions had been committed' eadr run hash "$device" --items 50
-	committed=$(sed 's/.*; \([0-9]*\) transactions.*/\1/' err)
-	run 0 eadr verify hash "$device" --json
-	[ $(($(json transactions) - committed)) -le 1 ] && [ "$(json transactions)" -ge "$committed" ]
-}
-
 for workload in array queue btree hash rbtree; do
 	tap_case an_image_and_a_temporary_region_agree $workload
 done
@@ -87,5 +69,4 @@ tap_case verify_finds_damage
 tap_case verify_needs_the_workload
 tap_case the_size_that_a_refusal_names_will_do
 tap_case bad_requests_change_nothing
-tap_case a_device_survives_a_failure_in_mid_run
 tap_done

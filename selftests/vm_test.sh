@@ -49,7 +49,7 @@ status_output_and_share() {
 		grep -qw extra=1 /proc/cmdline
 		test -c /dev/eadr-control
 		test -d /sys/module/dm_crypt
-		/usr/bin/bash -c 'eadr list'  >/dev/null
+		/usr/bin/bash -c 'eadr list --json' >/dev/null
 		sleep 1000 &
 		exit 42
 	END

@@ -37,6 +37,15 @@ static void complete_switch(void *saved, const void **old_stack, size_t *old_siz
 }
 #endif
 
+/* ASan's _longjmp() makes a system call, to unwind a stack that here is only being left. */
+#if defined(HAVE_ASAN) && defined(__x86_64__)
+#define save_place(place) __builtin_setjmp((void **)(place))
+#define resume_at(place) __builtin_longjmp((void **)(place), 1)
+#else
+#define save_place(place) _setjmp(place)
+#define resume_at(place) _longjmp(place, 1)
+#endif
+
 /* A crash test drains, recovers and checks on these stacks. Untouched pages cost nothing. */
 #define STACK_BYTES (2UL << 20)
 #define GUARD_BYTES (64UL << 10)
@@ -91,7 +100,8 @@ static __attribute__((noinline, no_sanitize_address)) void start(struct cores *c
 	setcontext(&context);
 }
 
-static void leave(struct cores *cores, unsigned int next, void **sanitizer_state)
+static __attribute__((noinline, no_sanitize_address)) void
+leave(struct cores *cores, unsigned int next, void **sanitizer_state)
 {
 	struct coroutine *to = &cores->coroutines[next];
 
@@ -99,7 +109,7 @@ static void leave(struct cores *cores, unsigned int next, void **sanitizer_state
 	cores->current = next;
 	announce_switch(sanitizer_state, to->stack, to->stack_size);
 	if (to->started)
-		_longjmp(to->resume, 1);
+		resume_at(to->resume);
 	start(cores, to);
 }
 
@@ -115,7 +125,7 @@ static void switch_to(struct cores *cores, unsigned int next)
 {
 	struct coroutine *self = &cores->coroutines[cores->current];
 
-	if (!_setjmp(self->resume))
+	if (!save_place(self->resume))
 		leave(cores, next, &self->sanitizer_state);
 	arrive(cores);
 }

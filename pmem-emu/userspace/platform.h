@@ -7,6 +7,7 @@
 #include "aes.h"
 
 #define EADR_HOST_PAGE 4096
+#define __wiped
 
 struct eadr_host {
 	u8 *base;

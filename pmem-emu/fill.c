@@ -32,6 +32,17 @@ static __always_inline int make_room(struct eadr_machine *m, struct copy *copy, 
 	return (simple ? write_down_simple : write_down_general)(m, copy->cache, copy->slot);
 }
 
+/* A run of lines takes one way of set after set, a stride that the host does not follow. */
+static __always_inline void expect_neighbour(struct eadr_machine *m, const struct eadr_cache *cache,
+					     u32 slot)
+{
+	size_t ahead = slot + 8 * cache->dir.ways;
+
+	prefetch(m->lines + ahead);
+	if (m->fixed_pads)
+		prefetch(m->fixed_pads + ahead);
+}
+
 /*
  * Hands a dirty line to the next level, and leaves it clean. A chain of evictions
  * runs from its far end, so that each line has one owner at every event. The
@@ -46,6 +57,7 @@ static __always_inline int write_down(struct eadr_machine *m, struct eadr_cache 
 	struct copy to;
 	int err;
 
+	expect_neighbour(m, cache, slot);
 	if (!cache->below)
 		return write_home(m, cache, slot, &home, &delay, simple);
 	present = find(cache->below, address, &to, simple);
@@ -57,6 +69,7 @@ static __always_inline int write_down(struct eadr_machine *m, struct eadr_cache 
 	if (err)
 		return err;
 
+	expect_neighbour(m, to.cache, to.slot);
 	if (present) {
 		eadr_set_touch(to.set, to.way);
 		m->tags[to.slot] = address | EADR_TAG_VALID | EADR_TAG_DIRTY;

@@ -1,49 +1,85 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-/* Warms the host's caches and TLB for accesses to come. Nothing here changes the machine. */
+/*
+ * Warms the host's caches and TLB for accesses to come. Nothing here changes the machine.
+ *
+ * A prefetch that misses the TLB holds up the host until its page walk is over, and walks
+ * overlap only if they start close together. So each step is taken for all of the accesses
+ * before the next.
+ */
 #include "bus.h"
 
-static __always_inline void fetch_home(struct eadr_machine *m, u64 address)
+static __always_inline void fetch_set(const struct eadr_cache *cache, u64 address)
 {
-	eadr_host_prefetch(m->host, eadr_data_offset(m, address));
-	eadr_host_prefetch(m->host, eadr_counters_offset(m, address));
-}
+	struct eadr_set set = eadr_set_of(&cache->dir, address, false);
 
-void eadr_machine_expect(struct eadr_machine *m, u64 offset, bool cached)
-{
-	const struct eadr_directory *dir = &m->l3->dir;
-	struct eadr_set set;
-
-	if (offset >= m->image.size)
-		return;
-	fetch_home(m, offset);
-	if (!cached)
-		return;
-	set = eadr_set_of(dir, offset, false);
 	prefetch(set.lanes);
-	prefetch(&dir->tags[set.first]);
+	prefetch(&cache->dir.tags[set.first]);
 }
 
-/* Returns the victim's tag. */
-static __always_inline u64 fetch_victim(struct eadr_machine *m, const struct eadr_cache *cache,
-					u64 offset)
+static __always_inline void fetch_slot(struct eadr_machine *m, u32 slot)
 {
-	struct eadr_set set = eadr_set_of(&cache->dir, offset, false);
-	u32 slot = cache->first_slot + set.first + eadr_set_oldest(&cache->dir, set);
-
+	prefetch(&m->tags[slot]);
 	prefetch(&m->lines[slot]);
 	if (m->fixed_pads)
 		prefetch(&m->fixed_pads[slot]);
-	return m->tags[slot];
 }
 
-void eadr_machine_expect_eviction(struct eadr_machine *m, u64 offset)
+/* The tags may be far away, so the hashes alone say whether a line is there. */
+static __always_inline bool fetch_copy(struct eadr_machine *m, const struct eadr_cache *cache,
+				       u64 address)
 {
-	u64 tag;
+	struct eadr_set set = eadr_set_of(&cache->dir, address, false);
+	u64 marks = eadr_lanes_equal(set.lanes->prints, eadr_prints(address));
+
+	if (marks)
+		fetch_slot(m, cache->first_slot + set.first + __ffs64(marks) / 8);
+	return marks;
+}
+
+/* Follows the evictions that make room for @address. Gives the line that goes home, if one does. */
+static __always_inline bool fetch_victims(struct eadr_machine *m, const struct eadr_cache *cache,
+					  u64 address, u64 *home)
+{
+	do {
+		struct eadr_set set = eadr_set_of(&cache->dir, address, false);
+		u32 slot = cache->first_slot + set.first + eadr_set_oldest(&cache->dir, set);
+
+		fetch_slot(m, slot);
+		if (!(m->tags[slot] & EADR_TAG_DIRTY))
+			return false;
+		address = eadr_tag_address(m->tags[slot]);
+		cache = cache->below;
+	} while (cache && !fetch_copy(m, cache, address));
+	*home = address;
+	return !cache;
+}
+
+void eadr_machine_expect(struct eadr_machine *m, const struct eadr_hint *hints, u32 count)
+{
+	const struct eadr_hint *hint, *end = hints + count;
+	u64 list[EADR_MAX_HINTS * (EADR_LEVELS + 1)], *homes = list, *home = list;
 
 	if (!m->powered)
 		return;
-	tag = fetch_victim(m, m->l3, offset);
-	if (tag & EADR_TAG_DIRTY)
-		fetch_home(m, eadr_tag_address(tag));
-	fetch_victim(m, m->l2, offset);
+	for (hint = hints; hint < end; hint++) {
+		if (!hint->cached)
+			continue;
+		fetch_set(m->l2, hint->offset);
+		fetch_set(m->l3, hint->offset);
+	}
+	for (hint = hints; hint < end; hint++) {
+		if (hint->offset >= m->image.size || hint->core >= m->nr_cores)
+			continue;
+		if (!hint->cached || !hint->blind)
+			*home++ = hint->offset;
+		if (!hint->cached)
+			continue;
+		home += fetch_victims(m, &m->caches[hint->core], hint->offset, home);
+		home += fetch_victims(m, m->l2, hint->offset, home);
+		home += fetch_victims(m, m->l3, hint->offset, home);
+	}
+	for (; homes < home; homes++) {
+		eadr_host_prefetch(m->host, eadr_data_offset(m, *homes));
+		eadr_host_prefetch(m->host, eadr_counters_offset(m, *homes));
+	}
 }

@@ -84,9 +84,17 @@ int eadr_machine_store_uncached(struct eadr_machine *m, u32 core, u64 offset, co
 /* Checks the range and claims its disk space, so that a long store fails before it starts. */
 int eadr_machine_prepare(struct eadr_machine *m, u64 offset, u64 length, bool for_write);
 
-/* Hints that make the host faster: an access comes a few dozen from now, and then in a few. */
-void eadr_machine_expect(struct eadr_machine *m, u64 offset, bool cached);
-void eadr_machine_expect_eviction(struct eadr_machine *m, u64 offset);
+#define EADR_MAX_HINTS 16
+
+struct eadr_hint {
+	u64 offset;
+	u16 core;
+	bool cached;
+	bool blind; /* a store of a whole line */
+};
+
+/* Tells of the accesses that come next. Only the host gains. */
+void eadr_machine_expect(struct eadr_machine *m, const struct eadr_hint *hints, u32 count);
 /* Lines read from and written to NVM so far. */
 u64 eadr_machine_transfers(const struct eadr_machine *m);
 

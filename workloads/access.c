@@ -39,8 +39,8 @@ void tx_damaged(struct tx *tx)
 			       "thread %u: the structure or its undo log is damaged", tx->at.core));
 }
 
-static void submit(struct tx *tx, enum workload_purpose purpose, const struct eadr_op *ops,
-		   size_t count)
+static inline __attribute__((always_inline)) void
+submit(struct tx *tx, enum workload_purpose purpose, const struct eadr_op *ops, size_t count)
 {
 	struct workload *workload = tx->workload;
 	int err;
@@ -61,16 +61,13 @@ static void submit(struct tx *tx, enum workload_purpose purpose, const struct ea
 		cores_advance(tx->cores, eadr_clock(tx->region, tx->at.core));
 }
 
-static void access_lines(struct tx *tx, enum workload_purpose purpose, enum eadr_opcode code,
-			 struct range range, char *data)
+static __attribute__((noinline)) void access_lines(struct tx *tx, enum workload_purpose purpose,
+						   enum eadr_opcode code, struct range range,
+						   char *data)
 {
 	bool singly = tx->cores || (tx->workload && tx->workload->submit);
 	struct eadr_op ops[BATCH];
 	size_t count = 0;
-
-	/* Another process can write to a device, and so leave a cycle in a list. */
-	if (!tx->accesses_left--)
-		tx_damaged(tx);
 
 	while (range.length) {
 		uint64_t room = EADR_LINE_SIZE - range.offset % EADR_LINE_SIZE;
@@ -88,22 +85,38 @@ static void access_lines(struct tx *tx, enum workload_purpose purpose, enum eadr
 	}
 }
 
+static inline __attribute__((always_inline)) void access_range(struct tx *tx,
+							       enum workload_purpose purpose,
+							       enum eadr_opcode code,
+							       struct range range, char *data)
+{
+	const struct eadr_op op = { code, tx->at.core, 0, range.offset, range.length, data };
+
+	/* Another process can write to a device, and so leave a cycle in a list. */
+	if (!tx->accesses_left--)
+		tx_damaged(tx);
+	if (range.length && range.length <= EADR_LINE_SIZE - range.offset % EADR_LINE_SIZE)
+		submit(tx, purpose, &op, 1);
+	else
+		access_lines(tx, purpose, code, range, data);
+}
+
 void tx_read(struct tx *tx, enum workload_purpose purpose, uint64_t offset, void *data,
 	     uint64_t length)
 {
-	access_lines(tx, purpose, EADR_LOAD, (struct range){ offset, length }, data);
+	access_range(tx, purpose, EADR_LOAD, (struct range){ offset, length }, data);
 }
 
 void tx_write(struct tx *tx, enum workload_purpose purpose, uint64_t offset, const void *data,
 	      uint64_t length)
 {
-	access_lines(tx, purpose, EADR_STORE, (struct range){ offset, length }, (void *)data);
+	access_range(tx, purpose, EADR_STORE, (struct range){ offset, length }, (void *)data);
 }
 
 void tx_flush(struct tx *tx, enum workload_purpose purpose, uint64_t offset, uint64_t length)
 {
 	if (tx->adr)
-		access_lines(tx, purpose, EADR_FLUSH, (struct range){ offset, length }, NULL);
+		access_range(tx, purpose, EADR_FLUSH, (struct range){ offset, length }, NULL);
 }
 
 void tx_fence(struct tx *tx, enum workload_purpose purpose)

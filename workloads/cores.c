@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /*
  * Cores change places at nearly every access, and swapcontext() makes a system
- * call each time. So a context only starts a coroutine, and _longjmp() resumes it.
+ * call each time. So a context only starts a coroutine, and a long jump resumes it.
  * The fortified _longjmp() takes a jump to another stack for an error.
  */
 #undef _FORTIFY_SOURCE
@@ -37,8 +37,8 @@ static void complete_switch(void *saved, const void **old_stack, size_t *old_siz
 }
 #endif
 
-/* ASan's _longjmp() makes a system call, to unwind a stack that here is only being left. */
-#if defined(HAVE_ASAN) && defined(__x86_64__)
+/* libc's and ASan's _longjmp() clean up after a stack that here is only being left. */
+#ifdef __x86_64__
 #define save_place(place) __builtin_setjmp((void **)(place))
 #define resume_at(place) __builtin_longjmp((void **)(place), 1)
 #else

@@ -47,6 +47,7 @@ const struct eadr_aes_path *eadr_aes_path(unsigned int index)
 	static const struct eadr_aes_path *const paths[] = {
 #ifdef EADR_X86_AES
 		&eadr_aes_vaes,
+		&eadr_aes_vaes_256,
 		&eadr_aes_ni,
 #endif
 		&libcrypto,

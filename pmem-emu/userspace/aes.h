@@ -32,7 +32,7 @@ struct eadr_aes_path {
 
 #if defined(__x86_64__) && !defined(EADR_NO_VECTOR_AES) && !defined(__CHECKER__)
 #define EADR_X86_AES
-extern const struct eadr_aes_path eadr_aes_vaes, eadr_aes_ni;
+extern const struct eadr_aes_path eadr_aes_vaes, eadr_aes_vaes_256, eadr_aes_ni;
 #endif
 
 /* The paths that this CPU can run, fastest first; NULL past the last, which is libcrypto. */

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /*
- * Pads with AES-NI, and with VAES, where one line is one register. Only these
+ * Pads with AES-NI, and with VAES, where a line is one register or two. Only these
  * functions are compiled for those instructions, so the binary runs on any x86-64.
  */
 #include "../types.h"
@@ -11,10 +11,12 @@
 
 #define AES_NI __attribute__((__target__("aes")))
 #define VAES __attribute__((__target__("aes,vaes,avx512f")))
+#define VAES_256 __attribute__((__target__("aes,vaes,avx2")))
 #define UNROLLED _Pragma("GCC unroll 16")
 
 /* Enough independent lines to hide the latency of a round. */
 #define VAES_LINES 8
+#define VAES_256_LINES 4
 
 static __always_inline __m128i load128(const void *from)
 {
@@ -152,20 +154,83 @@ static VAES bool vaes_xor_pads(struct eadr_aes *aes, struct eadr_line *out,
 	return true;
 }
 
+static __always_inline VAES_256 __m256i half_key(const struct eadr_aes *aes, int round)
+{
+	return _mm256_broadcastsi128_si256(load128(aes->round_key[round]));
+}
+
+/* Block pair i is half of line i / 2. Loads are narrow, as in load_fresh_line(). */
+static __always_inline VAES_256 void vaes_256_lines(const struct eadr_aes *aes,
+						    struct eadr_line *out,
+						    const struct eadr_line *in,
+						    const struct eadr_seed *seeds, int count)
+{
+	__m256i pair[2 * VAES_256_LINES],
+		key = _mm256_xor_si256(half_key(aes, 0), _mm256_set_epi64x(1, 0, 0, 0));
+	const __m128i *from = (const __m128i *)in;
+	int round, i;
+
+	UNROLLED
+	for (i = 0; i < count; i++) {
+		pair[2 * i] =
+			_mm256_xor_si256(_mm256_broadcastsi128_si256(load_seed(&seeds[i])), key);
+		pair[2 * i + 1] = _mm256_xor_si256(pair[2 * i], _mm256_set_epi64x(2, 0, 2, 0));
+	}
+	UNROLLED
+	for (round = 1; round < EADR_AES_ROUNDS; round++) {
+		key = half_key(aes, round);
+		UNROLLED
+		for (i = 0; i < 2 * count; i++)
+			pair[i] = _mm256_aesenc_epi128(pair[i], key);
+	}
+	key = half_key(aes, EADR_AES_ROUNDS);
+	UNROLLED
+	for (i = 0; i < 2 * count; i++) {
+		pair[i] = _mm256_aesenclast_epi128(pair[i], key);
+		if (in)
+			pair[i] = _mm256_xor_si256(
+				pair[i],
+				count > 1 ? _mm256_loadu_si256((const __m256i *)in + i) :
+					    _mm256_loadu2_m128i(from + 2 * i + 1, from + 2 * i));
+		_mm256_storeu_si256((__m256i *)out + i, pair[i]);
+	}
+}
+
+static VAES_256 bool vaes_256_xor_pads(struct eadr_aes *aes, struct eadr_line *out,
+				       const struct eadr_line *in, const struct eadr_seed *seeds,
+				       u32 count)
+{
+	u32 done = 0;
+
+	for (; done + VAES_256_LINES <= count; done += VAES_256_LINES)
+		vaes_256_lines(aes, out + done, in ? in + done : NULL, seeds + done,
+			       VAES_256_LINES);
+	for (; done < count; done++)
+		vaes_256_lines(aes, out + done, in ? in + done : NULL, seeds + done, 1);
+	return true;
+}
+
 static bool has_aes_ni(void)
 {
 	return __builtin_cpu_supports("aes");
 }
 
 /* Not every compiler's __builtin_cpu_supports() knows "vaes". */
-static bool has_vaes(void)
+static bool has_vaes_256(void)
 {
 	unsigned int eax, ebx, ecx, edx;
 
-	return has_aes_ni() && __builtin_cpu_supports("avx512f") &&
+	return has_aes_ni() && __builtin_cpu_supports("avx2") &&
 	       __get_cpuid_count(7, 0, &eax, &ebx, &ecx, &edx) && ecx & bit_VAES;
 }
 
+static bool has_vaes(void)
+{
+	return has_vaes_256() && __builtin_cpu_supports("avx512f");
+}
+
 const struct eadr_aes_path eadr_aes_vaes = { "vaes-512", has_vaes, expand_key, vaes_xor_pads };
+const struct eadr_aes_path eadr_aes_vaes_256 = { "vaes-256", has_vaes_256, expand_key,
+						 vaes_256_xor_pads };
 const struct eadr_aes_path eadr_aes_ni = { "aes-ni", has_aes_ni, expand_key, ni_xor_pads };
 #endif

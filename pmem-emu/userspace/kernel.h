@@ -32,7 +32,6 @@ typedef unsigned long long u64;
 #endif
 #define noinline __attribute__((__noinline__))
 #define barrier() __atomic_signal_fence(__ATOMIC_SEQ_CST)
-#define prefetch(address) __builtin_prefetch(address)
 #define likely(condition) __builtin_expect(!!(condition), 1)
 #define unlikely(condition) __builtin_expect(!!(condition), 0)
 
@@ -59,6 +58,13 @@ static inline bool is_power_of_2(u64 n)
 static inline u32 __ffs64(u64 word)
 {
 	return __builtin_ctzll(word);
+}
+
+/* GCC drops a call to a function that does nothing but prefetch. */
+static __always_inline void prefetch(const void *address)
+{
+	__builtin_prefetch(address);
+	__asm__ volatile("");
 }
 
 static inline u32 fls64(u64 word)

@@ -39,6 +39,12 @@ void eadr_host_unmap(struct eadr_host *host)
 	eadr_aes_wipe(&host->aes);
 }
 
+/* Huge pages spare the TLB. They take memory that nobody has touched, so there is a limit. */
+void eadr_host_keep_near(struct eadr_host *host, u64 offset, u64 length)
+{
+	madvise(host->base + offset, min_t(u64, length, 32 << 20), MADV_HUGEPAGE);
+}
+
 /* On tmpfs even a read needs a page. Kernels before 5.14 cannot be asked, and give EINVAL. */
 static int populate(struct eadr_host *host, u64 offset, u64 length, int advice)
 {

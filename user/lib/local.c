@@ -23,11 +23,11 @@ static int result(struct eadr_machine *m, int err)
 
 static __always_inline int run_op(struct eadr_machine *m, const struct eadr_op *op)
 {
-	switch (op->code) {
-	case EADR_LOAD:
+	if (op->code == EADR_LOAD)
 		return eadr_machine_load(m, op->core, op->offset, op->data, op->length);
-	case EADR_STORE:
+	if (op->code == EADR_STORE)
 		return eadr_machine_store(m, op->core, op->offset, op->data, op->length);
+	switch (op->code) {
 	case EADR_FLUSH:
 		return eadr_machine_flush(m, op->core, op->offset, op->length);
 	case EADR_FENCE:
@@ -41,47 +41,49 @@ static __always_inline int run_op(struct eadr_machine *m, const struct eadr_op *
 	}
 }
 
-/* How many operations lie between the two hints, and between the second and the access. */
-#define LOOK_AHEAD 8
-/* Every so many operations, a batch decides afresh whether looking ahead pays. */
-#define STRETCH 64
-
-static bool is_cached(const struct eadr_op *op)
+static noinline void look_ahead(struct eadr_machine *m, const struct eadr_op *op,
+				const struct eadr_op *end)
 {
-	return op->code == EADR_LOAD || op->code == EADR_STORE;
+	struct eadr_hint hints[EADR_MAX_HINTS];
+	u64 last = op->offset;
+	u32 count = 0;
+
+	for (; op < end; last = op++->offset) {
+		/* Runs of lines are followed without help. */
+		if (op->offset - last == EADR_LINE || op->code == EADR_COMPUTE)
+			continue;
+		hints[count++] = (struct eadr_hint){
+			.offset = op->offset,
+			.core = op->core,
+			.cached = op->code == EADR_LOAD || op->code == EADR_STORE,
+			.blind = op->code == EADR_STORE && op->length == EADR_LINE,
+		};
+	}
+	if (count > 1)
+		eadr_machine_expect(m, hints, count);
 }
 
-static __always_inline void look_ahead(struct eadr_machine *m, const struct eadr_op *op)
-{
-	const struct eadr_op *near = op + LOOK_AHEAD, *far = near + LOOK_AHEAD;
-
-	/* The host's own prefetcher follows a run of lines. */
-	if (far->offset - far[-1].offset > EADR_LINE)
-		eadr_machine_expect(m, far->offset, is_cached(far));
-	if (near->offset - near[-1].offset > EADR_LINE && is_cached(near))
-		eadr_machine_expect_eviction(m, near->offset);
-}
-
-static int run_batch(struct eadr_local *local, const struct eadr_op *ops, size_t count,
-		     size_t *done)
+/* Looking ahead pays only while accesses reach NVM. */
+static noinline int run_batch(struct eadr_local *local, const struct eadr_op *ops, size_t count,
+			      size_t *done)
 {
 	const struct eadr_op *op = ops, *end = ops + count;
 	struct eadr_machine *m = local->machine;
 	int err = 0;
 
 	while (op < end && !err) {
-		const struct eadr_op *stop = op + min(end - op, STRETCH);
-		u64 transfers = eadr_machine_transfers(m);
-		bool missing = local->missing;
+		const struct eadr_op *stop =
+			op + min(end - op, local->missing ? EADR_MAX_HINTS : 64);
+		u64 transfers = eadr_machine_transfers(m) + (stop - op) / 4;
 
+		if (local->missing)
+			look_ahead(m, op, stop);
 		for (; op < stop; op++) {
-			if (missing && end - op > 2 * LOOK_AHEAD)
-				look_ahead(m, op);
 			err = run_op(m, op);
 			if (err)
 				break;
 		}
-		local->missing = eadr_machine_transfers(m) - transfers > STRETCH / 8;
+		local->missing = eadr_machine_transfers(m) > transfers;
 	}
 	*done = op - ops;
 	return err;
@@ -330,6 +332,9 @@ int eadr_open_temporary(uint64_t size, const struct eadr_config *config,
 	if (!err)
 		err = start(-1, image.area[EADR_AREA_END], &header, key, true, region);
 	explicit_bzero(key, sizeof(key));
+	if (!err)
+		eadr_host_keep_near(&eadr_local_of(*region)->host, image.area[EADR_AREA_COUNTERS],
+				    size / EADR_PAGE_LINES);
 	return err;
 }
 

@@ -59,14 +59,13 @@ int eadr_set_core(struct eadr_region *region, unsigned int core)
 }
 
 /* Whether a region's own submit can take @op as it is. */
-static bool is_plain(const struct eadr_op *op)
+static inline bool is_plain(const struct eadr_op *op)
 {
 	if (op->reserved)
 		return false;
-	switch (op->code) {
-	case EADR_LOAD:
-	case EADR_STORE:
+	if (op->code == EADR_LOAD || op->code == EADR_STORE)
 		return op->length <= EADR_PIECE_SIZE;
+	switch (op->code) {
 	case EADR_LOAD_UNCACHED:
 	case EADR_STORE_UNCACHED:
 		return op->length == EADR_LINE_SIZE;
@@ -125,7 +124,8 @@ static int submit_unusual(struct eadr_region *region, const struct eadr_op *op)
 	}
 }
 
-int eadr_submit(struct eadr_region *region, const struct eadr_op *ops, size_t count, size_t *done)
+static __attribute__((noinline)) int
+submit_many(struct eadr_region *region, const struct eadr_op *ops, size_t count, size_t *done)
 {
 	size_t first = 0, end, finished;
 	int err = 0;
@@ -140,9 +140,18 @@ int eadr_submit(struct eadr_region *region, const struct eadr_op *ops, size_t co
 			finished = !err;
 		}
 	}
-	if (done)
-		*done = first;
+	*done = first;
 	return err;
+}
+
+int eadr_submit(struct eadr_region *region, const struct eadr_op *ops, size_t count, size_t *done)
+{
+	size_t ignored;
+
+	done = done ?: &ignored;
+	if (count == 1 && is_plain(ops))
+		return region->ops->submit(region, ops, 1, done);
+	return submit_many(region, ops, count, done);
 }
 
 static inline int submit_one(struct eadr_region *region, enum eadr_opcode code, uint64_t offset,

@@ -171,10 +171,12 @@ int eadr_command_access(struct eadr_call *call)
 {
 	struct eadr_ioc_access *access = &call->arg.access;
 	struct group group = { .ops = &access->op, .clocks = &access->clock, .count = 1 };
+	int err = check_op(call, &access->op);
 	u8 room[2 * EADR_LINE];
 
-	return check_op(call, &access->op) ?:
-		       stage_group(call, &group, data_bytes(&access->op), room, sizeof(room));
+	if (err)
+		return err;
+	return stage_group(call, &group, data_bytes(&access->op), room, sizeof(room));
 }
 
 /* A slice of a batch. */

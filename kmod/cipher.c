@@ -27,6 +27,7 @@ int eadr_host_set_key(struct eadr_host *host, const u8 key[EADR_KEY_BYTES])
 {
 	struct eadr_cipher *cipher = &host->cipher;
 	struct crypto_skcipher *tfm;
+	int err;
 
 	eadr_cipher_release(cipher);
 	/* Asking for a synchronous driver would pass over the accelerated ones. */
@@ -42,8 +43,8 @@ int eadr_host_set_key(struct eadr_host *host, const u8 key[EADR_KEY_BYTES])
 	skcipher_request_set_callback(cipher->request,
 				      CRYPTO_TFM_REQ_MAY_SLEEP | CRYPTO_TFM_REQ_MAY_BACKLOG,
 				      crypto_req_done, &cipher->wait);
-	return crypto_skcipher_setkey(tfm, key, EADR_KEY_BYTES) ?:
-		       aes_expandkey(&cipher->library, key, EADR_KEY_BYTES);
+	err = crypto_skcipher_setkey(tfm, key, EADR_KEY_BYTES);
+	return err ?: aes_expandkey(&cipher->library, key, EADR_KEY_BYTES);
 }
 
 static int encrypt_by_driver(struct eadr_cipher *cipher, u32 bytes)

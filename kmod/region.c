@@ -61,8 +61,9 @@ int eadr_region_leave(struct eadr_region *region, int result, struct eadr_error 
 int eadr_region_run(struct eadr_region *region, int (*function)(struct eadr_machine *),
 		    struct eadr_error *error)
 {
-	return eadr_region_enter(region, false, error) ?:
-		       eadr_region_leave(region, function(region->machine), error);
+	int err = eadr_region_enter(region, false, error);
+
+	return err ?: eadr_region_leave(region, function(region->machine), error);
 }
 
 static void free_region(struct kref *users)

@@ -180,8 +180,8 @@ TEST_F(file, ignores_a_clients_file_size_limit)
 	getrlimit(RLIMIT_FSIZE, &old);
 	none = (struct rlimit){ 0, old.rlim_max };
 	setrlimit(RLIMIT_FSIZE, &none);
-	ASSERT_OK(eadr_store(self->target.region, 0, "x", 1) ?:
-							       eadr_power_fail(self->target.region));
+	ASSERT_OK(eadr_store(self->target.region, 0, "x", 1));
+	ASSERT_OK(eadr_power_fail(self->target.region));
 	setrlimit(RLIMIT_FSIZE, &old);
 }
 

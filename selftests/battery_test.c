@@ -54,13 +54,15 @@ static int create(struct test_target *target, enum test_host host, const char *s
 static int overwrite_and_fail(struct eadr_region *region)
 {
 	static char bytes[MODEL_SIZE];
-	int err = eadr_store(region, 0, memset(bytes, 'o', MODEL_SIZE), MODEL_SIZE) ?:
-			  eadr_flush(region, 0, MODEL_SIZE);
+	int err = eadr_store(region, 0, memset(bytes, 'o', MODEL_SIZE), MODEL_SIZE);
+
+	err = err ?: eadr_flush(region, 0, MODEL_SIZE);
 
 	memset(bytes, 'n', 64);
-	for (uint64_t i = 0; i < LINES && !err; i++)
-		err = eadr_set_core(region, i / 8 % 4) ?:
-			      eadr_store(region, i * 67 % LINES * 64, bytes, 64);
+	for (uint64_t i = 0; i < LINES && !err; i++) {
+		err = eadr_set_core(region, i / 8 % 4);
+		err = err ?: eadr_store(region, i * 67 % LINES * 64, bytes, 64);
+	}
 	return err ?: eadr_power_fail(region);
 }
 

@@ -123,13 +123,13 @@ TEST(values_read_back_as_they_can_be_set)
 	ASSERT_OK(test_config("tiny scheme=bbe battery=0.0123 dilemma=drop l2.size=1536", &config));
 	ASSERT_OK(eadr_config_new(NULL, &copy));
 	for (unsigned int i = 0; (key = eadr_config_key(i)); i++) {
-		ASSERT_OK(eadr_config_get(config, key, first)	    ?:
-				  eadr_config_set(copy, key, first) ?:
-				  eadr_config_get(copy, key, second));
+		ASSERT_OK(eadr_config_get(config, key, first));
+		ASSERT_OK(eadr_config_set(copy, key, first));
+		ASSERT_OK(eadr_config_get(copy, key, second));
 		EXPECT_STREQ(first, second);
 	}
-	ASSERT_OK(eadr_config_get(copy, "battery", first) ?:
-							    eadr_config_get(copy, "model", second));
+	ASSERT_OK(eadr_config_get(copy, "battery", first));
+	ASSERT_OK(eadr_config_get(copy, "model", second));
 	EXPECT_STREQ("0.0123", first);
 	EXPECT_STREQ("write-compute", second);
 	eadr_config_free(config);

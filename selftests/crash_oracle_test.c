@@ -61,8 +61,8 @@ TEST_F(mirror, a_cut_store_must_be_a_prefix_of_whole_words)
 TEST_F(mirror, under_adr_only_a_flush_and_its_cores_fence_retire_a_value)
 {
 	self->mirror->adr = true;
-	ASSERT_OK(complete(self, STORE(0, 0, "11111111")) ?:
-							    complete(self, STORE(0, 0, "22222222")));
+	ASSERT_OK(complete(self, STORE(0, 0, "11111111")));
+	ASSERT_OK(complete(self, STORE(0, 0, "22222222")));
 	ASSERT_OK(complete(self, &(struct eadr_op){ EADR_FLUSH, 0, 0, 0, 1 }));
 	ASSERT_OK(complete(self, STORE(0, 0, "33333333")));
 	ASSERT_OK(complete(self, &(struct eadr_op){ EADR_FENCE, 1 }));

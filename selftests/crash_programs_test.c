@@ -174,8 +174,8 @@ TEST_F(program, one_bad_subset_is_found_under_any_seed)
 			EXPECT_EQ(fenced ? 0 : -EBADMSG, CRASHTEST(test));
 			/* Before the fence, and before it has written the data back. */
 			EXPECT_EQ(fenced ? 0 : 2, self->report.failures);
-			ASSERT_OK(put(self->target.region, DATA, 0) ?:
-					  put(self->target.region, FLAG, 0));
+			ASSERT_OK(put(self->target.region, DATA, 0));
+			ASSERT_OK(put(self->target.region, FLAG, 0));
 		}
 	}
 }
@@ -309,7 +309,7 @@ TEST_F(program, bad_requests_are_refused)
 	if (variant->host == TEST_IMAGE) {
 		test = (struct eadr_crashtest){ .run = run_longer_each_time, .arg = &runs };
 		EXPECT_EQ(-EINVAL, CRASHTEST(test));
-		EXPECT_SAYS("does not repeat itself");
+		EXPECT_SAYS("does not repeat");
 	}
 	ASSERT_OK(put(self->target.region, DATA, 1));
 }

@@ -96,8 +96,8 @@ TEST_F(device, fsync_and_O_SYNC_reach_nvm)
 	EXPECT_EQ(0, word_at(self->fd, 0));
 
 	ASSERT_EQ(8, pwrite(self->fd, &one, 8, 0));
-	ASSERT_OK(eadr_set_core(self->target.region, 1) ?:
-			  eadr_store(self->target.region, 64, &one, 8));
+	ASSERT_OK(eadr_set_core(self->target.region, 1));
+	ASSERT_OK(eadr_store(self->target.region, 64, &one, 8));
 	ASSERT_EQ(0, fsync(self->fd));
 	ASSERT_OK(power_cycle(self->target.region));
 	EXPECT_EQ(1, word_at(self->fd, 0));

@@ -158,10 +158,11 @@ static void expect(FIXTURE_DATA(bus) * self, unsigned int vector)
 
 static int start(FIXTURE_DATA(bus) * self, u64 size, const char *settings)
 {
+	int err = test_create_salted(self->target.image, size, settings);
+
 	expect(self, 0);
-	return test_create_salted(self->target.image, size, settings) ?:
-		       test_target_open(&self->target, 0)	      ?:
-		       eadr_watch_bus(self->target.region, watch, self);
+	err = err ?: test_target_open(&self->target, 0);
+	return err ?: eadr_watch_bus(self->target.region, watch, self);
 }
 
 static int store_zeros(struct eadr_region *region, u64 address)
@@ -251,9 +252,9 @@ TEST_F(bus, sepencr_drains)
 	EXPECT_EQ(2, crash_counter(region));
 	/* Slot 5 is the second way of set 2. */
 	expect(self, 7);
-	ASSERT_OK(store_zeros(region, 0x80)		?:
-			  store_zeros(region, 0x100080) ?:
-							  eadr_power_fail(region));
+	ASSERT_OK(store_zeros(region, 0x80));
+	ASSERT_OK(store_zeros(region, 0x100080));
+	ASSERT_OK(eadr_power_fail(region));
 	EXPECT_TRUE(self->seen);
 }
 

@@ -168,12 +168,12 @@ TEST_F(stress, random_commands)
 		accesses += command == EADR_IOC_ACCESS && !result;
 	}
 	EXPECT_LT(COMMANDS / 40, accesses);
-	ASSERT_OK(eadr_arm(region, 0, 0)       ?:
-			  eadr_recover(region) ?:
-						 eadr_store(region, 0, &seed, 8));
-	ASSERT_OK(eadr_power_fail(region)      ?:
-			  eadr_recover(region) ?:
-						 eadr_load(region, 0, &word, 8));
+	ASSERT_OK(eadr_arm(region, 0, 0));
+	ASSERT_OK(eadr_recover(region));
+	ASSERT_OK(eadr_store(region, 0, &seed, 8));
+	ASSERT_OK(eadr_power_fail(region));
+	ASSERT_OK(eadr_recover(region));
+	ASSERT_OK(eadr_load(region, 0, &word, 8));
 	EXPECT_EQ(seed, word);
 }
 

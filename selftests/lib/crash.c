@@ -20,8 +20,8 @@ int crash_case_explore(const struct crash_case *c, struct eadr_exploration *expl
 	test.sample = c->sample;
 	test.seed = c->workload.seed;
 	test.only_point = c->only_point;
-	err = test_config(c->machine, &config) ?:
-						 eadr_open_temporary(subject->size, config, &region);
+	err = test_config(c->machine, &config);
+	err = err ?: eadr_open_temporary(subject->size, config, &region);
 	err = err ?: eadr_explore(region, &test, exploration);
 	eadr_close(region);
 	eadr_config_free(config);

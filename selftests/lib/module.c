@@ -30,8 +30,9 @@ bool module_use_dax(bool dax)
 
 int module_open(struct test_target *target, uint64_t size, const char *settings)
 {
-	return test_target_create(target, TEST_DEVICE, size, settings) ?:
-		       module_result(open(target->device, O_RDWR));
+	int err = test_target_create(target, TEST_DEVICE, size, settings);
+
+	return err ?: module_result(open(target->device, O_RDWR));
 }
 
 int module_ioctl(int fd, unsigned int command, void *argument)

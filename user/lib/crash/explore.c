@@ -110,8 +110,8 @@ static int restore_device(struct eadr_explorer *x)
 	for (size_t i = 0; !err && i < x->mirror.nr_pages; i++) {
 		const struct eadr_mirror_page *page = x->mirror.pages[i];
 
-		err = eadr_store(region, page->address, page->original, EADR_PAGE) ?:
-			      eadr_flush(region, page->address, EADR_PAGE);
+		err = eadr_store(region, page->address, page->original, EADR_PAGE);
+		err = err ?: eadr_flush(region, page->address, EADR_PAGE);
 	}
 	err = err ?: eadr_fence(region) ?: eadr_power_fail(region);
 	return err ?: accept_loss(eadr_recover(region)) ?: eadr_reset_stats(region);
@@ -178,12 +178,9 @@ static void explore_in_place(struct eadr_explorer *x)
 	x->in_place = true;
 	run_afresh(x);
 	if (x->passed != points)
-		eadr_require(
-			x,
-			eadr_fail(
-				-EINVAL,
-				"the run does not repeat itself: it had %llu points, and then %llu",
-				points, x->passed));
+		eadr_require(x,
+			     eadr_fail(-EINVAL, "the run does not repeat: %llu points, then %llu",
+				       points, x->passed));
 	/* What the run itself showed after the last point that was chosen. */
 	x->crash = (struct eadr_crash){ .point = points };
 	eadr_tally(x);

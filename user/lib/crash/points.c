@@ -41,8 +41,10 @@ void eadr_next_point(struct eadr_explorer *x)
 	x->crash = (struct eadr_crash){};
 	if (x->error || exploration->points_visited == exploration->points_chosen)
 		return;
-	x->crash.point =
-		x->test->only_point ?:
+	if (x->test->only_point)
+		x->crash.point = x->test->only_point;
+	else
+		x->crash.point =
 			sample(x->test->seed, exploration->report.points, sample_size(x), index);
 	x->crash.seed = eadr_scramble(eadr_scramble(~x->test->seed) + x->crash.point);
 }

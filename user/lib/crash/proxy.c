@@ -254,9 +254,11 @@ static void call(struct eadr_explorer *x, int (*callback)(struct eadr_region *re
 
 static void make_durable(struct eadr_explorer *x)
 {
-	for (size_t i = 0; !x->error && i < x->mirror.nr_pages; i++)
-		eadr_require(x, eadr_flush(&x->proxy, x->mirror.pages[i]->address, EADR_PAGE) ?:
-					eadr_fence(&x->proxy));
+	for (size_t i = 0; !x->error && i < x->mirror.nr_pages; i++) {
+		int err = eadr_flush(&x->proxy, x->mirror.pages[i]->address, EADR_PAGE);
+
+		eadr_require(x, err ?: eadr_fence(&x->proxy));
+	}
 }
 
 void eadr_proxy_run(struct eadr_explorer *x)

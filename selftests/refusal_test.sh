@@ -142,6 +142,14 @@ if [ "${1:-}" = --in-namespace ]; then
 	exit
 fi
 
+force_spares_keys_and_inputs() {
+	tiny image
+	refused_intact image.key 'the key of an eadr image' tiny image.key --force
+	echo 'cores = 2' >machine.ini
+	refused_intact machine.ini 'the configuration' tiny machine.ini --force --config machine.ini
+	run 0 tiny image --force --config machine.ini
+}
+
 tap_case bad_keys
 tap_case bad_images
 tap_case already_open
@@ -151,4 +159,5 @@ tap_case outputs_spare_the_image_and_key
 tap_case lost_output_spares_the_image
 tap_case file_size_limit
 tap_case full_disk
+tap_case force_spares_keys_and_inputs
 tap_done

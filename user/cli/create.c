@@ -4,6 +4,7 @@
 #include <sys/stat.h>
 
 #include "info.h"
+#include "outfile.h"
 #include "target.h"
 
 struct create_options {
@@ -35,7 +36,7 @@ static int create_image(const char *path, const struct create_options *options,
 
 	if (target->key_file && same_file(path, target->key_file))
 		return cli_error("will not write to %s: it is the key file", path);
-	if (target_key(target, buffer, &key))
+	if (cli_check(outfile_check(path)) || target_key(target, buffer, &key))
 		return STATUS_REFUSED;
 	err = eadr_create(path, options->size, config, key, options->force ? EADR_CREATE_FORCE : 0);
 	explicit_bzero(buffer, sizeof(buffer));

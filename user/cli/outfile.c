@@ -63,17 +63,20 @@ static bool is_key_of_image(const char *path)
 	return found;
 }
 
-static const char *precious(const char *path)
+static int refuse(const char *path, const char *what)
+{
+	return eadr_fail(-EEXIST, "will not write to %s: it is %s", path, what);
+}
+
+int outfile_check(const char *path)
 {
 	struct stat st;
 
 	if (stat(path, &st))
-		return NULL;
+		return 0;
 	if (guarded_as(&st))
-		return guarded_as(&st);
-	if (is_image(path))
-		return "an eadr image";
-	return is_key_of_image(path) ? "the key of an eadr image" : NULL;
+		return refuse(path, guarded_as(&st));
+	return is_key_of_image(path) ? refuse(path, "the key of an eadr image") : 0;
 }
 
 /* A line at a time, so that it stays apart from the command's other output. */
@@ -90,14 +93,16 @@ static int open_standard_output(FILE **file)
 
 int outfile_open(const char *path, const char *mode, FILE **file)
 {
-	const char *what;
 	char flags[8];
+	int err;
 
 	if (!strcmp(path, "-"))
 		return open_standard_output(file);
-	what = precious(path);
-	if (what)
-		return eadr_fail(-EEXIST, "will not write to %s: it is %s", path, what);
+	err = outfile_check(path);
+	if (err)
+		return err;
+	if (is_image(path))
+		return refuse(path, "an eadr image");
 	snprintf(flags, sizeof(flags), "%se", mode);
 	*file = fopen(path, flags);
 	return *file ? 0 : eadr_fail_errno("cannot write to %s", path);

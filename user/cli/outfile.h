@@ -8,9 +8,11 @@
 /* Guards @path ("-" is standard input) under any name. @what is as in "the trace". */
 void outfile_protect(const char *path, const char *what);
 /*
- * These two return negative errnos, with eadr_errmsg() set. @path "-" is standard output.
- * @mode is "w", "a" or "a+".
+ * The rest return negative errnos, with eadr_errmsg() set. This one fails if @path is guarded,
+ * or is an image's key.
  */
+int outfile_check(const char *path);
+/* Refuses those, and images. @path "-" is standard output. @mode is "w", "a" or "a+". */
 int outfile_open(const char *path, const char *mode, FILE **file);
 /* Also reports any earlier write that failed. */
 int outfile_close(FILE *file, const char *path);

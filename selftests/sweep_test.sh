@@ -108,6 +108,16 @@ resumes_from_a_saved_file() {
 	cmp saved "rows.$1.~1~"
 }
 
+a_failed_copy_is_removed() {
+	eight_jobs --out whole.csv
+	head -c -40 whole.csv >rows.csv
+	(
+		ulimit -f 1
+		refused_intact rows.csv 'cannot write to rows.csv.~1~' eight_jobs --out rows.csv
+	)
+	[ ! -e rows.csv.~1~ ] || fail "part of a copy was left"
+}
+
 odd_names_resume_in_csv() {
 	set -- "$(printf '=a,"b"\n\351')"
 	cp "$SELFTESTS/fuzz/trace/din" "$1"
@@ -172,6 +182,7 @@ for format in jsonl csv; do
 	tap_case resumes_from_a_saved_file $format
 done
 tap_case resumes_after_a_kill
+tap_case a_failed_copy_is_removed
 tap_case odd_names_resume_in_csv
 tap_case other_files_are_left_alone
 tap_case bad_lists_run_nothing

@@ -121,7 +121,10 @@ static int write_copy(const struct sweep_file *file, const char *path)
 	fwrite(file->bytes, 1, file->size, copy);
 	if (!fflush(copy))
 		fsync(fileno(copy));
-	return cli_check(outfile_close(copy, path));
+	if (!cli_check(outfile_close(copy, path)))
+		return STATUS_OK;
+	unlink(path);
+	return STATUS_REFUSED;
 }
 
 /* Numbered as "cp --backup=numbered" does it, so that no earlier copy is lost. */

@@ -114,6 +114,36 @@ bad_input_is_refused() {
 	refused_intact rows.jsonl 'one of the inputs' eadr report rows.jsonl --out .
 }
 
+csv_as_other_programs_save_it() {
+	sweep hash --scheme none,bbe --set battery=12.5 --out rows.csv
+	eadr report rows.csv --out expected
+	for edit in 's/[^,]*/"&"/g' 's/$/,,/' 's/,/;/g' 'p; s/[^,]//g'; do
+		sed "$edit" rows.csv >saved.csv
+		run 0 eadr report saved.csv --out r
+		cmp expected/rows.jsonl r/rows.jsonl
+		run 0 sweep hash --scheme none,bbe --set battery=12.5 --out saved.csv
+		assert_grep 'has 2 of the 2 jobs, among its 2 rows' err
+	done
+	for number in 12,5 '"8,336"' 1.048.576 '8 336' "$(printf '8\302\240336,5')"; do
+		printf 'scheme;cycles\nnone;900\nbbe;%s\n' "$number" >bad
+		refused 'bad:3: .*not a plain number' eadr report bad --out r
+	done
+	printf 'scheme,cycles,\nbbe,8,336\n' >bad
+	refused 'bad:2: .*more cells' eadr report bad --out r
+	printf 'Results,\nscheme,cycles\nbbe,1\n' >bad
+	refused 'bad:1: expected .* a CSV header' eadr report bad --out r
+	printf ',scheme,cycles\n0,bbe,1\n' >bad
+	refused 'bad:1: column 1 has no name' eadr report bad --out r
+}
+
+text_like_a_number_stays_text() {
+	printf '{"trace":"%s","cycles":1}\n' 403 1e3 1,5 TRUE 403.gcc >rows
+	run 0 eadr report rows --out r
+	assert_grep '^"403.gcc",' r/rows.csv
+	run 0 eadr report r/rows.csv --out again
+	cmp rows again/rows.jsonl
+}
+
 too_many_points_are_merged_but_not_plotted() {
 	seq 101 | sed 's/.*/{"items":&,"cycles":&}/' >rows
 	run 0 eadr report rows --out r
@@ -127,5 +157,7 @@ tap_case labels_stay_text
 tap_case shards_add_up_to_the_whole
 tap_case a_fault_in_a_shard_is_a_fault
 tap_case bad_input_is_refused
+tap_case csv_as_other_programs_save_it
+tap_case text_like_a_number_stays_text
 tap_case too_many_points_are_merged_but_not_plotted
 tap_done

@@ -22,11 +22,24 @@ void columns_add(struct json_object *columns, struct json_object *row)
 		json_object_object_add(columns, field.key, NULL);
 }
 
+bool is_truth_word(const char *text)
+{
+	return !strcasecmp(text, "true") || !strcasecmp(text, "false");
+}
+
+static bool needs_apostrophe(const char *text)
+{
+	const char *start = text + strspn(text, " ");
+
+	if (isdigit((unsigned char)*start))
+		return !start[strspn(start, "0123456789eE+-., " NO_BREAK_SPACE NARROW_SPACE)];
+	return (*start && strchr("=+-@'", *start)) || is_truth_word(text);
+}
+
 /* What no reader takes for anything but text. */
 static bool is_plain_word(const char *text)
 {
-	if (!isalpha((unsigned char)*text) || !strcasecmp(text, "true") ||
-	    !strcasecmp(text, "false"))
+	if (!isalpha((unsigned char)*text) || is_truth_word(text))
 		return false;
 	while (isalnum((unsigned char)*text) || (*text && strchr("_.-/", *text)))
 		text++;
@@ -35,13 +48,11 @@ static bool is_plain_word(const char *text)
 
 static void write_text(FILE *file, const char *text)
 {
-	char first = text[strspn(text, " ")];
-
 	if (is_plain_word(text)) {
 		fputs(text, file);
 		return;
 	}
-	fputs(first && strchr("=+-@'", first) ? "\"'" : "\"", file);
+	fputs(needs_apostrophe(text) ? "\"'" : "\"", file);
 	for (; *text; text++) {
 		if (iscntrl((unsigned char)*text))
 			fprintf(file, "\\x%02x", *text);

@@ -2,8 +2,9 @@
 /*
  * Rows are flat JSON objects, kept one to a line, as JSON or as CSV under a header.
  *
- * In CSV, text that a spreadsheet would take for a formula gets an apostrophe in front,
- * which reading takes off again. Control characters become \xNN, and stay so.
+ * In CSV, text that would pass for a formula, a number or a truth value gets an apostrophe in
+ * front, which reading takes off again. Quotation marks cannot do that, since other programs
+ * add and drop them freely. Control characters become \xNN, and stay so.
  */
 #ifndef EADR_CLI_ROWS_H
 #define EADR_CLI_ROWS_H
@@ -14,6 +15,9 @@
 #include "user/lib/text.h"
 
 #define ROWS_MAX_LINE 65536
+/* Some locales group digits with these. */
+#define NO_BREAK_SPACE "\xc2\xa0"
+#define NARROW_SPACE "\xe2\x80\xaf"
 
 enum rows_format {
 	ROWS_JSON,
@@ -45,5 +49,6 @@ int rows_load(const char *path, struct json_object *rows, struct json_object *co
 double row_number(struct json_object *row, const char *key);
 const char *row_text(struct json_object *row, const char *key);
 bool is_number(struct json_object *value);
+bool is_truth_word(const char *text);
 
 #endif

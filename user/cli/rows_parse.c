@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include <ctype.h>
 #include <errno.h>
 #include <math.h>
+#include <regex.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -62,7 +64,7 @@ struct cells {
 	char *next; /* NULL past the last */
 	char separator;
 	char *cell;
-	bool quoted;
+	bool quoted, marked; /* as text, by an apostrophe */
 };
 
 /* Unquotes the next cell in place. */
@@ -86,54 +88,48 @@ static int next_cell(struct eadr_text *text, struct cells *cells)
 	}
 	cells->next = *in ? in + 1 : NULL;
 	*out = '\0';
-	cells->cell += *cells->cell == '\'';
+	cells->marked = *cells->cell == '\'';
+	cells->cell += cells->marked;
 	return 0;
 }
 
-static void add_cell(struct json_object *row, const char *key, const struct cells *cells)
+/* With a decimal comma or grouped digits, so that 8,336 could be either of two numbers. */
+static bool is_local_number(const char *cell)
+{
+	static const char pattern[] = "^[0-9]+(,[0-9]+|(([,. ]|" NO_BREAK_SPACE "|" NARROW_SPACE
+				      ")[0-9]{3})+([.,][0-9]+)?)$";
+	static regex_t regex;
+	static bool compiled;
+
+	if (!isdigit((unsigned char)*cell))
+		return false;
+	if (!compiled)
+		compiled = cli_need(regcomp(&regex, pattern, REG_EXTENDED | REG_NOSUB) ? NULL :
+											 &regex);
+	return !regexec(&regex, cell, 0, NULL, 0);
+}
+
+static int add_cell(struct eadr_text *text, struct json_object *row, const char *key,
+		    const struct cells *cells)
 {
 	const char *cell = cells->cell;
-	struct json_object *value = cells->quoted ? NULL : parse_json(cell);
+	struct json_object *value = cells->marked ? NULL : parse_json(cell);
+	char excerpt[EADR_EXCERPT_SIZE];
+	int err = 0;
 
 	if (is_number(value) && is_sound(value))
 		add_field(row, key, value);
-	else if (!cells->quoted && (!strcasecmp(cell, "true") || !strcasecmp(cell, "false")))
+	else if (!cells->marked && is_truth_word(cell))
 		result_add_bool(row, key, !strcasecmp(cell, "true"));
+	else if (!cells->marked && is_local_number(cell))
+		err = eadr_text_fail(
+			text,
+			"'%s' is not a plain number; save numbers with a decimal point, and no thousands separator",
+			eadr_text_excerpt(cell, excerpt));
 	else if (cells->quoted || *cell)
 		result_add_string(row, key, cell);
 	json_object_put(value);
-}
-
-static int parse_header(struct eadr_text *text, struct cells cells, struct json_object *header)
-{
-	char excerpt[EADR_EXCERPT_SIZE];
-
-	while (cells.next) {
-		if (next_cell(text, &cells))
-			return -EINVAL;
-		if (!*cells.cell)
-			return eadr_text_fail(text, "a column has no name");
-		if (json_object_object_get_ex(header, cells.cell, NULL))
-			return eadr_text_fail(text, "two columns are named '%s'",
-					      eadr_text_excerpt(cells.cell, excerpt));
-		json_object_object_add(header, cells.cell, NULL);
-	}
-	return 0;
-}
-
-static int parse_record(struct eadr_text *text, struct cells cells, struct json_object *header,
-			struct json_object *row)
-{
-	struct json_object_iter column;
-
-	json_object_object_foreachC(header, column) {
-		if (!cells.next)
-			return eadr_text_fail(text, "the row has fewer cells than the header");
-		if (next_cell(text, &cells))
-			return -EINVAL;
-		add_cell(row, column.key, &cells);
-	}
-	return cells.next ? eadr_text_fail(text, "the row has more cells than the header") : 0;
+	return err;
 }
 
 struct table {
@@ -141,16 +137,65 @@ struct table {
 	struct json_object *header;
 	char *header_line; /* NULL in JSON */
 	char separator;
+	size_t unnamed; /* empty columns that a spreadsheet saved after the last */
 };
+
+static int parse_header(struct eadr_text *text, struct cells cells, struct table *table)
+{
+	char excerpt[EADR_EXCERPT_SIZE];
+
+	while (cells.next) {
+		if (next_cell(text, &cells))
+			return -EINVAL;
+		if (!*cells.cell) {
+			table->unnamed++;
+			continue;
+		}
+		if (table->unnamed)
+			return eadr_text_fail(text, "column %d has no name",
+					      json_object_object_length(table->header) + 1);
+		if (json_object_object_get_ex(table->header, cells.cell, NULL))
+			return eadr_text_fail(text, "two columns are named '%s'",
+					      eadr_text_excerpt(cells.cell, excerpt));
+		json_object_object_add(table->header, cells.cell, NULL);
+	}
+	return 0;
+}
+
+static int parse_record(struct eadr_text *text, struct cells cells, const struct table *table,
+			struct json_object *row)
+{
+	struct json_object_iter column;
+
+	json_object_object_foreachC(table->header, column) {
+		if (!cells.next)
+			return eadr_text_fail(text, "the row has fewer cells than the header");
+		if (next_cell(text, &cells) || add_cell(text, row, column.key, &cells))
+			return -EINVAL;
+	}
+	for (size_t i = 0; cells.next; i++) {
+		if (next_cell(text, &cells))
+			return -EINVAL;
+		if (*cells.cell || i == table->unnamed)
+			return eadr_text_fail(text,
+					      "the row has more cells than the header has names");
+	}
+	return 0;
+}
 
 static int start_csv(struct eadr_text *text, char *line, struct table *table)
 {
-	table->separator = strchr(line, ',') ? ',' : ';';
-	if (!strchr(line, table->separator) || *line == '[')
-		return eadr_text_fail(text, "expected a JSON object or a CSV header");
+	struct cells cells = { .next = line, .separator = strchr(line, ',') ? ',' : ';' };
+
+	table->separator = cells.separator;
 	table->header_line = cli_need(strdup(line));
-	return parse_header(text, (struct cells){ .next = line, .separator = table->separator },
-			    table->header);
+	if (*line != '[' && strchr(line, cells.separator) && parse_header(text, cells, table))
+		return -EINVAL;
+	/* One name alone is a title. */
+	if (json_object_object_length(table->header) < 2)
+		return eadr_text_fail(
+			text, "expected a JSON object, or a CSV header with commas or semicolons");
+	return 0;
 }
 
 static int parse_line(struct eadr_text *text, char *line, struct table *table)
@@ -162,8 +207,11 @@ static int parse_line(struct eadr_text *text, char *line, struct table *table)
 	/* Files that were joined repeat their header. */
 	if (table->header_line && !strcmp(line, table->header_line))
 		return 0;
+	/* A spreadsheet saves an empty row as its separators. */
+	if (table->header_line && !line[strspn(line, (char[]){ table->separator, ' ', '\0' })])
+		return 0;
 	row = result_new();
-	err = table->header_line ? parse_record(text, cells, table->header, row) :
+	err = table->header_line ? parse_record(text, cells, table, row) :
 				   parse_object(text, line, row);
 	if (err)
 		json_object_put(row);

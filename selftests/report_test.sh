@@ -144,6 +144,14 @@ text_like_a_number_stays_text() {
 	cmp rows again/rows.jsonl
 }
 
+results_that_are_text_are_noted() {
+	printf 'scheme,cycles\nnone,900\nbbe,n/a\ncme,\n' >rows
+	for option in --x=scheme --y=cycles; do
+		run 0 eadr report rows --out r "$option"
+		assert_grep "cycles is text, such as 'n/a', in 1 rows" err
+	done
+}
+
 too_many_points_are_merged_but_not_plotted() {
 	seq 101 | sed 's/.*/{"items":&,"cycles":&}/' >rows
 	run 0 eadr report rows --out r
@@ -159,5 +167,6 @@ tap_case a_fault_in_a_shard_is_a_fault
 tap_case bad_input_is_refused
 tap_case csv_as_other_programs_save_it
 tap_case text_like_a_number_stays_text
+tap_case results_that_are_text_are_noted
 tap_case too_many_points_are_merged_but_not_plotted
 tap_done

@@ -102,6 +102,21 @@ static bool any_has(struct json_object *rows, const char *name, bool as_number)
 	return false;
 }
 
+/* Figures have only the rows in which @name is a number. */
+static void note_text(struct json_object *rows, const char *name)
+{
+	char excerpt[EADR_EXCERPT_SIZE];
+	struct json_object *row;
+	size_t count = 0;
+
+	for_each_row(row, rows)
+		if (*row_text(row, name) && isnan(row_number(row, name)) && !count++)
+			eadr_text_excerpt(row_text(row, name), excerpt);
+	if (count)
+		cli_note("warning: %s is text, such as '%s', in %zu rows, which are not plotted",
+			 name, excerpt, count);
+}
+
 static int choose_fields(const struct request *request, struct json_object *rows, struct axes *axes)
 {
 	static const char *const usual[] = { "cycles", "nvm_writes", "total_mj", "recovery_ms" };
@@ -116,11 +131,14 @@ static int choose_fields(const struct request *request, struct json_object *rows
 	for (size_t i = 0; i < request->y.count; i++) {
 		if (!any_has(rows, request->y.items[i], true))
 			return cli_error("--y: no row has a number '%s'", request->y.items[i]);
+		note_text(rows, request->y.items[i]);
 		fields_add(&axes->y, request->y.items[i]);
 	}
-	for (size_t i = 0; !request->y.count && i < ARRAY_SIZE(usual); i++)
+	for (size_t i = 0; !request->y.count && i < ARRAY_SIZE(usual); i++) {
+		note_text(rows, usual[i]);
 		if (any_has(rows, usual[i], true))
 			fields_add(&axes->y, usual[i]);
+	}
 	if (first_row(rows) && !axes->y.count)
 		return cli_error("no row has cycles or any other usual result; name one with --y");
 	return STATUS_OK;

@@ -81,6 +81,12 @@ precedence_ignores_order() {
 	done
 }
 
+a_second_configuration_is_refused() {
+	echo 'cores = 2' >a.ini
+	echo 'scheme = bbe' >b.ini
+	refused 'one file.*a.ini and b.ini' eadr cost --config a.ini --config b.ini
+}
+
 create_keeps_what_exists() {
 	tiny image
 	cp image.key key
@@ -134,6 +140,7 @@ tap_case bad_command_lines
 tap_case sizes_take_units
 tap_case info_describes
 tap_case precedence_ignores_order
+tap_case a_second_configuration_is_refused
 tap_case create_keeps_what_exists
 tap_case impossible_machines
 tap_case cost_gives_the_papers_figures

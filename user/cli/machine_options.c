@@ -8,13 +8,23 @@
 
 #define FIELD(member) .offset = offsetof(struct machine_options, member)
 
+/* Two files look as if they would add up, so the last cannot simply win. */
+static int option_config(const struct option_spec *spec, const char *text, void *field)
+{
+	const char *earlier = *(const char **)field;
+
+	if (earlier && strcmp(earlier, text))
+		return cli_error("--config takes one file, and was given %s and %s", earlier, text);
+	return option_string(spec, text, field);
+}
+
 const struct option_spec machine_option_specs[] = {
 	{ "scheme", "NAME", "none, cme, eadr-cme, bbe, sepencr (the default) or sepencr-pool",
 	  option_string, FIELD(scheme) },
 	{ "model", "NAME", "all-op, write-compute, write-only or adr; the default is the scheme's",
 	  option_string, FIELD(model) },
 	{ "preset", "NAME", "paper (the default) or tiny", option_string, FIELD(preset) },
-	{ "config", "FILE", "an INI file that changes the preset", option_string, FIELD(config) },
+	{ "config", "FILE", "an INI file that changes the preset", option_config, FIELD(config) },
 	{ "set", "KEY=VALUE", "set a key, such as l1.size=64K; beats the file", option_list,
 	  FIELD(sets) },
 	{},

@@ -161,9 +161,9 @@ static int run_audit(int argc, char **argv)
 	int status = options_parse(&audit_command, groups, argc, argv, &operands);
 
 	status = status ?: check_texts(&auditor.texts);
-	status = status ?:
-			  cli_check(
-				  eadr_text_open(operands.items[0], BUS_LOG_MAX_LINE, &auditor.log));
+	if (status)
+		return status;
+	status = cli_check(eadr_text_open(operands.items[0], BUS_LOG_MAX_LINE, &auditor.log));
 	status = status ?: examine_log(&auditor);
 	status = status ?: print_counts(&auditor);
 	eadr_text_close(auditor.log);

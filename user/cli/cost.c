@@ -51,8 +51,8 @@ static int print_text(const struct eadr_config *config, const struct eadr_cost *
 {
 	char scheme[EADR_NAME_SIZE], model[EADR_NAME_SIZE];
 
-	if (cli_check(eadr_config_get(config, "scheme", scheme) ?:
-			      eadr_config_get(config, "model", model)))
+	if (cli_check(eadr_config_get(config, "scheme", scheme)) ||
+	    cli_check(eadr_config_get(config, "model", model)))
 		return STATUS_REFUSED;
 	printf("Worst-case drain of %s under %s\n", scheme, model);
 	printf("  %-24s %12.4f mJ\n", "caches", cost->cache_mj);

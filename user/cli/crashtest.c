@@ -130,13 +130,13 @@ static int open_temporary(const struct request *request, const struct subject *s
 	struct eadr_config *config = NULL;
 	int status = machine_config(&request->machine, &config);
 
-	status = status ?:
-			  target_open_temporary(target, request->size ?: subject->size, config,
-						&request->target);
+	if (!status)
+		status = target_open_temporary(target, request->size ?: subject->size, config,
+					       &request->target);
 	eadr_config_free(config);
-	return status ?:
-			check_fit(request, subject, target->name, target->info.size,
-				  target->info.cores);
+	if (status)
+		return status;
+	return check_fit(request, subject, target->name, target->info.size, target->info.cores);
 }
 
 /* Opening an image recovers it, so whatever can be refused is refused first. */

@@ -124,9 +124,10 @@ static int inherit(struct eadr_config *wanted, const struct eadr_config *actual,
 
 	for (unsigned int i = 0; !err && (key = eadr_config_key(i)); i++)
 		if (!preset || !strcmp(key, "scheme") || !strcmp(key, "model") ||
-		    !strcmp(key, "dilemma"))
-			err = eadr_config_get(actual, key, value) ?:
-				      eadr_config_set(wanted, key, value);
+		    !strcmp(key, "dilemma")) {
+			err = eadr_config_get(actual, key, value);
+			err = err ?: eadr_config_set(wanted, key, value);
+		}
 	return cli_check(err);
 }
 
@@ -137,8 +138,8 @@ static int compare(const struct eadr_config *wanted, const struct eadr_config *a
 	const char *key;
 
 	for (unsigned int i = 0; (key = eadr_config_key(i)); i++) {
-		if (cli_check(eadr_config_get(wanted, key, want) ?:
-				      eadr_config_get(actual, key, have)))
+		if (cli_check(eadr_config_get(wanted, key, want)) ||
+		    cli_check(eadr_config_get(actual, key, have)))
 			return STATUS_REFUSED;
 		if (strcmp(want, have))
 			return cli_error(

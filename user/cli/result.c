@@ -110,9 +110,9 @@ int result_add_stats(struct json_object *result, struct eadr_region *region)
 {
 	struct eadr_stat stats[256];
 	struct eadr_info info;
-	int count = eadr_describe(region, &info, NULL) ?:
-			    eadr_get_stats(region, stats, ARRAY_SIZE(stats));
+	int count = eadr_describe(region, &info, NULL);
 
+	count = count ?: eadr_get_stats(region, stats, ARRAY_SIZE(stats));
 	if (count < 0)
 		return cli_check(count);
 	result_add_string(result, "scheme", info.scheme);

@@ -103,9 +103,9 @@ static bool is_local_number(const char *cell)
 
 	if (!isdigit((unsigned char)*cell))
 		return false;
-	if (!compiled)
-		compiled = cli_need(regcomp(&regex, pattern, REG_EXTENDED | REG_NOSUB) ? NULL :
-											 &regex);
+	if (!compiled && regcomp(&regex, pattern, REG_EXTENDED | REG_NOSUB))
+		cli_need(NULL);
+	compiled = true;
 	return !regexec(&regex, cell, 0, NULL, 0);
 }
 

@@ -73,9 +73,9 @@ static int read_earlier(struct sweep_file *file)
 	file->size = fread(file->bytes, 1, st.st_size, stream);
 	failed = ferror(stream);
 	fclose(stream);
-	return failed	       ? cli_errno("cannot read %s", file->path) :
-	       parse_all(file) ?:
-				 check_rows(file);
+	if (failed)
+		return cli_errno("cannot read %s", file->path);
+	return parse_all(file) ?: check_rows(file);
 }
 
 int sweep_file_open(struct sweep_file *file, const char *path, enum rows_format format,

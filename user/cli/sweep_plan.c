@@ -120,8 +120,9 @@ static int add_setting(struct sweep_plan *plan, const struct axis *like, const c
 	eadr_config_free(config);
 	snprintf(prefix, sizeof(prefix), "%s=", key);
 	free(copy);
-	return status ?:
-			value_list_parse(values_of(plan, like, prefix), prefix, values + 1, "--set");
+	if (status)
+		return status;
+	return value_list_parse(values_of(plan, like, prefix), prefix, values + 1, "--set");
 }
 
 static bool applies(const struct axis *axis, enum trial_kind kind)

@@ -6,10 +6,9 @@
 #include <unistd.h>
 
 #include "cost.h"
+#include "shell_word.h"
 #include "target.h"
 #include "trial.h"
-
-#define SHELL_SAFE "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-./"
 
 int trial_check_trace(const char *operand)
 {
@@ -102,28 +101,13 @@ int trial_run(const struct trial *trial, struct json_object *row)
 	return STATUS_OK;
 }
 
-static void put_quoted(FILE *out, const char *word)
-{
-	if (!word[strspn(word, SHELL_SAFE)]) {
-		fputs(word, out);
-		return;
-	}
-	fputc('\'', out);
-	for (; *word; word++) {
-		if (*word == '\'')
-			fputs("'\\'", out);
-		fputc(*word, out);
-	}
-	fputc('\'', out);
-}
-
 /* A command that was not found on the PATH is named in full. */
 static void put_program(FILE *out)
 {
 	const char *name = program_invocation_name;
 	char *path = strchr(name, '/') ? realpath(name, NULL) : NULL;
 
-	put_quoted(out, path ?: name);
+	put_shell_word(out, path ?: name);
 	free(path);
 }
 
@@ -138,7 +122,7 @@ static void put_machine(FILE *out, const struct trial *trial)
 	cli_need(preset);
 	if (trial->preset) {
 		fputs(" --preset ", out);
-		put_quoted(out, trial->preset);
+		put_shell_word(out, trial->preset);
 	}
 	for (unsigned int i = 0; (key = eadr_config_key(i)); i++) {
 		eadr_config_get(trial->config, key, value);
@@ -161,7 +145,7 @@ static void put_subject(FILE *out, const struct trial *trial)
 	}
 	if (trial->kind == TRIAL_TRACE) {
 		fputs(" replay ", out);
-		put_quoted(out, trial->path);
+		put_shell_word(out, trial->path);
 		fprintf(out, " --format %s --route %s", trial->trace.format->name,
 			trace_route_word(trial->trace.route));
 	} else {

@@ -7,6 +7,7 @@
 #include <sys/sendfile.h>
 #include <unistd.h>
 
+#include "../shell_word.h"
 #include "evidence.h"
 #include "user/lib/error.h"
 
@@ -92,24 +93,6 @@ int evidence_image(const struct target *target, const char *source,
 	return err ? cli_error("cannot keep the image: %s", eadr_errmsg()) : STATUS_OK;
 }
 
-static void put_quoted(const char *word, FILE *out)
-{
-	static const char plain[] =
-		"abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+=.,/:@";
-
-	if (*word && !word[strspn(word, plain)]) {
-		fputs(word, out);
-		return;
-	}
-	fputc('\'', out);
-	for (; *word; word++) {
-		if (*word == '\'')
-			fputs("'\\'", out);
-		fputc(*word, out);
-	}
-	fputc('\'', out);
-}
-
 char *evidence_command(int argc, char **argv, uint64_t point)
 {
 	char *text = NULL;
@@ -122,7 +105,7 @@ char *evidence_command(int argc, char **argv, uint64_t point)
 			i++;
 		} else if (strncmp(argv[i], "--at=", strlen("--at=")) != 0) {
 			fputc(' ', out);
-			put_quoted(argv[i], out);
+			put_shell_word(out, argv[i]);
 		}
 	}
 	return cli_need(fclose(out) ? NULL : text);

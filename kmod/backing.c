@@ -90,7 +90,7 @@ static int set_pin(struct eadr_backing *backing, unsigned int flag, u64 bytes,
 	if (IS_SWAPFILE(inode)) {
 		err = refuse_busy(error);
 	} else if (IS_APPEND(inode) || IS_IMMUTABLE(inode)) {
-		err = eadr_refuse(error, -EPERM, "the image is append-only or immutable");
+		err = eadr_refuse(error, -EACCES, "the image is append-only or immutable");
 	} else if (i_size_read(inode) < bytes) {
 		err = eadr_refuse(error, -EUCLEAN, "the image has just been truncated");
 	} else {

@@ -60,6 +60,9 @@ static int bus_start(struct eadr_call *call)
 {
 	struct eadr_region *region = call->region;
 
+	/* Under a scheme that does not encrypt, the log is the region's contents. */
+	if (eadr_need_mode(call, FMODE_READ))
+		return -EBADF;
 	if (region->log.watcher && region->log.watcher != call->file)
 		return eadr_refuse(&call->error, -EBUSY, "another descriptor is logging the bus");
 	eadr_buslog_start(&region->log, region->machine, call->file);

@@ -124,7 +124,7 @@ static int eadr_fsync(struct file *file, loff_t start, loff_t end, int datasync)
 	struct eadr_error error;
 	int err;
 
-	/* A reader has stored nothing, and must not be able to set off an armed failure. */
+	/* A reader has stored nothing. */
 	if (!(file->f_mode & FMODE_WRITE))
 		return 0;
 	err = eadr_region_enter(region, false, &error);

@@ -92,7 +92,12 @@ static int run_reserve(const struct request *request)
 	int err = vfs_fallocate(request->file, 0, request->offset, request->length);
 
 	/* A full disk can refuse fallocate even where the blocks are there already. */
-	return err == -EOPNOTSUPP || err == -ENOSPC ? rewrite_pages(request) : err;
+	if (err && err != -EOPNOTSUPP && err != -ENOSPC)
+		return err;
+	if (!IS_DAX(file_inode(request->file)))
+		return err ? rewrite_pages(request) : 0;
+	/* Writes to DAX are durable at once, so the record of their blocks must be too. */
+	return rewrite_pages(request) ?: eadr_fileio_sync(request->file);
 }
 
 int eadr_fileio_read(struct file *file, u64 offset, void *buffer, size_t length)

@@ -211,8 +211,10 @@ static int parse_label(struct eadr_image *image, const struct eadr_disk_label *l
 		return err;
 	for (i = 0; i < EADR_PARAMS; i++)
 		settings.param[i] = le64_to_cpu(label->param[i]);
+	/* The checksum holds, so some release made this machine. */
 	if (eadr_image_plan(image, &settings, le64_to_cpu(label->size), &cause))
-		return damaged(error, cause.text);
+		return eadr_refuse(error, -EPROTONOSUPPORT, "the image needs a newer eadr: %s",
+				   cause.text);
 	for (i = 0; i < EADR_AREAS; i++)
 		if (le64_to_cpu(label->area[i]) != image->area[i])
 			return damaged(error, "its areas do not match its geometry");

@@ -147,6 +147,36 @@ TEST(the_format_page_is_enough_to_decrypt_a_failed_image)
 	EXPECT_GT(drained, 40);
 }
 
+/* A version, a model, a reserved word, 128 cores, a third dilemma, and a new parameter. */
+TEST(what_a_later_release_may_write_is_newer_and_not_damaged)
+{
+	static const int changes[][2] = { { 8, 2 },	{ 112, 4 },	     { 176, 1 },
+					  { 256, 128 }, { 256 + 8 * 21, 3 }, { 1016, 1 } };
+	struct test_target target;
+	struct eadr_info info;
+	uint8_t *image;
+	size_t length;
+
+	ASSERT_OK(test_target_create(&target, TEST_IMAGE, MODEL_SIZE, "tiny"));
+	ASSERT_OK(test_target_close(&target));
+	image = test_read_file(target.image, &length);
+	ASSERT_NE(NULL, image);
+	for (size_t i = 0; i < ARRAY_SIZE(changes); i++) {
+		uint8_t old = image[changes[i][0]];
+		uint32_t crc;
+
+		image[changes[i][0]] = changes[i][1];
+		crc = htole32(crc32(0, image + 16, 1008));
+		memcpy(image + 12, &crc, sizeof(crc));
+		ASSERT_OK(test_write_file(target.image, image, length));
+		EXPECT_EQ(-EPROTONOSUPPORT, eadr_inspect(target.image, &info, NULL))
+		TH_LOG("offset %d: %s", changes[i][0], eadr_errmsg());
+		image[changes[i][0]] = old;
+	}
+	free(image);
+	ASSERT_OK(test_target_destroy(&target));
+}
+
 /*
  * Images as format version 1 wrote them, which every release must open. Never make them
  * again. Each had line 1 flushed 130 times, and then the power failed under 4 KiB of 'v'.

@@ -268,6 +268,12 @@ TEST_F(region, armed_store_is_ECANCELED)
 	EXPECT_EQ(-ECANCELED, module_simple(self->fd, EADR_IOC_RECOVER));
 }
 
+TEST_F(region, bus_log_without_reading_is_EBADF)
+{
+	REOPEN(O_WRONLY);
+	expect_refusal(_metadata, self->fd, EADR_IOC_BUS_START, &self->arg, EBADF, "reading");
+}
+
 TEST_F(region, reading_no_bus_log_is_EINVAL)
 {
 	expect_refusal(_metadata, self->fd, EADR_IOC_BUS_READ, &self->arg, EINVAL, "not logging");

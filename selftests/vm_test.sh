@@ -61,7 +61,16 @@ status_output_and_share() {
 }
 
 pmem_outlives_a_kill_and_a_panic() {
-	echo 'echo kept >/pmem/note && sync && echo ready && sleep 1000' >job
+	# The second store is to a new block of the file, and nothing syncs after it.
+	cat >job <<-'END'
+		set -e
+		eadr create /pmem/image --size 1M --preset tiny >/dev/null
+		eadr io /pmem/image -c 'store 0 11'
+		sync
+		eadr io /pmem/image -c 'store 8192 c0ffee'
+		echo ready
+		sleep 1000
+	END
 	eadr-vm --nvdimm nvdimm --pidfile pid job >first 2>&1 &
 	until grep -q ready first; do
 		kill -0 $! || fail "$(cat first)"
@@ -72,9 +81,9 @@ pmem_outlives_a_kill_and_a_panic() {
 	run 1 wait $!
 	assert_grep 'ended by signal 9' first
 
-	echo 'cat /pmem/note; echo c >/proc/sysrq-trigger' >job
+	echo 'eadr io /pmem/image -c "load 8192 3"; echo c >/proc/sysrq-trigger' >job
 	run 1 eadr-vm --nvdimm nvdimm job
-	assert_eq kept "$(cat out)"
+	assert_eq c0ffee "$(cat out)"
 	assert_grep 'Kernel panic' err
 }
 

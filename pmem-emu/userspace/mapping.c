@@ -10,11 +10,28 @@
 
 #include "../host.h"
 
+/*
+ * On DAX a store is durable at once, but without MAP_SYNC the file system's record of a
+ * new block is not. A machine that died then would keep a counter and lose its line.
+ */
+static void *map(int fd, u64 bytes)
+{
+	const int access = PROT_READ | PROT_WRITE;
+	void *base;
+
+	if (fd < 0)
+		return mmap(NULL, bytes, access, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1,
+			    0);
+	base = mmap(NULL, bytes, access, MAP_SHARED_VALIDATE | MAP_SYNC, fd, 0);
+	if (base == MAP_FAILED && (errno == EOPNOTSUPP || errno == EINVAL))
+		base = mmap(NULL, bytes, access, MAP_SHARED, fd, 0);
+	return base;
+}
+
 int eadr_host_map(struct eadr_host *host, int fd, u64 bytes)
 {
 	size_t words = DIV_ROUND_UP(DIV_ROUND_UP(bytes, EADR_HOST_PAGE), 64);
-	void *base = mmap(NULL, bytes, PROT_READ | PROT_WRITE,
-			  fd < 0 ? MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE : MAP_SHARED, fd, 0);
+	void *base = map(fd, bytes);
 
 	if (base == MAP_FAILED)
 		return -errno;

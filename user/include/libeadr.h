@@ -18,8 +18,9 @@
  *   EPROTONOSUPPORT  the image needs a newer eadr
  *   EUCLEAN       the image is truncated or damaged
  *
- * One thread at a time may use a handle. Unknown flags and reserved fields that
- * are not zero are refused with EINVAL.
+ * One thread at a time may use a handle. An open image stays with the process that
+ * opened it: a child of fork() gets EBADF, and eadr_close() only frees its handle.
+ * Unknown flags and reserved fields that are not zero are refused with EINVAL.
  */
 #ifndef LIBEADR_H
 #define LIBEADR_H

@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include "error.h"
+#include "forked.h"
 #include "image.h"
 #include "key.h"
 #include "local.h"
@@ -209,8 +210,10 @@ static int local_watch_bus(struct eadr_region *region, eadr_bus_fn fn, void *arg
 	return 0;
 }
 
-static void release(struct eadr_local *local)
+void eadr_local_free(struct eadr_local *local)
 {
+	if (local->host.fd >= 0)
+		eadr_fork_unguard(local);
 	eadr_machine_free(local->machine);
 	eadr_host_unmap(&local->host);
 	if (local->host.fd >= 0)
@@ -226,7 +229,7 @@ static int local_close(struct eadr_region *region)
 	/* Nobody can tell whether a temporary region was shut down, except on its bus. */
 	if (local->host.fd >= 0 || local->watcher)
 		err = result(local->machine, eadr_machine_shutdown(local->machine));
-	release(local);
+	eadr_local_free(local);
 	return err;
 }
 
@@ -267,17 +270,20 @@ static int start(int fd, u64 bytes, const struct eadr_disk_header *header, const
 	}
 	if (header)
 		eadr_host_write(&local->host, 0, header, sizeof(*header));
-	err = eadr_machine_open(&local->host, bytes, key, &local->machine, &error);
-	if (err)
-		eadr_fail(err, "%s", error.text);
-	else if (recover)
+	local->region.ops = &local_ops;
+	err = fd >= 0 ? eadr_fork_guard(local) : 0;
+	if (!err) {
+		err = eadr_machine_open(&local->host, bytes, key, &local->machine, &error);
+		if (err)
+			eadr_fail(err, "%s", error.text);
+	}
+	if (!err && recover)
 		err = local_recover(&local->region);
 	if (err) {
-		release(local);
+		eadr_local_free(local);
 		return err;
 	}
 	eadr_machine_summary(local->machine, &summary);
-	local->region.ops = &local_ops;
 	local->region.size = summary.size;
 	local->region.cores = summary.settings.param[EADR_CORES];
 	*region = &local->region;

@@ -3,6 +3,8 @@
 #ifndef EADR_LIB_LOCAL_H
 #define EADR_LIB_LOCAL_H
 
+#include <sys/queue.h>
+
 #include "pmem-emu/machine.h"
 
 #include "region.h"
@@ -16,9 +18,12 @@ struct eadr_local {
 	eadr_bus_fn watcher;
 	void *watcher_arg;
 	struct eadr_explorer *explorer; /* during a crash test */
+	LIST_ENTRY(eadr_local) link; /* among the regions on files */
 };
 
 /* NULL if the region is a device. */
 struct eadr_local *eadr_local_of(struct eadr_region *region);
+/* Without shutting down. */
+void eadr_local_free(struct eadr_local *local);
 
 #endif

@@ -24,8 +24,8 @@
  *   ENODATA    the last drain lost lines
  *   ERANGE     the access is outside the region
  *   E2BIG      an access or a batch is longer than its limit
- *   EBADF      the descriptor is not open for writing, or for a load, for reading
- *   EPERM      the command needs CAP_SYS_ADMIN
+ *   EBADF      the descriptor is not open for writing, or for reading where data comes back
+ *   EPERM      the command needs CAP_SYS_ADMIN, or a drain a capability that its model lacks
  *   ENODEV     the region has been detached
  *   ENOTTY     this device does not have the command
  */

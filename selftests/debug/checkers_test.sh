@@ -5,7 +5,7 @@
 . "$(dirname "$0")/../lib/tap.sh"
 
 module_is_instrumented() {
-	assert_grep __asan_store "/lib/modules/$(uname -r)/eadr.ko"
+	assert_grep __asan_report_store "/lib/modules/$(uname -r)/eadr.ko"
 	assert_grep __ubsan_handle "/lib/modules/$(uname -r)/eadr.ko"
 }
 

@@ -80,6 +80,18 @@ TEST(every_cpu_path_gives_the_known_answers)
 	}
 }
 
+#ifdef EADR_X86_AES
+/* A wrong path is passed over, which must not hide a fault of ours. */
+TEST(a_real_cpu_gets_all_of_its_paths_right)
+{
+	unsigned int usable =
+		eadr_aes_vaes.usable() + eadr_aes_vaes_256.usable() + eadr_aes_ni.usable();
+
+	SKIP_WITHOUT(TEST_IMAGE);
+	EXPECT_NE(NULL, eadr_aes_path(usable));
+}
+#endif
+
 TEST(every_cpu_path_agrees_with_the_next_at_every_length)
 {
 	struct eadr_line in[EADR_PAGE_LINES + 1], fast[EADR_PAGE_LINES + 1],

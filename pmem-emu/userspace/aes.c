@@ -42,6 +42,31 @@ static bool evp_xor_pads(struct eadr_aes *aes, struct eadr_line *out, const stru
 
 static const struct eadr_aes_path libcrypto = { "libcrypto", always, evp_set_key, evp_xor_pads };
 
+#define TRIAL_LINES 9 /* a whole group of any path, and one more */
+
+static bool make_trial_pads(const struct eadr_aes_path *path, struct eadr_line *pads)
+{
+	static const struct eadr_seed seeds[TRIAL_LINES];
+	static const u8 key[32];
+	struct eadr_aes aes;
+	bool made;
+
+	made = !eadr_aes_init(&aes, path, key) &&
+	       aes.xor_pads(&aes, pads, NULL, seeds, TRIAL_LINES);
+	eadr_aes_wipe(&aes);
+	return made;
+}
+
+/* QEMU 7.2 offers VAES, and gets the upper half of a register wrong. */
+static bool agrees_with_libcrypto(const struct eadr_aes_path *path)
+{
+	struct eadr_line pads[TRIAL_LINES], reference[TRIAL_LINES];
+
+	return path == &libcrypto ||
+	       (make_trial_pads(path, pads) && make_trial_pads(&libcrypto, reference) &&
+		!memcmp(pads, reference, sizeof(pads)));
+}
+
 const struct eadr_aes_path *eadr_aes_path(unsigned int index)
 {
 	static const struct eadr_aes_path *const paths[] = {
@@ -55,7 +80,7 @@ const struct eadr_aes_path *eadr_aes_path(unsigned int index)
 	size_t i;
 
 	for (i = 0; i < ARRAY_SIZE(paths); i++)
-		if (paths[i]->usable() && !index--)
+		if (paths[i]->usable() && agrees_with_libcrypto(paths[i]) && !index--)
 			return paths[i];
 	return NULL;
 }

@@ -35,7 +35,7 @@ struct eadr_aes_path {
 extern const struct eadr_aes_path eadr_aes_vaes, eadr_aes_vaes_256, eadr_aes_ni;
 #endif
 
-/* The paths that this CPU can run, fastest first; NULL past the last, which is libcrypto. */
+/* The paths that this CPU gets right, fastest first; NULL past the last, which is libcrypto. */
 const struct eadr_aes_path *eadr_aes_path(unsigned int index);
 int eadr_aes_init(struct eadr_aes *aes, const struct eadr_aes_path *path, const u8 key[32]);
 void eadr_aes_wipe(struct eadr_aes *aes);

@@ -12,7 +12,7 @@
 #include "forked.h"
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
-static LIST_HEAD(, eadr_local) guarded;
+static LIST_HEAD(guarded_list, eadr_local) guarded;
 
 static int refuse(struct eadr_region *region)
 {

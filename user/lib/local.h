@@ -18,6 +18,7 @@ struct eadr_local {
 	eadr_bus_fn watcher;
 	void *watcher_arg;
 	struct eadr_explorer *explorer; /* during a crash test */
+
 	LIST_ENTRY(eadr_local) link; /* among the regions on files */
 };
 

@@ -148,7 +148,8 @@ int eadr_submit(struct eadr_region *region, const struct eadr_op *ops, size_t co
 {
 	size_t ignored;
 
-	done = done ?: &ignored;
+	if (!done)
+		done = &ignored;
 	if (count == 1 && is_plain(ops))
 		return region->ops->submit(region, ops, 1, done);
 	return submit_many(region, ops, count, done);

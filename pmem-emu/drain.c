@@ -81,7 +81,14 @@ static u64 copy_tags(__le64 *__restrict out, const u64 *__restrict tags)
 	return common;
 }
 
-/* As tag_chunk(), where nothing can be lost and the chunk is a whole run of slots below L1. */
+/* The chunk is whole, and each of its lines takes the same energy. */
+static bool is_uniform(const struct eadr_machine *m, u32 first)
+{
+	return eadr_chunk_slots(m, first) == EADR_PAGE_LINES &&
+	       line_fj(m, first) == line_fj(m, first + EADR_PAGE_LINES - 1);
+}
+
+/* As tag_chunk(), for a uniform run of slots of which none can be lost. */
 static void tag_plain_chunk(struct eadr_machine *m, u32 first)
 {
 	const u64 *tags = &m->tags[first];
@@ -109,8 +116,7 @@ static void tag_lines(struct eadr_machine *m, bool powered)
 	u32 first;
 
 	for (first = 0; first < m->image.geometry.slots; first += EADR_PAGE_LINES) {
-		if (plain && first >= m->l2->first_slot &&
-		    eadr_chunk_slots(m, first) == EADR_PAGE_LINES)
+		if (plain && is_uniform(m, first))
 			tag_plain_chunk(m, first);
 		else
 			tag_chunk(m, first, &powered);
@@ -145,6 +151,9 @@ static void send_run(struct eadr_machine *m, const struct eadr_run *run, bool en
 		lines = batch->lines;
 	}
 	if (encrypt) {
+		/* The host fetches the destination while it encrypts. */
+		for (i = 0; i < run->count; i++)
+			eadr_host_prefetch(m->host, eadr_shadow_offset(m, run->first + i));
 		m->scheme.shadow_seeds(m, run, batch->seeds);
 		eadr_xor_pads(m, batch->lines, lines, batch->seeds, run->count);
 		lines = batch->lines;

@@ -7,7 +7,7 @@ static u64 chunk_offset(const struct eadr_machine *m, enum eadr_area area, u32 f
 	return m->image.area[area] + (u64)first * EADR_WORD;
 }
 
-static void show_line(struct eadr_machine *m, u64 offset, bool write)
+static __always_inline void show_line(struct eadr_machine *m, u64 offset, bool write)
 {
 	if (write)
 		eadr_bus_write(m, EADR_BUS_META, offset, NULL);

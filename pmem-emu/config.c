@@ -26,7 +26,7 @@ static const char *const merges[] = { "on", "off" };
 static const char *const page_policies[] = { "closed", "open" };
 static const char *const trees[] = { "none", "bmt", "sit", "scue" };
 
-/* docs/time-model.md gives the source of each default. */
+/* docs/reference/time-model.md gives the source of each default. */
 static const struct eadr_param_info params[EADR_PARAMS] = {
 	[EADR_CORES] = NUMBER("cores", 1, EADR_MAX_CORES, 8, 4),
 	[EADR_L1_SIZE] = BYTES("l1.size", KIB(128), 512),

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
 /*
  * A scheme: what the caches hold, and what happens to it when the power fails.
- * docs/adding-a-scheme.md has a worked example.
+ * docs/reference/adding-a-scheme.md has a worked example.
  *
  * A slot is a place for a line in the caches, counted through the L1s, L2 and L3.
  * A scheme that has @dirtied also has a word for each slot, its note. A clean copy of a

@@ -5,7 +5,7 @@ CLI_PACKAGES += libdw
 
 valgrind = $(shell $(PKG_CONFIG) $(1) valgrind 2>/dev/null)
 TOOL := $(O)/libexec/eadr-capture-amd64-linux
-TOOL_OBJECTS := $(call objects,$(filter-out %/launcher.c,$(wildcard user/capture/*.c)))
+TOOL_OBJECTS := $(call objects,$(filter-out %/launcher.c,$(wildcard user/valgrind/*.c)))
 # Calls within Valgrind's core that the tool takes over.
 TOOL_WRAPS := vgPlain_di_notify_mmap vgModuleLocal_read_debuginfo_dwarf3 \
 	vgModuleLocal_generic_PRE_sys_mmap
@@ -34,7 +34,7 @@ $(TOOL): $(TOOL_OBJECTS)
 
 PLAIN_CC = $(CC) -D_GNU_SOURCE -std=gnu11 -O2 -g $(WARNINGS) $(LDFLAGS)
 
-$(O)/libexec/eadr-capture: user/capture/launcher.c
+$(O)/libexec/eadr-capture: user/valgrind/launcher.c
 	@mkdir -p $(@D)
 	$(PLAIN_CC) $(CPPFLAGS) -o $@ $<
 

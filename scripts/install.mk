@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only OR MIT
-# The shared library, the man pages, and every way to install. docs/install.md describes them.
+# The shared library, the man pages, and every way to install. docs/reference/install.md describes them.
 
 PREFIX ?= /usr/local
 LIBDIR ?= $(PREFIX)/lib
@@ -52,7 +52,8 @@ install: userspace ## Install under DESTDIR and PREFIX
 	ln -sf eadr "$(completions)/eadr-vm"
 	install -Dm 644 -t "$(root)/share/doc/eadr" LICENSE $(wildcard README.md)
 	install -Dm 644 -t "$(root)/share/doc/eadr/LICENSES" LICENSES/*
-	install -Dm 644 -t "$(root)/share/doc/eadr/docs" $(wildcard docs/*.*)
+	cp -R docs "$(root)/share/doc/eadr"
+	chmod -R u=rwX,go=rX "$(root)/share/doc/eadr"
 	rm -rf "$(root)/share/eadr"
 	install -d "$(root)/share/eadr/module"
 	cp -R user/vm user/examples $(wildcard user/crash) "$(root)/share/eadr"

@@ -1,12 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0-only OR MIT
-# Building the selftests, and running a few of them. docs/testing.md describes both.
+# Building the selftests, and running a few of them. docs/reference/testing.md describes both.
 
 KERNEL_TOOLS ?= $(O)/linux
 KSELFTEST := $(KERNEL_TOOLS)/tools/testing/selftests
 
 TESTS := $(filter-out selftests/debug/%,$(sort $(wildcard selftests/*/*_test.c selftests/*/*_test.sh)))
 TEST_TOOLS := $(wildcard selftests/tools/*.c)
-TEST_LIBRARIES := $(addprefix $(O)/,libselftests.a libcli.a libworkloads.a libeadr.a)
+TEST_LIBRARIES := $(addprefix $(O)/,libselftests.a libcli.a libengines.a libworkloads.a libeadr.a)
 
 # The sources among $(2) whose "selftest-places:" line names $(1). No such line means "user".
 placed = $(if $(2),$(sort $(shell grep -lE '^[\#/* ]*selftest-places:.*\<($(1))\>' $(2); \

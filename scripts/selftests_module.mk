@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only OR MIT
 # The module's tests, as a kselftest collection, on a kernel with KASAN, and on Debian's newest.
-# See docs/module.md.
+# See docs/reference/module.md.
 
 INSTALL_PATH ?= $(O)/kselftest_install
 DEBUG_KERNEL ?= $(O)/debug-kernel

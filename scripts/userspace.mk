@@ -25,8 +25,11 @@ LIB_LIBS = $(shell $(PKG_CONFIG) --libs $(LIB_PACKAGES))
 CLI_LIBS = $(shell $(PKG_CONFIG) --libs $(CLI_PACKAGES)) -lbz2 -lm
 
 sources = $(sort $(shell find $(1) -name "*.c"))
-LIB_SOURCES := $(call sources,pmem-emu user/lib user/common)
+LIB_SOURCES := $(call sources,pmem-emu user/lib) $(sort $(wildcard user/common/*.c))
 WORKLOAD_SOURCES := $(filter-out workloads/program/%,$(call sources,workloads))
+# These fork, set signals and end the process when memory runs out, so libeadr has none of them.
+ENGINE_SOURCES := $(call sources,$(wildcard $(addprefix user/, \
+	study crashtest results capture common/process)))
 CLI_SOURCES := $(call sources,user/cli)
 
 objects = $(patsubst %.c,$(O)/obj/%.o,$(1))
@@ -40,12 +43,13 @@ $(O)/obj/%.o: %.c
 
 $(O)/libeadr.a: $(call objects,$(LIB_SOURCES))
 $(O)/libworkloads.a: $(call objects,$(WORKLOAD_SOURCES))
-$(O)/libeadr.a $(O)/libworkloads.a:
+$(O)/libengines.a: $(call objects,$(ENGINE_SOURCES))
+$(O)/libeadr.a $(O)/libworkloads.a $(O)/libengines.a:
 	@mkdir -p $(@D)
 	rm -f $@
 	$(AR) qcs $@ $^
 
-$(O)/eadr: $(call objects,$(CLI_SOURCES)) $(O)/libworkloads.a $(O)/libeadr.a
+$(O)/eadr: $(call objects,$(CLI_SOURCES)) $(O)/libengines.a $(O)/libworkloads.a $(O)/libeadr.a
 	$(LINK) -o $@ $^ $(CLI_LIBS) $(LIB_LIBS)
 
 -include $(shell find $(O)/obj -name '*.d' 2>/dev/null)

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
-/* The image as it is stored. docs/image-format.md is the specification. */
+/* The image as it is stored. docs/reference/image-format.md is the specification. */
 #ifndef EADR_FORMAT_H
 #define EADR_FORMAT_H
 

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
 /*
- * The seal over what a drain leaves outside the tree. docs/integrity.md has the argument.
+ * The seal over what a drain leaves outside the tree. docs/reference/integrity.md has the argument.
  *
  * Each chunk of slots has two words: a mask that leaves the chip once, plus a sum of
  * products in GF(2^64). Hardware would keep the sums running as the slots change, so that a

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-/* Sepencr with pads for dirty lines only, in a pool for each cache. docs/pool.md has the design. */
+/*
+ * Sepencr with pads for dirty lines only, in a pool for each cache. docs/reference/pool.md has
+ * the design.
+ */
 #include "../drain.h"
 #include "pool.h"
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /*
- * Sepencr with no pads stored for L3. docs/regen.md has the design.
+ * Sepencr with no pads stored for L3. docs/reference/pool.md has the design.
  *
  * The L1s and L2 have pools of stored pads. L3's pool has only the numbers of shadow
  * slots: a C-OTP follows from its number and the crash counter, so an AES engine beside

@@ -25,7 +25,7 @@ the_manual_has_every_key() {
 	jq -r 'keys_unsorted | .[index("cores"):][]' out >keys
 	assert_grep '^l1.size$' keys
 	while read -r key; do
-		assert_grep "^\|.*\`$key\`" "$SELFTESTS/../docs/commands.md"
+		assert_grep "^\|.*\`$key\`" "$SELFTESTS/../docs/reference/commands.md"
 	done <keys
 }
 

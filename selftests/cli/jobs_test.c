@@ -5,7 +5,7 @@
 
 #include "lib/harness.h"
 #undef ARRAY_SIZE
-#include "user/cli/runs/jobs.h"
+#include "user/common/process/jobs.h"
 #include "user/cli/input/rows.h"
 
 #define JOBS 40
@@ -84,7 +84,7 @@ TEST(a_dead_worker_is_an_error)
 {
 	struct record record = { .dies = 5 };
 
-	EXPECT_EQ(STATUS_REFUSED, run(&record, true));
+	EXPECT_EQ(-ECHILD, run(&record, true));
 	EXPECT_TRUE(no_worker_is_left());
 }
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-/* Verifies failed images with nothing but docs/image-format.md and libcrypto. */
+/* Verifies failed images with nothing but docs/reference/image-format.md and libcrypto. */
 #include <endian.h>
 #include <openssl/core_names.h>
 #include <openssl/evp.h>

@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only OR MIT
 # shellcheck shell=sh
-# TAP for shell tests, in POSIX sh. docs/testing.md has an example.
+# TAP for shell tests, in POSIX sh. docs/reference/testing.md has an example.
 
 SELFTESTS=$(cd "$(dirname "$0")" && pwd)
 # A test lies in its subject's folder, or beside lib/ in an installed collection.

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-/* Reads images with nothing but docs/image-format.md and libcrypto, and opens stored ones. */
+/*
+ * Reads images with nothing but docs/reference/image-format.md and libcrypto, and opens stored
+ * ones.
+ */
 #include <endian.h>
 #include <openssl/evp.h>
 #include <openssl/hmac.h>

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-/* The worked example of docs/adding-a-scheme.md needs nothing but a place in the registry. */
+/*
+ * The worked example of docs/reference/adding-a-scheme.md needs nothing but a place in the
+ * registry.
+ */
 #include "lib/harness.h"
 #include "lib/model.h"
 #include "user/examples/scheme.c"

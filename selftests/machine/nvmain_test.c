@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /*
  * The controller and the banks against NVMain (commit ad28c0c), on synthetic traces.
- * docs/time-model.md gives NVMain's settings. Its core waits out each gap, blocks on a read
+ * docs/reference/time-model.md gives NVMain's settings.
+ * Its core waits out each gap, blocks on a read
  * and posts a write; pages are mapped at first touch.
  */
 #include <math.h>

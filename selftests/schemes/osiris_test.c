@@ -10,7 +10,7 @@
 #define SIZE (1 << 20)
 #define LINES 8
 
-/* The offsets of areas in the header, as docs/image-format.md gives them. */
+/* The offsets of areas in the header, as docs/reference/image-format.md gives them. */
 enum {
 	NOTES = 136,
 	COUNTERS = 152,

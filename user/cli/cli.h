@@ -10,7 +10,9 @@
 #include <stdint.h>
 #include <libeadr.h>
 
-#define ARRAY_SIZE(array) (sizeof(array) / sizeof((array)[0]))
+#include "user/common/macros.h"
+#include "user/common/process/notify.h"
+
 #define CLI_FORMAT(string, first) __attribute__((format(printf, string, first)))
 
 enum {
@@ -56,8 +58,10 @@ CLI_FORMAT(1, 2) int cli_error(const char *format, ...);
 CLI_FORMAT(1, 2) int cli_errno(const char *format, ...);
 /* Turns the result of a library call into a status, printing eadr_errmsg() if it failed. */
 int cli_check(int result);
-/* Passes on the result of an allocation, or exits if it is NULL. */
-void *cli_need(void *allocated);
+/* The same for a call that passes on a callback's exit status, which is kept. */
+int cli_status(int result);
+/* Has notify_note(), notify_warning() and progress go to stderr. */
+void cli_notify_init(void);
 /* Flushes stdout. A full or closed one is reported once, and is an error from then on. */
 int cli_flush(void);
 

@@ -4,7 +4,7 @@
 
 #include "user/cli/input/config_file.h"
 #include "machine_options.h"
-#include "user/cli/output/outfile.h"
+#include "user/common/process/outfile.h"
 
 #define FIELD(member) .offset = offsetof(struct machine_options, member)
 
@@ -41,7 +41,7 @@ static int read_file(const char *path, struct config_file *file)
 	err = config_file_parse(text, file);
 	eadr_text_close(text);
 	if (!err && !file->count)
-		cli_note("warning: %s sets nothing", path);
+		notify_warning("%s sets nothing", path);
 	outfile_protect(path, "the configuration");
 	return cli_check(err);
 }
@@ -59,9 +59,9 @@ static int apply_file(const char *path, struct eadr_config *config)
 	while (known && strcmp(known->path, path))
 		known = known->next;
 	if (!known) {
-		known = cli_need(malloc(sizeof(*known)));
+		known = need_memory(malloc(sizeof(*known)));
 		known->next = files;
-		known->path = cli_need(strdup(path));
+		known->path = need_memory(strdup(path));
 		known->status = read_file(path, &known->file);
 		files = known;
 	}
@@ -70,7 +70,7 @@ static int apply_file(const char *path, struct eadr_config *config)
 
 static int apply_set(const char *setting, struct eadr_config *config)
 {
-	char *key = cli_need(strdup(setting)), *value = strchr(key, '=');
+	char *key = need_memory(strdup(setting)), *value = strchr(key, '=');
 	int status = STATUS_OK;
 
 	if (value) {

@@ -107,6 +107,7 @@ int main(int argc, char **argv)
 	signal(SIGPIPE, SIG_IGN);
 	signal(SIGXFSZ, SIG_IGN);
 	signal(SIGBUS, on_bus_error);
+	cli_notify_init();
 	codecs_add();
 	status = dispatch(argc, argv);
 	/* Whatever request it stopped, a changed image is a fault that a check found. */

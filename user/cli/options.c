@@ -8,6 +8,7 @@
 #include <string.h>
 
 #include "options.h"
+#include "user/common/process/jobs.h"
 #include "user/common/units.h"
 
 #define MAX_OPTIONS 64
@@ -37,7 +38,7 @@ struct parser {
 static void *lasting(size_t size)
 {
 	static void **blocks;
-	void **block = cli_need(calloc(1, sizeof(*block) + size));
+	void **block = need_memory(calloc(1, sizeof(*block) + size));
 
 	*block = blocks;
 	blocks = block;
@@ -228,3 +229,9 @@ int options_parse(const struct command *command, const struct option_group *grou
 				   operands->items[command->max_operands]);
 	return STATUS_OK;
 }
+
+const struct option_spec jobs_option[] = {
+	{ "jobs", "N", "run N jobs at a time (default: one for each core)", option_number, .min = 1,
+	  .max = JOBS_MAX_WORKERS, .letter = 'j' },
+	{},
+};

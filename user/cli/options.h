@@ -53,4 +53,7 @@ int option_set(const struct option_spec *spec, const char *text, void *values);
 /* cli_error(), followed by the command's usage. */
 CLI_FORMAT(2, 3) int usage_error(const struct command *command, const char *format, ...);
 
+/* --jobs. Its values are one uint64_t, for the workers of struct jobs. */
+extern const struct option_spec jobs_option[];
+
 #endif

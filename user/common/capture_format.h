@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
 /*
  * The records of a capture, which the Valgrind tool makes and the command reads and stores.
- * docs/capture-format.md describes them. The numbers are stored, and never change.
+ * docs/reference/capture-format.md describes them. The numbers are stored, and never change.
  */
 #ifndef EADR_CAPTURE_FORMAT_H
 #define EADR_CAPTURE_FORMAT_H

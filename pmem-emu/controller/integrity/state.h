@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
 /*
- * What the controller holds for an integrity tree. docs/integrity.md has the design.
+ * What the controller holds for an integrity tree. docs/reference/integrity.md has the design.
  *
  * Counter blocks, tree nodes and blocks of MACs share the counter cache, which here has its
  * own copy of each: nothing that an attacker can reach is trusted after it has been checked.

@@ -7,8 +7,8 @@
 
 #include "stored.h"
 #include "user/cli/cli.h"
-#include "user/cli/interrupt.h"
-#include "user/cli/output/outfile.h"
+#include "user/common/process/signals.h"
+#include "user/common/process/outfile.h"
 
 #define MAX_STATUS 255
 
@@ -112,7 +112,7 @@ static void copy_text(char *text, const uint8_t *data, size_t size)
 
 static char *text_of(const struct capture *capture)
 {
-	char *text = cli_need(malloc(capture->record.size + 1));
+	char *text = need_memory(malloc(capture->record.size + 1));
 
 	copy_text(text, capture->data, capture->record.size);
 	return text;
@@ -121,7 +121,7 @@ static char *text_of(const struct capture *capture)
 /* Room for one more at @count. It doubles at each power of two. */
 static void *grow(void *array, size_t count, size_t size)
 {
-	return count & (count - 1) ? array : cli_need(reallocarray(array, 2 * count + 1, size));
+	return count & (count - 1) ? array : need_memory(reallocarray(array, 2 * count + 1, size));
 }
 
 /* Each frame ends with a NUL. The list and the text are one allocation. */
@@ -132,7 +132,7 @@ static void add_stack(struct capture *capture)
 
 	for (size_t i = 0; i < size; i++)
 		count += !capture->data[i];
-	frames = cli_need(malloc((count + 1) * sizeof(*frames) + size + 1));
+	frames = need_memory(malloc((count + 1) * sizeof(*frames) + size + 1));
 	text = (char *)(frames + count + 1);
 	copy_text(text, capture->data, size);
 	for (size_t i = 0; i < count; i++, text += strlen(text) + 1)
@@ -205,7 +205,7 @@ static int take_rare_record(struct capture *capture)
 		return 0;
 	case CAPTURE_WARNING:
 		text = text_of(capture);
-		cli_note("warning: %s", text);
+		notify_warning("%s", text);
 		free(text);
 		return 0;
 	case CAPTURE_END:
@@ -252,7 +252,7 @@ int capture_next(struct capture *capture, struct capture_event *event)
 
 static struct capture *capture_new(const char *name)
 {
-	struct capture *capture = cli_need(calloc(1, sizeof(*capture)));
+	struct capture *capture = need_memory(calloc(1, sizeof(*capture)));
 
 	capture->info.name = name;
 	for (size_t i = 0; i < CAPTURE_MAX_FILES; i++)

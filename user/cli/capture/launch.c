@@ -11,7 +11,7 @@
 #include "launch.h"
 #include "libexec.h"
 #include "user/cli/cli.h"
-#include "user/cli/output/outfile.h"
+#include "user/common/process/outfile.h"
 
 #define LAUNCHER "eadr-capture"
 #define TOOL LAUNCHER "-amd64-linux"
@@ -168,7 +168,7 @@ static int start_keeper(struct launch *launch, struct keeper_job *job)
 	snprintf(ring, sizeof(ring), "--ring=/proc/%d/fd/%d", getpid(), launch->ring_fd);
 	while (argv[count])
 		count++;
-	command = cli_need(calloc(ARRAY_SIZE(start) + count + 1, sizeof(*command)));
+	command = need_memory(calloc(ARRAY_SIZE(start) + count + 1, sizeof(*command)));
 	memcpy(command, start, sizeof(start));
 	memcpy(command + ARRAY_SIZE(start), argv, count * sizeof(*argv));
 	job->argv = command;

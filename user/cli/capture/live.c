@@ -13,7 +13,7 @@
 #include "source.h"
 #include "symbols.h"
 #include "user/cli/cli.h"
-#include "user/cli/interrupt.h"
+#include "user/common/process/signals.h"
 
 #define PATIENCE_NS 50000000
 #define MAX_STACK_TEXT 32768
@@ -134,7 +134,7 @@ static inline void clip(const struct live *live, struct capture_record *record)
 
 static void add_frame(struct live *live, const struct capture_record *record, const uint8_t *data)
 {
-	char *path = cli_need(strndup((const char *)data, record->size));
+	char *path = need_memory(strndup((const char *)data, record->size));
 	size_t size;
 	const char *frames = symbols_describe(&live->symbols, path, record->offset, &size);
 
@@ -276,7 +276,7 @@ static void live_free(struct capture_source *source)
 int live_source_new(const struct capture_request *request, struct capture_info *info,
 		    struct capture_source **source)
 {
-	struct live *live = cli_need(calloc(1, sizeof(*live)));
+	struct live *live = need_memory(calloc(1, sizeof(*live)));
 
 	live->source = (struct capture_source){ live_next, live_stop, live_free };
 	live->request = *request;

@@ -18,7 +18,7 @@ bool placement_reserve(struct placement *placement, unsigned int index, uint64_t
 	if (index &&
 	    count - file->chunk_count > (placement->top - placement->first_end) / PLACEMENT_CHUNK)
 		return false;
-	file->chunks = cli_need(reallocarray(file->chunks, count, sizeof(*file->chunks)));
+	file->chunks = need_memory(reallocarray(file->chunks, count, sizeof(*file->chunks)));
 	for (size_t i = file->chunk_count; i < count; i++) {
 		if (index)
 			placement->top -= PLACEMENT_CHUNK;

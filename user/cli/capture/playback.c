@@ -7,7 +7,7 @@
 #include "issuer.h"
 #include "placement.h"
 #include "playback.h"
-#include "user/cli/output/progress.h"
+#include "user/common/process/notify.h"
 #include "user/cli/output/result.h"
 #include "workloads/trace/page_map.h"
 
@@ -40,7 +40,7 @@ int playback_new(const struct playback_options *options, struct playback **resul
 		return eadr_fail(
 			-EINVAL,
 			"--route controller would lose the bytes of a persistent file; it is for traces, and for programs without --pmem");
-	playback = cli_need(
+	playback = need_memory(
 		calloc(1, sizeof(*playback) + options->region_count * sizeof(struct backstage)));
 	playback->options = *options;
 	playback->all_memory = !options->info->file_count;

@@ -10,7 +10,7 @@
 
 #include "stored.h"
 #include "user/cli/cli.h"
-#include "user/cli/output/outfile.h"
+#include "user/common/process/outfile.h"
 
 #define ZSTD_LEVEL 1 /* the program waits for it */
 
@@ -53,11 +53,11 @@ int recorder_new(const char *path, struct recorder **result)
 	if (err)
 		return err;
 	outfile_protect(path, "the capture");
-	*result = recorder = cli_need(calloc(1, sizeof(*recorder)));
+	*result = recorder = need_memory(calloc(1, sizeof(*recorder)));
 	recorder->path = path;
 	recorder->file = file;
 	recorder->removable = !lstat(path, &st) && S_ISREG(st.st_mode);
-	recorder->zstd = cli_need(ZSTD_createCCtx());
+	recorder->zstd = need_memory(ZSTD_createCCtx());
 	ZSTD_CCtx_setParameter(recorder->zstd, ZSTD_c_compressionLevel, ZSTD_LEVEL);
 	ZSTD_CCtx_setParameter(recorder->zstd, ZSTD_c_checksumFlag, 1);
 	return pack(recorder, &header, sizeof(header), ZSTD_e_continue);

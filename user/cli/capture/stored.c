@@ -118,7 +118,7 @@ int stored_source_new(struct eadr_text *text, struct capture_source **source)
 			-EPROTONOSUPPORT,
 			"%s: the capture has version %u and flags %#x; it needs a newer eadr, or is damaged",
 			name, le32toh(header.version), le32toh(header.flags));
-	stored = cli_need(calloc(1, sizeof(*stored)));
+	stored = need_memory(calloc(1, sizeof(*stored)));
 	stored->source = (struct capture_source){ .next = stored_next, .free = stored_free };
 	stored->text = text;
 	*source = &stored->source;

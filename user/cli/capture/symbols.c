@@ -32,10 +32,10 @@ static const struct object_file *find_object(struct symbols *symbols, const char
 	for (object = symbols->objects; object; object = object->next)
 		if (!strcmp(object->path, path))
 			return object;
-	object = cli_need(calloc(1, sizeof(*object)));
+	object = need_memory(calloc(1, sizeof(*object)));
 	object->next = symbols->objects;
-	object->path = cli_need(strdup(path));
-	object->session = cli_need(dwfl_begin(&callbacks));
+	object->path = need_memory(strdup(path));
+	object->session = need_memory(dwfl_begin(&callbacks));
 	object->module = dwfl_report_elf(object->session, path, path, -1, 0, true);
 	dwfl_report_end(object->session, NULL, NULL);
 	symbols->objects = object;
@@ -128,7 +128,7 @@ static bool put_source_frames(FILE *out, Dwfl_Module *module, Dwarf_Addr address
 
 static void describe(struct place *place)
 {
-	FILE *out = cli_need(open_memstream(&place->frames, &place->size));
+	FILE *out = need_memory(open_memstream(&place->frames, &place->size));
 	Dwfl_Module *module = place->object->module;
 	const char *function = NULL;
 	Dwarf_Addr address = place->offset;
@@ -143,7 +143,7 @@ static void describe(struct place *place)
 	if (!module || !put_source_frames(out, module, address, function))
 		fprintf(out, "%.300s (%.200s+0x%" PRIx64 ")%c", function ?: "?",
 			basename(place->object->path), address, '\0');
-	cli_need(fclose(out) ? NULL : place->frames);
+	need_memory(fclose(out) ? NULL : place->frames);
 }
 
 static int compare_places(const void *a, const void *b)
@@ -159,11 +159,11 @@ const char *symbols_describe(struct symbols *symbols, const char *path, uint64_t
 			     size_t *size)
 {
 	struct place key = { find_object(symbols, path), offset };
-	struct place **slot = cli_need(tsearch(&key, &symbols->places, compare_places));
+	struct place **slot = need_memory(tsearch(&key, &symbols->places, compare_places));
 
 	if (*slot == &key) {
 		describe(&key);
-		*slot = memcpy(cli_need(malloc(sizeof(key))), &key, sizeof(key));
+		*slot = memcpy(need_memory(malloc(sizeof(key))), &key, sizeof(key));
 	}
 	*size = (*slot)->size;
 	return (*slot)->frames;

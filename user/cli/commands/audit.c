@@ -125,8 +125,8 @@ static int check_texts(const struct string_list *texts)
 		if (!*texts->items[i])
 			return cli_error("--text: the value is empty");
 		if (strlen(texts->items[i]) < SHORTEST_SAFE_TEXT)
-			cli_note("warning: '%s' is so short that ciphertext can hold it by chance",
-				 texts->items[i]);
+			notify_warning("'%s' is so short that ciphertext can hold it by chance",
+				       texts->items[i]);
 	}
 	return STATUS_OK;
 }

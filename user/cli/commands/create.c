@@ -4,8 +4,8 @@
 #include <sys/stat.h>
 
 #include "info.h"
-#include "user/cli/interrupt.h"
-#include "user/cli/output/outfile.h"
+#include "user/common/process/signals.h"
+#include "user/common/process/outfile.h"
 #include "user/cli/runs/target.h"
 
 struct create_options {

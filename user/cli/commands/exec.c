@@ -6,7 +6,7 @@
 
 #include "user/cli/capture/program_options.h"
 #include "user/cli/capture/settle.h"
-#include "user/cli/output/outfile.h"
+#include "user/common/process/outfile.h"
 #include "user/cli/runs/target.h"
 #include "user/cli/runs/trace_run.h"
 

@@ -64,7 +64,7 @@ static int run_list(int argc, char **argv)
 	if (count < 0 && errno != ENOENT)
 		return cli_errno("cannot read " CLASS_DIRECTORY);
 	result = result_new();
-	devices = cli_need(json_object_new_array());
+	devices = need_memory(json_object_new_array());
 	json_object_object_add(result, "devices", devices);
 	for (int i = 0; i < count; i++) {
 		status = worse_status(status, list_device(entries[i]->d_name, devices, json));

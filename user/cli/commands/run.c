@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-#include "user/cli/output/progress.h"
+#include "user/common/process/notify.h"
 #include "user/cli/runs/target.h"
 #include "user/cli/runs/workload_run.h"
 

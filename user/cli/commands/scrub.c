@@ -92,7 +92,7 @@ static int run_scrub(int argc, char **argv)
 	status = status ?: target_open(&target, operands.items[0], &options, NULL);
 	if (status)
 		return status;
-	ranges = json ? cli_need(json_object_new_array()) : NULL;
+	ranges = json ? need_memory(json_object_new_array()) : NULL;
 	status = cli_check(target_recover(&target)) ?: scrub(target.region, ranges, &bytes);
 	status = target_close(&target, status);
 	if (status != STATUS_REFUSED)

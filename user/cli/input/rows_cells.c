@@ -44,12 +44,12 @@ const char *cells_split(struct cells *cells, const char *line, char separator)
 	char *next;
 
 	free(cells->copy);
-	cells->copy = cli_need(strdup(line));
+	cells->copy = need_memory(strdup(line));
 	for (next = cells->copy, cells->count = 0; next && !cause; cells->count += !cause) {
 		if (cells->count == cells->room) {
 			cells->room = 2 * cells->room + 1;
-			cells->at =
-				cli_need(reallocarray(cells->at, cells->room, sizeof(*cells->at)));
+			cells->at = need_memory(
+				reallocarray(cells->at, cells->room, sizeof(*cells->at)));
 		}
 		cause = take_cell(&next, separator, &cells->at[cells->count]);
 	}

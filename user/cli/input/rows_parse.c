@@ -58,7 +58,7 @@ static bool is_sound(struct json_object *value)
 /* NULL unless all of @source is one value. */
 static struct json_object *parse_json(const char *source)
 {
-	struct json_tokener *tokener = cli_need(json_tokener_new());
+	struct json_tokener *tokener = need_memory(json_tokener_new());
 	struct json_object *value;
 
 	json_tokener_set_flags(tokener, JSON_TOKENER_STRICT);
@@ -108,7 +108,7 @@ static bool is_local_number(const char *cell)
 	if (!isdigit((unsigned char)*cell))
 		return false;
 	if (!compiled && regcomp(&regex, pattern, REG_EXTENDED | REG_NOSUB))
-		cli_need(NULL);
+		need_memory(NULL);
 	compiled = true;
 	return !regexec(&regex, cell, 0, NULL, 0);
 }
@@ -162,7 +162,7 @@ static int parse_header(struct table *table, const char *line, struct json_objec
 	struct json_object *names = result_new();
 	int err = 0;
 
-	table->header_line = cli_need(strdup(line));
+	table->header_line = need_memory(strdup(line));
 	table->header_number = table->line;
 	cells_split(&table->header, line, table->separator);
 	sheet_fold_names(&table->header);
@@ -262,7 +262,7 @@ static int read_top(struct table *table, char *line, struct top *top)
 			top->header = top->count;
 			table->separator = separator;
 		}
-		top->lines[top->count] = cli_need(strdup(line));
+		top->lines[top->count] = need_memory(strdup(line));
 		top->numbers[top->count] = eadr_text_line(table->text);
 		if (++top->count == MAX_TITLE_LINES || top->odds == SURELY_A_HEADER)
 			break;

@@ -78,7 +78,7 @@ static int guess_text(struct trace_reader *reader)
 	size_t bytes = 0;
 
 	trace_guess_start(&guess);
-	reader->held = cli_need(malloc(TRACE_LOOKAHEAD * sizeof(*reader->held)));
+	reader->held = need_memory(malloc(TRACE_LOOKAHEAD * sizeof(*reader->held)));
 	while (!stray && reader->held_count < TRACE_LOOKAHEAD && bytes < MAX_HELD_BYTES) {
 		char *line;
 		int length = eadr_text_next(reader->text, &line);
@@ -88,7 +88,8 @@ static int guess_text(struct trace_reader *reader)
 		if (!length)
 			break;
 		reader->held[reader->held_count++] =
-			(struct held_line){ cli_need(strdup(line)), eadr_text_line(reader->text) };
+			(struct held_line){ need_memory(strdup(line)),
+					    eadr_text_line(reader->text) };
 		bytes += length;
 		if (!trace_guess_add(&guess, line))
 			stray = line;
@@ -128,7 +129,7 @@ static int next_record(struct trace_reader *reader)
 	if (reader->next == reader->end) {
 		ssize_t got;
 
-		reader->records = reader->records ?: cli_need(malloc(RECORDS_AT_ONCE * size));
+		reader->records = reader->records ?: need_memory(malloc(RECORDS_AT_ONCE * size));
 		got = eadr_text_read(reader->text, reader->records, RECORDS_AT_ONCE * size);
 		if (got <= 0)
 			return got;

@@ -14,8 +14,8 @@ void value_list_add(struct value_list *list, const char *prefix, const char *val
 
 	if (asprintf(&item, "%s%s", prefix, value) < 0)
 		item = NULL;
-	list->items = cli_need(reallocarray(list->items, list->count + 1, sizeof(*list->items)));
-	list->items[list->count++] = cli_need(item);
+	list->items = need_memory(reallocarray(list->items, list->count + 1, sizeof(*list->items)));
+	list->items[list->count++] = need_memory(item);
 }
 
 /* These two return NULL, or what is wrong. */
@@ -58,7 +58,7 @@ static const char *add_item(struct value_list *list, const char *prefix, char *i
 int value_list_parse(struct value_list *list, const char *prefix, const char *text,
 		     const char *option)
 {
-	char *copy = cli_need(strdup(text)), *rest = copy, *item;
+	char *copy = need_memory(strdup(text)), *rest = copy, *item;
 	const char *cause = NULL;
 
 	while (!cause && (item = strsep(&rest, ",")))

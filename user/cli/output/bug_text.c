@@ -59,7 +59,7 @@ char *bug_text(struct json_object *bug)
 {
 	char *text = NULL;
 	size_t size;
-	FILE *out = cli_need(open_memstream(&text, &size));
+	FILE *out = need_memory(open_memstream(&text, &size));
 
 	put_indented(out, bug_field(bug, "message"));
 	if (*bug_field(bug, "point"))
@@ -75,5 +75,5 @@ char *bug_text(struct json_object *bug)
 	put_field(out, bug, "states", "Bad states");
 	put_field(out, bug, "image", "Image");
 	put_field(out, bug, "reproduce", "To reproduce it");
-	return cli_need(fclose(out) ? NULL : text);
+	return need_memory(fclose(out) ? NULL : text);
 }

@@ -17,7 +17,7 @@ static char **environment(void)
 
 	while (environ[count])
 		count++;
-	words = cli_need(calloc(count + 2, sizeof(*words)));
+	words = need_memory(calloc(count + 2, sizeof(*words)));
 	words[kept++] = "LC_ALL=C.UTF-8";
 	for (size_t i = 0; i < count; i++)
 		if (strncmp(environ[i], "LC_ALL=", strlen("LC_ALL=")))

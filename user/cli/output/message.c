@@ -51,11 +51,36 @@ int cli_check(int result)
 	return result < 0 ? cli_error("%s", eadr_errmsg()) : STATUS_OK;
 }
 
-void *cli_need(void *allocated)
+int cli_status(int result)
 {
-	if (!allocated)
-		exit(cli_error("out of memory"));
-	return allocated;
+	return result < 0 ? cli_check(result) : result;
+}
+
+static void print_note(const char *text)
+{
+	cli_note("%s", text);
+}
+
+static void print_warning(const char *text)
+{
+	cli_note("warning: %s", text);
+}
+
+static void exit_out_of_memory(void)
+{
+	exit(cli_error("out of memory"));
+}
+
+void cli_notify_init(void)
+{
+	notify_set(&(const struct notify_ops){
+		.note = print_note,
+		.warning = print_warning,
+		.progress_start = progress_line_start,
+		.progress_update = progress_line_update,
+		.progress_end = progress_line_end,
+		.out_of_memory = exit_out_of_memory,
+	});
 }
 
 int cli_flush(void)

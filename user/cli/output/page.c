@@ -8,7 +8,7 @@
 #include <unistd.h>
 #include <openssl/evp.h>
 
-#include "outfile.h"
+#include "user/common/process/outfile.h"
 #include "page.h"
 #include "rows.h"
 
@@ -38,7 +38,7 @@ static char *path_in(const char *dir, const char *name, const char *suffix)
 {
 	char *path;
 
-	return cli_need(asprintf(&path, "%s/%s%s", dir, name, suffix) < 0 ? NULL : path);
+	return need_memory(asprintf(&path, "%s/%s%s", dir, name, suffix) < 0 ? NULL : path);
 }
 
 static int make_folders(const char *dir)
@@ -78,7 +78,7 @@ static CLI_FORMAT(2, 0) void say(struct page *page, const char *format, va_list 
 {
 	char *text;
 
-	escape(page->file, cli_need(vasprintf(&text, format, args) < 0 ? NULL : text));
+	escape(page->file, need_memory(vasprintf(&text, format, args) < 0 ? NULL : text));
 	free(text);
 }
 

@@ -25,7 +25,7 @@ static CLI_FORMAT(3, 0) void set_label(char *text, size_t size, const char *form
 
 struct plot *plot_new(const char *title, ...)
 {
-	struct plot *plot = cli_need(calloc(1, sizeof(*plot)));
+	struct plot *plot = need_memory(calloc(1, sizeof(*plot)));
 	va_list args;
 
 	va_start(args, title);

@@ -28,7 +28,7 @@ static double seconds_now(void)
 	return now.tv_sec + now.tv_nsec / 1e9;
 }
 
-void progress_start(const char *unit, uint64_t total)
+void progress_line_start(const char *unit, uint64_t total)
 {
 	progress.unit = unit;
 	progress.total = total;
@@ -47,7 +47,7 @@ static double time_left(uint64_t total, uint64_t first_done, uint64_t done, doub
 	return seconds < MIN_SECONDS ? -1 : seconds / (done - first_done) * (total - done);
 }
 
-void progress_update(uint64_t done)
+void progress_line_update(uint64_t done)
 {
 	double now = seconds_now(), left;
 	char rest[96] = "";
@@ -82,7 +82,7 @@ void progress_erase(void)
 	progress.on_screen = false;
 }
 
-void progress_end(void)
+void progress_line_end(void)
 {
 	progress_erase();
 	progress.unit = NULL;

@@ -5,11 +5,10 @@
 
 #include <stdint.h>
 
-/* @unit is a plural, such as "jobs". @total is 0 if unknown. Quick work shows nothing. */
-void progress_start(const char *unit, uint64_t total);
-/* Reads the clock, so call it per batch of work. Does nothing outside start and end. */
-void progress_update(uint64_t done);
-void progress_end(void);
+/* The callbacks behind progress_start(), progress_update() and progress_end(). */
+void progress_line_start(const char *unit, uint64_t total);
+void progress_line_update(uint64_t done);
+void progress_line_end(void);
 /* Clears the terminal's line, so that something else can be printed. */
 void progress_erase(void);
 

@@ -10,12 +10,12 @@
 
 struct json_object *result_new(void)
 {
-	return cli_need(json_object_new_object());
+	return need_memory(json_object_new_object());
 }
 
 void result_add_u64(struct json_object *result, const char *name, uint64_t value)
 {
-	json_object_object_add(result, name, cli_need(json_object_new_uint64(value)));
+	json_object_object_add(result, name, need_memory(json_object_new_uint64(value)));
 }
 
 void result_add_double(struct json_object *result, const char *name, double value)
@@ -30,12 +30,12 @@ void result_add_double(struct json_object *result, const char *name, double valu
 	length = snprintf(text, sizeof(text), "%.9f", value);
 	while (text[length - 1] == '0' && text[length - 2] != '.')
 		text[--length] = '\0';
-	json_object_object_add(result, name, cli_need(json_object_new_double_s(value, text)));
+	json_object_object_add(result, name, need_memory(json_object_new_double_s(value, text)));
 }
 
 void result_add_bool(struct json_object *result, const char *name, bool value)
 {
-	json_object_object_add(result, name, cli_need(json_object_new_boolean(value)));
+	json_object_object_add(result, name, need_memory(json_object_new_boolean(value)));
 }
 
 /* The length of the UTF-8 character at @s, or 0 if there is none. */
@@ -57,7 +57,7 @@ static int utf8_length(const unsigned char *s)
 
 void result_add_string(struct json_object *result, const char *name, const char *value)
 {
-	char *text = cli_need(calloc(strlen(value) + 1, 4)), *out = text;
+	char *text = need_memory(calloc(strlen(value) + 1, 4)), *out = text;
 
 	while (*value) {
 		int length = utf8_length((const unsigned char *)value);
@@ -68,7 +68,7 @@ void result_add_string(struct json_object *result, const char *name, const char 
 			out += snprintf(out, 5, "\\x%02x", (unsigned char)*value);
 		value += length ?: 1;
 	}
-	json_object_object_add(result, name, cli_need(json_object_new_string(text)));
+	json_object_object_add(result, name, need_memory(json_object_new_string(text)));
 	free(text);
 }
 

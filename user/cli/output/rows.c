@@ -5,7 +5,7 @@
 #include <string.h>
 #include <strings.h>
 
-#include "outfile.h"
+#include "user/common/process/outfile.h"
 #include "rows.h"
 #include "rows_packed.h"
 

@@ -18,11 +18,11 @@ static struct json_object *shape_of(struct json_object *row, struct json_object 
 	struct json_object_iter field;
 	char *keys = NULL;
 	size_t size;
-	FILE *out = cli_need(open_memstream(&keys, &size));
+	FILE *out = need_memory(open_memstream(&keys, &size));
 
 	json_object_object_foreachC(row, field)
 		fprintf(out, "%zu:%s", strlen(field.key), field.key);
-	cli_need(fclose(out) ? NULL : keys);
+	need_memory(fclose(out) ? NULL : keys);
 	shape = json_object_object_get(shapes, keys);
 	if (!shape) {
 		shape = result_new();
@@ -48,7 +48,7 @@ struct json_object *row_pack(struct json_object *row, struct json_object *shapes
 {
 	size_t index = 0, count = json_object_object_length(row);
 	uint32_t size = (count + STRIDE - 1) / STRIDE * sizeof(size);
-	char *bytes = cli_need(malloc(size + 1));
+	char *bytes = need_memory(malloc(size + 1));
 	struct json_object_iter field;
 	struct json_object *packed;
 
@@ -56,7 +56,7 @@ struct json_object *row_pack(struct json_object *row, struct json_object *shapes
 		const char *text = text_of(field.val);
 		size_t length = strlen(text) + 1;
 
-		bytes = cli_need(realloc(bytes, size + 1 + length));
+		bytes = need_memory(realloc(bytes, size + 1 + length));
 		if (index % STRIDE == 0)
 			memcpy(bytes + index / STRIDE * sizeof(size), &size, sizeof(size));
 		bytes[size] = json_object_get_type(field.val);
@@ -64,7 +64,7 @@ struct json_object *row_pack(struct json_object *row, struct json_object *shapes
 		size += 1 + length;
 		index++;
 	}
-	packed = cli_need(json_object_new_string_len(bytes, size));
+	packed = need_memory(json_object_new_string_len(bytes, size));
 	json_object_set_userdata(packed, shape_of(row, shapes), put_shape);
 	free(bytes);
 	return packed;
@@ -95,9 +95,9 @@ static struct json_object *value_of(const char *text, enum json_type type)
 	if (type == json_type_null)
 		return NULL;
 	if (type == json_type_string)
-		return cli_need(json_object_new_string(text));
+		return need_memory(json_object_new_string(text));
 	if (type == json_type_int && *text != '-')
-		return cli_need(json_object_new_uint64(strtoull(text, NULL, 10)));
+		return need_memory(json_object_new_uint64(strtoull(text, NULL, 10)));
 	return json_tokener_parse(text);
 }
 

@@ -7,8 +7,8 @@
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
 
-#include "user/cli/interrupt.h"
-#include "user/cli/output/outfile.h"
+#include "user/common/process/signals.h"
+#include "user/common/process/outfile.h"
 #include "user/cli/output/result.h"
 #include "target.h"
 #include "user/common/text.h"
@@ -128,7 +128,7 @@ static int compare_offsets(const void *a, const void *b)
 
 static int report_lost_lines(struct target *target, uint64_t lost)
 {
-	uint64_t *offsets = cli_need(calloc(lost + 1, sizeof(*offsets)));
+	uint64_t *offsets = need_memory(calloc(lost + 1, sizeof(*offsets)));
 	int count = eadr_lost_lines(target->region, offsets, lost);
 
 	target->lost_lines = true;

@@ -5,8 +5,8 @@
 #include <strings.h>
 
 #include "user/cli/input/trace_guess.h"
-#include "user/cli/output/outfile.h"
-#include "user/cli/output/progress.h"
+#include "user/common/process/outfile.h"
+#include "user/common/process/notify.h"
 #include "trace_run.h"
 #include "workloads/trace/player.h"
 
@@ -93,7 +93,7 @@ static int run_reader(struct trace_reader *reader, struct eadr_region *const *re
 
 	if (err)
 		return err;
-	player = cli_need(calloc(1, sizeof(*player)));
+	player = need_memory(calloc(1, sizeof(*player)));
 	player->regions = regions;
 	player->region_count = count;
 	player->cores = info.cores < PLAYER_CORES ? info.cores : PLAYER_CORES;
@@ -102,9 +102,10 @@ static int run_reader(struct trace_reader *reader, struct eadr_region *const *re
 	player->map.limit = info.size / TRACE_PAGE_SIZE;
 	err = play(reader, player);
 	if (!err && player->invalidations)
-		cli_note("warning: %s: %" PRIu64
-			 " invalidations were passed over, since the machine never drops a store",
-			 eadr_text_name(reader->text), player->invalidations);
+		notify_warning(
+			"%s: %" PRIu64
+			" invalidations were passed over, since the machine never drops a store",
+			eadr_text_name(reader->text), player->invalidations);
 	summary->records = player->records;
 	summary->reads = player->reads;
 	summary->writes = player->writes;
@@ -182,8 +183,8 @@ static int run_stored_capture(const struct trace_options *options, struct eadr_t
 
 	status = status ?: trace_run_capture(options, capture, regions, count, summary);
 	if (!status && capture_info(capture)->program_status)
-		cli_note("warning: %s: the program ended with status %d", eadr_text_name(text),
-			 capture_info(capture)->program_status);
+		notify_warning("%s: the program ended with status %d", eadr_text_name(text),
+			       capture_info(capture)->program_status);
 	capture_close(capture);
 	return status;
 }

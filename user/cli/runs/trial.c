@@ -6,7 +6,7 @@
 #include <unistd.h>
 
 #include "user/cli/output/cost.h"
-#include "user/cli/output/shell_word.h"
+#include "user/common/process/shell_word.h"
 #include "target.h"
 #include "trial.h"
 
@@ -122,7 +122,7 @@ static void put_machine(FILE *out, const struct trial *trial)
 	const char *key;
 
 	eadr_config_new(trial->preset, &preset);
-	cli_need(preset);
+	need_memory(preset);
 	if (trial->preset) {
 		fputs(" --preset ", out);
 		put_shell_word(out, trial->preset);
@@ -165,11 +165,11 @@ char *trial_command(const struct trial *trial)
 {
 	char *command = NULL;
 	size_t size;
-	FILE *out = cli_need(open_memstream(&command, &size));
+	FILE *out = need_memory(open_memstream(&command, &size));
 
 	put_program(out);
 	put_subject(out, trial);
 	put_machine(out, trial);
 	fputs(" --json", out);
-	return cli_need(fclose(out) ? NULL : command);
+	return need_memory(fclose(out) ? NULL : command);
 }

@@ -6,7 +6,7 @@
 #include <sys/sysinfo.h>
 #include <unistd.h>
 
-#include "user/cli/output/progress.h"
+#include "user/common/process/notify.h"
 #include "head_start.h"
 #include "workload_run.h"
 

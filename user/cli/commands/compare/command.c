@@ -5,8 +5,10 @@
 #include "user/cli/capture/program_options.h"
 #include "user/cli/capture/settle.h"
 #include "user/cli/input/rows.h"
-#include "user/cli/runs/jobs.h"
-#include "user/cli/output/progress.h"
+#include "user/cli/options.h"
+#include "user/cli/output/result.h"
+#include "user/common/process/jobs.h"
+#include "user/common/process/notify.h"
 #include "user/cli/runs/target.h"
 #include "user/cli/runs/trial.h"
 
@@ -62,7 +64,7 @@ static int compare_workload(struct request *request, const char *name)
 	request->workload.name = name;
 	if (trial_check_workload(&request->workload, request->comparison.schemes[0].config,
 				 &request->trace.size) ||
-	    jobs_run(&jobs))
+	    cli_status(jobs_run(&jobs)))
 		return STATUS_REFUSED;
 	return comparison_print(&request->comparison, request->json);
 }

@@ -99,7 +99,7 @@ static double slowdown(const struct comparison *comparison, struct json_object *
 
 static int print_json(const struct comparison *comparison)
 {
-	struct json_object *result = result_new(), *rows = cli_need(json_object_new_array());
+	struct json_object *result = result_new(), *rows = need_memory(json_object_new_array());
 
 	for (size_t i = 0; i < comparison->count; i++) {
 		struct json_object *row = comparison->schemes[i].row;

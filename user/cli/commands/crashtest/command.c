@@ -5,7 +5,9 @@
 
 #include "exploration.h"
 #include "program/program.h"
-#include "user/cli/runs/jobs.h"
+#include "user/cli/options.h"
+#include "user/cli/output/result.h"
+#include "user/common/process/jobs.h"
 #include "user/common/units.h"
 
 #define DEFAULT_POINTS 1000
@@ -25,7 +27,7 @@ static int parse_points(const struct option_spec *spec, const char *text, void *
 /* Shard N is shard 0, so that a loop may count from either. */
 static int parse_shard(const struct option_spec *spec, const char *text, void *field)
 {
-	char *index = cli_need(strdup(text)), *count = strchr(index, '/');
+	char *index = need_memory(strdup(text)), *count = strchr(index, '/');
 	struct shard *shard = field;
 	bool valid = count;
 

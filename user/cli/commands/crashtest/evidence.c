@@ -7,7 +7,7 @@
 #include <sys/sendfile.h>
 #include <unistd.h>
 
-#include "user/cli/output/shell_word.h"
+#include "user/common/process/shell_word.h"
 #include "evidence.h"
 #include "user/common/error.h"
 
@@ -108,7 +108,7 @@ char *evidence_command(int argc, char **argv, uint64_t point)
 {
 	char *text = NULL;
 	size_t size;
-	FILE *out = cli_need(open_memstream(&text, &size));
+	FILE *out = need_memory(open_memstream(&text, &size));
 
 	fprintf(out, "eadr %s --at %" PRIu64, argv[0], point);
 	for (int i = 1; i < argc; i++) {
@@ -119,5 +119,5 @@ char *evidence_command(int argc, char **argv, uint64_t point)
 			put_shell_word(out, argv[i]);
 		}
 	}
-	return cli_need(fclose(out) ? NULL : text);
+	return need_memory(fclose(out) ? NULL : text);
 }

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "user/cli/output/progress.h"
+#include "user/common/process/notify.h"
 #include "evidence.h"
 #include "exploration.h"
 
@@ -39,7 +39,7 @@ static bool is_number(const char *word, size_t length)
 
 static char *without_numbers(const char *text)
 {
-	char *id = cli_need(strdup(text)), *out = id;
+	char *id = need_memory(strdup(text)), *out = id;
 
 	while (*text) {
 		size_t length = 0;
@@ -69,11 +69,12 @@ static void file_fault(struct outcome *outcome, const struct subject *subject,
 			return;
 		}
 	}
-	outcome->bugs = cli_need(reallocarray(outcome->bugs, outcome->nr_bugs + 1, sizeof(*bug)));
+	outcome->bugs =
+		need_memory(reallocarray(outcome->bugs, outcome->nr_bugs + 1, sizeof(*bug)));
 	bug = &outcome->bugs[outcome->nr_bugs++];
 	*bug = (struct bug){ .id = id, .point = state->point, .state = state->id, .states = 1 };
 	if (asprintf(&bug->message, "%s: %s", state->how, state->fault) < 0)
-		cli_need(NULL);
+		need_memory(NULL);
 	subject->locate(subject, bug->place, sizeof(bug->place));
 }
 
@@ -129,7 +130,7 @@ static void add_fault(struct json_object *result, const struct request *request,
 	char *fault = NULL;
 
 	if (bug && asprintf(&fault, "%s: %s", bug->place, bug->message) < 0)
-		cli_need(NULL);
+		need_memory(NULL);
 	result_add_string(result, "fault", fault ?: "");
 	add_evidence(result, request, bug);
 	free(fault);
@@ -137,7 +138,7 @@ static void add_fault(struct json_object *result, const struct request *request,
 
 static struct json_object *bug_object(const struct request *request, const struct bug *bug)
 {
-	struct json_object *object = result_new(), *stack = cli_need(json_object_new_array());
+	struct json_object *object = result_new(), *stack = need_memory(json_object_new_array());
 
 	result_add_string(object, "id", bug->id);
 	result_add_string(object, "message", bug->message);
@@ -153,7 +154,7 @@ static struct json_object *bug_object(const struct request *request, const struc
 static void add_bugs(struct json_object *result, const struct request *request,
 		     const struct outcome *outcome)
 {
-	struct json_object *bugs = cli_need(json_object_new_array());
+	struct json_object *bugs = need_memory(json_object_new_array());
 
 	for (size_t i = 0; i < outcome->nr_bugs; i++)
 		json_object_array_add(bugs, bug_object(request, &outcome->bugs[i]));

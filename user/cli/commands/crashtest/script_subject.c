@@ -146,7 +146,7 @@ static void free_script(struct subject *subject)
 
 static void *copy_of(const void *data, size_t length)
 {
-	void *copy = cli_need(malloc(length + 1));
+	void *copy = need_memory(malloc(length + 1));
 
 	return length ? memcpy(copy, data, length) : copy;
 }
@@ -186,7 +186,7 @@ static int hold_step(struct script_subject *self, const struct eadr_text *text,
 	if (err)
 		return err;
 	if (!(self->count & (self->count - 1)))
-		self->steps = cli_need(
+		self->steps = need_memory(
 			reallocarray(self->steps, 2 * self->count + 1, sizeof(*self->steps)));
 	self->steps[self->count++] = (struct held_step){ step, eadr_text_line(text) };
 	if (step.offset + step.length > subject->size)
@@ -201,7 +201,7 @@ static int read_script(struct script_subject *self, struct eadr_text *text)
 	struct script_step step;
 	int more, err = 0;
 
-	self->name = cli_need(strdup(eadr_text_name(text)));
+	self->name = need_memory(strdup(eadr_text_name(text)));
 	while (!err && (more = script_next(text, &step)))
 		err = more < 0 ? more : hold_step(self, text, step);
 	if (!err && !self->count)
@@ -218,7 +218,7 @@ int subject_from_script(const char *path, struct subject **subject)
 
 	if (status)
 		return status;
-	self = cli_need(calloc(1, sizeof(*self)));
+	self = need_memory(calloc(1, sizeof(*self)));
 	self->subject = (struct subject){
 		.setup = set_up_script,
 		.run = run_script,

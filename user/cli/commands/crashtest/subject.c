@@ -98,7 +98,7 @@ int subject_from_workload(const struct workload_options *options, struct subject
 
 	if (workload_need(options, &need) || workload_temporary_size(options, &size))
 		return STATUS_REFUSED;
-	self = cli_need(calloc(1, sizeof(*self)));
+	self = need_memory(calloc(1, sizeof(*self)));
 	self->workload.options = *options;
 	self->subject = (struct subject){
 		.setup = set_up_workload,

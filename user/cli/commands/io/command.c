@@ -7,7 +7,7 @@
 #include "help.h"
 #include "step.h"
 #include "terminal.h"
-#include "user/cli/output/outfile.h"
+#include "user/common/process/outfile.h"
 
 static const struct option_spec io_specs[] = {
 	{ "command", "CMD", "run CMD, before any script; may be repeated", option_list,
@@ -81,7 +81,7 @@ static int run_text(struct session *session, struct eadr_text *text)
 	int more = eadr_text_next(text, &line);
 
 	if (!more && *eadr_text_name(text))
-		cli_note("warning: %s has no commands", eadr_text_name(text));
+		notify_warning("%s has no commands", eadr_text_name(text));
 	for (; more > 0; more = eadr_text_next(text, &line)) {
 		int status = run_line(session, text, line);
 
@@ -121,12 +121,12 @@ static int run_commands(struct session *session, const struct string_list *comma
 {
 	char *lines = NULL;
 	size_t size = 0;
-	FILE *stream = cli_need(open_memstream(&lines, &size));
+	FILE *stream = need_memory(open_memstream(&lines, &size));
 	int status;
 
 	for (size_t i = 0; i < commands->count; i++)
 		fprintf(stream, "%s\n", commands->items[i]);
-	cli_need(fclose(stream) ? NULL : lines);
+	need_memory(fclose(stream) ? NULL : lines);
 	status = run_string(session, "-c", lines);
 	free(lines);
 	return status;

@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "step.h"
-#include "user/cli/output/outfile.h"
+#include "user/common/process/outfile.h"
 #include "user/cli/output/result.h"
 #include "user/cli/input/script_file.h"
 
@@ -35,7 +35,7 @@ static int fill(struct target *target, const struct script_step *step)
 {
 	uint64_t offset = step->offset, left = step->length;
 	size_t size = left < STORE_PIECE ? left : STORE_PIECE;
-	void *bytes = memset(cli_need(malloc(size + 1)), step->number, size);
+	void *bytes = memset(need_memory(malloc(size + 1)), step->number, size);
 	int err;
 
 	do {

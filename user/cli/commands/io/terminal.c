@@ -8,7 +8,7 @@
 
 #include "terminal.h"
 #include "user/cli/cli.h"
-#include "user/cli/interrupt.h"
+#include "user/common/process/signals.h"
 
 #define HISTORY_LINES 1000
 
@@ -25,13 +25,13 @@ static const char *prompt(EditLine *editor)
 
 struct terminal *terminal_open(void)
 {
-	struct terminal *terminal = cli_need(malloc(sizeof(*terminal)));
+	struct terminal *terminal = need_memory(malloc(sizeof(*terminal)));
 	HistEvent event;
 
 	setlocale(LC_CTYPE, "");
 	terminal->screen = isatty(STDOUT_FILENO) ? stdout : stderr;
-	terminal->editor = cli_need(el_init("eadr", stdin, terminal->screen, stderr));
-	terminal->history = cli_need(history_init());
+	terminal->editor = need_memory(el_init("eadr", stdin, terminal->screen, stderr));
+	terminal->history = need_memory(history_init());
 	history(terminal->history, &event, H_SETSIZE, HISTORY_LINES);
 	history(terminal->history, &event, H_SETUNIQUE, 1);
 	el_set(terminal->editor, EL_HIST, history, terminal->history);

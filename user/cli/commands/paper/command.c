@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include <inttypes.h>
 
-#include "user/cli/runs/jobs.h"
+#include "user/cli/options.h"
+#include "user/cli/output/result.h"
+#include "user/common/process/jobs.h"
 #include "study/program.h"
 #include "sections/sections.h"
 
@@ -125,9 +127,9 @@ static int run_paper(int argc, char **argv)
 		return status;
 	study.scale = request.quick ? QUICK_SCALE : 1;
 	study.seed = request.seed;
-	seen.costs = cli_need(json_object_new_array());
-	seen.matrix = cli_need(json_object_new_array());
-	seen.drains = cli_need(json_object_new_array());
+	seen.costs = need_memory(json_object_new_array());
+	seen.matrix = need_memory(json_object_new_array());
+	seen.drains = need_memory(json_object_new_array());
 	status = costs_compute(seen.costs);
 	status = status ?: matrix_observe(request.seed, seen.matrix);
 	status = status ?: drains_observe(seen.drains);

@@ -40,7 +40,7 @@ static void add_bug(struct json_object *bugs, struct json_object *bug)
 	}
 	known = NULL;
 	json_object_deep_copy(bug, &known, NULL);
-	json_object_array_add(bugs, cli_need(known));
+	json_object_array_add(bugs, need_memory(known));
 }
 
 void merge_bugs(struct json_object *total, struct json_object *shard)
@@ -49,7 +49,7 @@ void merge_bugs(struct json_object *total, struct json_object *shard)
 
 	if (!found)
 		return;
-	bugs = bugs_of(total) ?: cli_need(json_object_new_array());
+	bugs = bugs_of(total) ?: need_memory(json_object_new_array());
 	for (size_t i = 0; i < json_object_array_length(found); i++)
 		if (json_object_is_type(json_object_array_get_idx(found, i), json_type_object))
 			add_bug(bugs, json_object_array_get_idx(found, i));

@@ -82,8 +82,8 @@ static void note_text(struct json_object *rows, const char *name)
 		if (*row_text(row, name) && isnan(row_number(row, name)) && !count++)
 			eadr_text_excerpt(row_text(row, name), excerpt);
 	if (count)
-		cli_note("warning: %s is text, such as '%s', in %zu rows, which are not plotted",
-			 name, excerpt, count);
+		notify_warning("%s is text, such as '%s', in %zu rows, which are not plotted", name,
+			       excerpt, count);
 }
 
 static int choose_fields(const struct request *request, struct json_object *rows, struct axes *axes)
@@ -203,7 +203,7 @@ static int run_report(int argc, char **argv)
 	if (!request.out)
 		return usage_error(&report_command, "--out is missing");
 	for (size_t i = 0; i < ARRAY_SIZE(arrays); i++)
-		*arrays[i] = cli_need(json_object_new_array());
+		*arrays[i] = need_memory(json_object_new_array());
 	status = report(&request, &files, &results);
 	for (size_t i = 0; i < ARRAY_SIZE(arrays); i++)
 		json_object_put(*arrays[i]);

@@ -70,14 +70,14 @@ static char *group_key(struct json_object *row, const struct fields *fields)
 {
 	char *key = NULL;
 	size_t size;
-	FILE *out = cli_need(open_memstream(&key, &size));
+	FILE *out = need_memory(open_memstream(&key, &size));
 
 	for (size_t i = 0; i < fields->count; i++) {
 		const char *text = field_text(row, fields->names[i]);
 
 		fprintf(out, "%zu:%s", strlen(text), text);
 	}
-	return cli_need(fclose(out) ? NULL : key);
+	return need_memory(fclose(out) ? NULL : key);
 }
 
 struct json_object *group_rows(struct json_object *rows, const struct fields *fields)
@@ -89,7 +89,7 @@ struct json_object *group_rows(struct json_object *rows, const struct fields *fi
 		struct json_object *group = json_object_object_get(groups, key);
 
 		if (!group) {
-			group = cli_need(json_object_new_array_ext(1));
+			group = need_memory(json_object_new_array_ext(1));
 			json_object_object_add(groups, key, group);
 		}
 		json_object_array_add(group, json_object_get(row));

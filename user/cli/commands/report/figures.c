@@ -173,14 +173,14 @@ static struct plot *start_plot(struct json_object *rows, const struct layout *la
 {
 	char *title = NULL;
 	size_t size;
-	FILE *out = cli_need(open_memstream(&title, &size));
+	FILE *out = need_memory(open_memstream(&title, &size));
 	struct plot *plot;
 
 	fputs(layout->y, out);
 	for (size_t i = 0; i < layout->panels.count; i++)
 		fprintf(out, "%s %s=%s", i ? "," : ":", layout->panels.names[i],
 			field_text(first_row(rows), layout->panels.names[i]));
-	plot = plot_new("%s", (char *)cli_need(fclose(out) ? NULL : title));
+	plot = plot_new("%s", (char *)need_memory(fclose(out) ? NULL : title));
 	free(title);
 	plot->x_label = layout->x;
 	plot->y_label = layout->y;
@@ -195,7 +195,7 @@ static void not_plotted(struct page *page, size_t count, const char *what, int l
 		text, sizeof(text),
 		"%zu %s are too many to plot (the limit is %d); choose others with --x and --by, or give fewer rows",
 		count, what, limit);
-	cli_note("warning: %s", text);
+	notify_warning("%s", text);
 	page_paragraph(page, "%s.", text);
 }
 
@@ -254,7 +254,7 @@ void write_figures(struct page *page, struct json_object *rows, const struct axe
 	unsigned int number = 0;
 
 	for (size_t i = 0; i < axes->y.count; i++) {
-		struct json_object *having = cli_need(json_object_new_array()), *row;
+		struct json_object *having = need_memory(json_object_new_array()), *row;
 		struct layout layout;
 
 		for_each_row(row, rows)

@@ -5,7 +5,7 @@
 #include "merge.h"
 #include "report.h"
 #include "user/cli/output/rows_packed.h"
-#include "user/cli/output/outfile.h"
+#include "user/common/process/outfile.h"
 
 struct merge {
 	struct json_object *rows, *shapes;
@@ -87,7 +87,7 @@ static int read_files(const struct operands *files, struct merge *merge)
 		if (rows_load(files->items[i], take_row, merge))
 			return STATUS_REFUSED;
 		if (json_object_array_length(merge->rows) + merge->repeats == before)
-			cli_note("warning: %s has no rows", files->items[i]);
+			notify_warning("%s has no rows", files->items[i]);
 	}
 	if (!first_row(merge->rows))
 		return cli_error("there are no rows to report");
@@ -116,7 +116,7 @@ static void append_by_parameters(struct json_object *rows, struct json_object *a
 
 int merge_files(const struct operands *files, struct json_object *all)
 {
-	struct merge merge = { cli_need(json_object_new_array()), result_new(), result_new() };
+	struct merge merge = { need_memory(json_object_new_array()), result_new(), result_new() };
 	int status = read_files(files, &merge);
 
 	json_object_put(merge.by_digest);

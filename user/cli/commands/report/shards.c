@@ -61,7 +61,7 @@ static struct json_object *start_total(struct json_object *shard)
 	struct json_object *total = NULL;
 
 	json_object_deep_copy(shard, &total, NULL);
-	json_object_object_del(cli_need(total), "shard");
+	json_object_object_del(need_memory(total), "shard");
 	json_object_object_del(total, "bugs");
 	for (size_t i = 0; i < ARRAY_SIZE(counts); i++)
 		result_add_u64(total, counts[i], 0);

@@ -3,7 +3,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "user/cli/runs/jobs.h"
+#include "user/cli/options.h"
+#include "user/cli/output/result.h"
+#include "user/common/process/jobs.h"
 #include "user/cli/output/progress.h"
 #include "file.h"
 #include "plan.h"
@@ -54,14 +56,14 @@ static bool remember(struct json_object *set, struct json_object *parameters,
 	struct json_object_iter field;
 	char *identity = NULL;
 	size_t size;
-	FILE *out = cli_need(open_memstream(&identity, &size));
+	FILE *out = need_memory(open_memstream(&identity, &size));
 	bool known;
 
 	json_object_object_foreachC(parameters, field) {
 		put_value(out, json_object_object_get(row, field.key));
 		fputc('\n', out);
 	}
-	cli_need(fclose(out) ? NULL : identity);
+	need_memory(fclose(out) ? NULL : identity);
 	known = json_object_object_get_ex(set, identity, NULL);
 	json_object_object_add(set, identity, NULL);
 	free(identity);
@@ -179,7 +181,7 @@ static int run_jobs(struct sweep *sweep)
 		.run = run_job,
 		.collect = collect_job,
 	};
-	int status = jobs_run(&jobs);
+	int status = cli_status(jobs_run(&jobs));
 
 	if (sweep->failed)
 		cli_note("%zu of %zu jobs failed, and have no row", sweep->failed,

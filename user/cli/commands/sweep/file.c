@@ -6,7 +6,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "user/cli/output/outfile.h"
+#include "user/common/process/outfile.h"
 #include "file.h"
 
 #define MAX_BYTES (256 << 20)
@@ -19,7 +19,7 @@ static int parse(struct sweep_file *file, size_t size)
 	if (err)
 		return err;
 	json_object_put(file->rows);
-	file->rows = cli_need(json_object_new_array());
+	file->rows = need_memory(json_object_new_array());
 	err = rows_parse(text, file->rows, file->columns);
 	eadr_text_close(text);
 	return err;
@@ -69,7 +69,7 @@ static int read_earlier(struct sweep_file *file)
 	stream = fopen(file->path, "re");
 	if (!stream)
 		return cli_errno("cannot read %s", file->path);
-	file->bytes = cli_need(calloc(st.st_size + 1, 1));
+	file->bytes = need_memory(calloc(st.st_size + 1, 1));
 	file->size = fread(file->bytes, 1, st.st_size, stream);
 	failed = ferror(stream);
 	fclose(stream);
@@ -84,7 +84,7 @@ int sweep_file_open(struct sweep_file *file, const char *path, enum rows_format 
 	struct stat st;
 
 	*file = (struct sweep_file){ .path = path, .format = format, .file = path ? NULL : stdout };
-	file->rows = cli_need(json_object_new_array());
+	file->rows = need_memory(json_object_new_array());
 	file->columns = result_new();
 	if (!path)
 		return STATUS_OK;
@@ -153,7 +153,7 @@ static int start(struct sweep_file *file, struct json_object *first)
 {
 	size_t size, count = json_object_array_length(file->rows);
 	char *bytes = NULL;
-	FILE *stream = cli_need(open_memstream(&bytes, &size));
+	FILE *stream = need_memory(open_memstream(&bytes, &size));
 	int status = STATUS_OK;
 
 	for (size_t i = 0; i < count; i++)
@@ -163,7 +163,7 @@ static int start(struct sweep_file *file, struct json_object *first)
 	for (size_t i = 0; i < count; i++)
 		rows_write_row(stream, file->format, file->columns,
 			       json_object_array_get_idx(file->rows, i));
-	cli_need(fclose(stream) ? NULL : bytes);
+	need_memory(fclose(stream) ? NULL : bytes);
 	if (size != file->size || (size && memcmp(bytes, file->bytes, size))) {
 		status = file->size ? set_aside(file) : STATUS_OK;
 		if (!status)

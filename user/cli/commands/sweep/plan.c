@@ -115,7 +115,7 @@ static int add_setting(struct sweep_plan *plan, const struct axis *like, const c
 
 	if (!values)
 		return cli_error("--set %s: expected KEY=VALUES, such as l1.size=32K,64K", text);
-	copy = cli_need(strndup(text, values - text));
+	copy = need_memory(strndup(text, values - text));
 	key = config_word(copy);
 	status = cli_check(eadr_config_new(NULL, &config) ?: eadr_config_get(config, key, prefix));
 	eadr_config_free(config);
@@ -231,7 +231,7 @@ static int make_trials(struct sweep_plan *plan)
 		if (total > SWEEP_MAX_JOBS)
 			return cli_error("the lists make more than %d jobs", SWEEP_MAX_JOBS);
 	}
-	plan->trials = cli_need(calloc(total, sizeof(*plan->trials)));
+	plan->trials = need_memory(calloc(total, sizeof(*plan->trials)));
 	for (size_t i = 0; i < total; i++) {
 		struct trial *trial = &plan->trials[plan->count];
 

@@ -8,7 +8,7 @@
 
 #include "bugs.h"
 #include "stacks.h"
-#include "user/cli/output/progress.h"
+#include "user/common/process/notify.h"
 
 #define SINGLE_STEPS 16 /* back from a bad point, before the steps start to double */
 #define MAX_EXTRA_CHECKS 2000
@@ -51,7 +51,7 @@ static size_t recall(const struct triage *triage, uint64_t key)
 
 static size_t learn(struct triage *triage, uint64_t key, size_t bug)
 {
-	cli_need(eadr_table_enter(&triage->clues, key, bug));
+	need_memory(eadr_table_enter(&triage->clues, key, bug));
 	return bug;
 }
 

@@ -20,7 +20,7 @@
 
 #include "check.h"
 #include "folder.h"
-#include "user/cli/interrupt.h"
+#include "user/common/process/signals.h"
 
 #define MAX_SLOTS 1025 /* the most jobs, and their parent */
 #define FINAL_SECONDS 60.0
@@ -65,7 +65,7 @@ int checker_open(struct checker *checker, const char *command, struct history *h
 	struct rlimit core;
 
 	*checker = (struct checker){ command, history, .limit = limit, .short_limit = limit };
-	checker->running = cli_need(shared == MAP_FAILED ? NULL : shared);
+	checker->running = need_memory(shared == MAP_FAILED ? NULL : shared);
 	checker->slot_owner = getpid();
 	/* A check that crashes does so in many states. */
 	if (!getrlimit(RLIMIT_CORE, &core))
@@ -256,7 +256,7 @@ int checker_try_final(struct checker *checker)
 			verdict.message);
 	free(verdict.message);
 	if (!status && !attempt.opened)
-		cli_note("warning: the check never opened $EADR_PMEM; is that in single quotes?");
+		notify_warning("the check never opened $EADR_PMEM; is that in single quotes?");
 	if (!checker->limit) {
 		checker->limit = MAX(ceil(SLOWDOWN * attempt.seconds), LEAST_SECONDS);
 		checker->short_limit =

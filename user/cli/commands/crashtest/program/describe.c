@@ -8,7 +8,7 @@
 #include "outcome.h"
 #include "stacks.h"
 #include "user/cli/output/result.h"
-#include "user/cli/output/shell_word.h"
+#include "user/common/process/shell_word.h"
 
 #define BELOW_MAIN "__libc_start_"
 #define MAX_LISTED 6 /* stacks, of the stores that were lost or went early */
@@ -21,7 +21,7 @@ static void add_text(struct json_object *object, const char *name, char *text)
 
 static void add_stack(struct json_object *object, const struct history *history, uint32_t stack)
 {
-	struct json_object *frames = cli_need(json_object_new_array());
+	struct json_object *frames = need_memory(json_object_new_array());
 
 	/* Through a field, which makes each valid UTF-8. */
 	for (const char *const *frame = capture_stack(history->capture, stack); *frame; frame++) {
@@ -69,8 +69,8 @@ static void list_store(struct store_list *list, const struct history *history, u
 static void add_stores(struct json_object *object, struct history *history,
 		       const struct state *state)
 {
-	struct store_list lost = { cli_need(json_object_new_array()) };
-	struct store_list early = { cli_need(json_object_new_array()) };
+	struct store_list lost = { need_memory(json_object_new_array()) };
+	struct store_list early = { need_memory(json_object_new_array()) };
 	size_t next = state->count;
 	bool adr_only = false;
 
@@ -125,7 +125,7 @@ static char *reproduce(const struct program_outcome *outcome, uint32_t point)
 	const struct machine_options *machine = &request->machine;
 	char *text = NULL;
 	size_t size;
-	FILE *out = cli_need(open_memstream(&text, &size));
+	FILE *out = need_memory(open_memstream(&text, &size));
 
 	fputs("eadr crashtest ", out);
 	put_shell_word(out, outcome->capture);
@@ -140,7 +140,7 @@ static char *reproduce(const struct program_outcome *outcome, uint32_t point)
 	for (size_t i = 0; i < machine->sets.count; i++)
 		put_option(out, "set", machine->sets.items[i]);
 	fprintf(out, "%s%s", request->nested ? " --nested" : "", request->json ? " --json" : "");
-	return cli_need(fclose(out) ? NULL : text);
+	return need_memory(fclose(out) ? NULL : text);
 }
 
 struct json_object *bug_describe(struct program_outcome *outcome, const struct bug *bug)

@@ -20,7 +20,7 @@ char *format_text(const char *format, ...)
 	va_start(args, format);
 	length = vasprintf(&text, format, args);
 	va_end(args);
-	return cli_need(length < 0 ? NULL : text);
+	return need_memory(length < 0 ? NULL : text);
 }
 
 static bool fits_in_memory(uint64_t bytes)

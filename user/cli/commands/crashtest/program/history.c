@@ -12,7 +12,7 @@ void reserve(void *items, size_t *room, size_t count, size_t size)
 {
 	while (*room < count)
 		if (!eadr_make_room(items, room, *room, size))
-			cli_need(NULL);
+			need_memory(NULL);
 }
 
 static void put_bytes(struct history *history, const struct piece *piece, bool new)

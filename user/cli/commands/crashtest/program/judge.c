@@ -4,8 +4,10 @@
 #include <string.h>
 
 #include "judge.h"
-#include "user/cli/interrupt.h"
-#include "user/cli/runs/jobs.h"
+#include "user/common/process/signals.h"
+#include "user/cli/options.h"
+#include "user/cli/output/result.h"
+#include "user/common/process/jobs.h"
 
 static const char *const fault_names[MACHINE_FAULTS] = { "wrong_bytes", "leak", "pad_reuse" };
 
@@ -23,8 +25,8 @@ static struct verdict *verdict_in(const struct eadr_entry *entry)
 /* Takes over the message. */
 static const struct verdict *remember(struct judge *judge, uint64_t digest, struct verdict verdict)
 {
-	struct eadr_entry *entry = cli_need(eadr_table_enter(&judge->verdicts, digest, 0));
-	struct verdict *kept = verdict_in(entry) ?: cli_need(calloc(1, sizeof(*kept)));
+	struct eadr_entry *entry = need_memory(eadr_table_enter(&judge->verdicts, digest, 0));
+	struct verdict *kept = verdict_in(entry) ?: need_memory(calloc(1, sizeof(*kept)));
 
 	free(kept->message);
 	*kept = verdict;
@@ -89,7 +91,7 @@ static bool remember_row(struct judge *judge, struct json_object *row)
 
 	if (!number_in(row, fault_names[FAULT_WRONG_BYTES]))
 		remember(judge, number_in(row, "digest"),
-			 (struct verdict){ message ? cli_need(strdup(message)) : NULL,
+			 (struct verdict){ message ? need_memory(strdup(message)) : NULL,
 					   number_in(row, "shape"),
 					   number_in(row, "waited_in_full") });
 	return message;
@@ -126,7 +128,7 @@ static int run_jobs(struct judge *judge, struct jobs *jobs)
 	history_seek(judge->history, 0);
 	jobs->workers = judge->jobs;
 	jobs->run = run_state;
-	status = jobs_run(jobs);
+	status = cli_status(jobs_run(jobs));
 	checker_sweep(&judge->checker);
 	return status;
 }
@@ -152,7 +154,7 @@ static int collect_until_good(void *arg, uint64_t index, int status, struct json
 
 int judge_first_good(struct judge *judge, const struct plan *plan, uint32_t *point)
 {
-	struct planned_state *states = cli_need(calloc(plan->count + 1, sizeof(*states)));
+	struct planned_state *states = need_memory(calloc(plan->count + 1, sizeof(*states)));
 	struct batch batch = { judge, states };
 	struct jobs jobs = { "states of the set-up", .in_order = true, .arg = &batch,
 			     .collect = collect_until_good };

@@ -5,7 +5,7 @@
 
 #include "bugs.h"
 #include "folder.h"
-#include "user/cli/output/progress.h"
+#include "user/common/process/notify.h"
 
 static char *message_of(const struct bug *bug, const struct recovery *recovery,
 			const struct verdict *first, const struct verdict *again)

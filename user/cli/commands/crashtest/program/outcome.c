@@ -7,7 +7,7 @@
 #include "outcome.h"
 #include "stacks.h"
 #include "user/cli/output/bug_text.h"
-#include "user/cli/output/shell_word.h"
+#include "user/common/process/shell_word.h"
 
 static void add_coverage(struct json_object *result, const struct program_outcome *outcome)
 {
@@ -47,14 +47,14 @@ static void add_command_line(struct json_object *result, char *const *argv)
 {
 	char *text = NULL;
 	size_t size;
-	FILE *out = cli_need(open_memstream(&text, &size));
+	FILE *out = need_memory(open_memstream(&text, &size));
 
 	for (char *const *word = argv; *word; word++) {
 		if (word > argv)
 			fputc(' ', out);
 		put_shell_word(out, *word);
 	}
-	result_add_string(result, "program", cli_need(fclose(out) ? NULL : text));
+	result_add_string(result, "program", need_memory(fclose(out) ? NULL : text));
 	free(text);
 }
 
@@ -93,7 +93,7 @@ static void print_bugs(struct json_object *bugs)
 
 int program_outcome_print(struct program_outcome *outcome)
 {
-	struct json_object *result = result_new(), *bugs = cli_need(json_object_new_array());
+	struct json_object *result = result_new(), *bugs = need_memory(json_object_new_array());
 	const struct capture_info *info = outcome->history.info;
 	bool json = outcome->request->json;
 	int status;

@@ -9,7 +9,7 @@
 #include <sys/param.h>
 
 #include "plan.h"
-#include "user/cli/interrupt.h"
+#include "user/common/process/signals.h"
 
 #define FIRST_VISITS 2
 #define MACHINE_SAMPLE 8
@@ -52,7 +52,7 @@ static int by_group(const void *a, const void *b)
 /* Returns how often @key was counted before. */
 static uint64_t tally(struct eadr_table *table, uint64_t key)
 {
-	struct eadr_entry *entry = cli_need(eadr_table_enter(table, key, 0));
+	struct eadr_entry *entry = need_memory(eadr_table_enter(table, key, 0));
 
 	return entry->value++;
 }
@@ -98,7 +98,7 @@ static void list_candidates(struct planner *planner, struct candidate *list)
 static void rank_points(struct planner *planner)
 {
 	size_t size = (size_t)planner->history->last_point + 1;
-	struct candidate *list = cli_need(calloc(size, sizeof(*list)));
+	struct candidate *list = need_memory(calloc(size, sizeof(*list)));
 	uint32_t stack = 0, round = 0;
 
 	list_candidates(planner, list);
@@ -113,7 +113,7 @@ static void rank_points(struct planner *planner)
 		planner->first_visits += item->group < FIRST_VISITS;
 	}
 	qsort(list, planner->candidates, sizeof(*list), by_group);
-	planner->ranks = cli_need(calloc(size, sizeof(*planner->ranks)));
+	planner->ranks = need_memory(calloc(size, sizeof(*planner->ranks)));
 	memset(planner->ranks, 0xff, size * sizeof(*planner->ranks));
 	for (uint32_t i = 0; i < planner->candidates; i++)
 		planner->ranks[list[i].point] = i;

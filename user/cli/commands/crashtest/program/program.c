@@ -6,7 +6,7 @@
 
 #include "folder.h"
 #include "outcome.h"
-#include "user/cli/interrupt.h"
+#include "user/common/process/signals.h"
 
 #define LONGEST_TIMEOUT 1e6
 #define EADR_PATH_FENCES 8 /* for each flush; PMDK makes a few even on that path */
@@ -160,7 +160,7 @@ static int read_run(struct program_outcome *outcome, struct capture *capture)
 		return cli_error("there is no point %" PRIu64 ": the run has %" PRIu32,
 				 outcome->request->at, history->last_point);
 	if (!history->last_piece)
-		cli_note("warning: the program changed no byte of its files");
+		notify_warning("the program changed no byte of its files");
 	return STATUS_OK;
 }
 

@@ -5,7 +5,7 @@
 #include <sys/param.h>
 
 #include "rules.h"
-#include "user/cli/output/progress.h"
+#include "user/common/process/notify.h"
 
 #define PAGE_LINES (PAGE_BYTES / EADR_LINE_SIZE)
 #define WIDEST_STORE 32 /* anything longer is a string instruction, which can be cut */
@@ -50,8 +50,8 @@ static uint64_t add_page(struct reader *reader, uint64_t offset)
 	struct history *history = reader->history;
 	size_t number = history->page_count++, count = number + 1;
 
-	cli_need(eadr_table_enter(&reader->page_numbers, page_key(reader->event->file, offset),
-				  number));
+	need_memory(eadr_table_enter(&reader->page_numbers, page_key(reader->event->file, offset),
+				     number));
 	reserve(&history->pages, &reader->room.pages, count, sizeof(*history->pages));
 	reserve(&history->image, &reader->room.image, count, PAGE_BYTES);
 	reserve(&history->newest, &reader->room.newest, count, PAGE_LINES * sizeof(uint32_t));
@@ -331,7 +331,7 @@ static void finish(struct reader *reader)
 	struct history *history = reader->history;
 
 	add_point(reader, POINT_END);
-	history->pages_in_order = cli_need(calloc(history->page_count + 1, sizeof(uint32_t)));
+	history->pages_in_order = need_memory(calloc(history->page_count + 1, sizeof(uint32_t)));
 	for (uint32_t i = 0; i < history->page_count; i++)
 		history->pages_in_order[i] = i;
 	qsort_r(history->pages_in_order, history->page_count, sizeof(uint32_t), by_place,

@@ -11,7 +11,7 @@
 
 #include "folder.h"
 #include "recovery.h"
-#include "user/cli/interrupt.h"
+#include "user/common/process/signals.h"
 #include "user/common/audit.h"
 
 #define BATCH 768
@@ -147,7 +147,7 @@ int recover_state(const struct state *state, struct history *history,
 	uint64_t size = recovery_size(history);
 	int err;
 
-	*recovery = (struct recovery){ cli_need(malloc(size)) };
+	*recovery = (struct recovery){ need_memory(malloc(size)) };
 	err = eadr_open_temporary(size, options->config, &passage.region);
 	if (err)
 		return cli_check(err);

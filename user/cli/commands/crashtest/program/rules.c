@@ -53,7 +53,7 @@ bool rules_rewrite_matters(const struct rules *rules, const struct piece *piece)
 static void await_fence(struct rules *rules, uint32_t thread, struct completion completion)
 {
 	struct eadr_entry *number =
-		cli_need(eadr_table_enter(&rules->thread_numbers, thread, rules->thread_count));
+		need_memory(eadr_table_enter(&rules->thread_numbers, thread, rules->thread_count));
 	struct unfenced *unfenced;
 
 	if (number->value == rules->thread_count) {

@@ -34,7 +34,7 @@ static void mark_pool_creation(struct history *history, struct set_up *set_up)
 	for (uint32_t i = 1; i < history->last_point; i++) {
 		struct point *point = &history->points[i];
 		size_t known = stacks.count;
-		struct eadr_entry *stack = cli_need(eadr_table_enter(&stacks, point->stack, 0));
+		struct eadr_entry *stack = need_memory(eadr_table_enter(&stacks, point->stack, 0));
 
 		if (stacks.count > known) {
 			const char *function = stack_creator(history, point->stack);

@@ -35,7 +35,8 @@ static char *put_byte(char *out, unsigned char byte)
 static char *speech_text(const struct speech *speech)
 {
 	uint64_t rest = MAX(speech->length, 2 * SPEECH_PART) - SPEECH_PART;
-	char *text = cli_need(malloc(2 * SPEECH_PART * strlen("\\xff") + sizeof(GAP))), *out = text;
+	char *text = need_memory(malloc(2 * SPEECH_PART * strlen("\\xff") + sizeof(GAP))),
+	     *out = text;
 
 	for (uint64_t i = 0; i < MIN(speech->length, SPEECH_PART); i++)
 		out = put_byte(out, speech->head[i]);

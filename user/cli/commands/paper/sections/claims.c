@@ -218,7 +218,7 @@ static void add_space_and_recovery(struct table *table)
 
 void write_claims(struct page *page, const struct study *study)
 {
-	struct table table = { page, study, cli_need(json_object_new_array()) };
+	struct table table = { page, study, need_memory(json_object_new_array()) };
 
 	page_table(page, "Claim|Published|Ours|Ours, real program|Our band|Holds at our defaults?");
 	for (size_t i = 0; i < ARRAY_SIZE(published_ranges); i++)

@@ -59,7 +59,7 @@ int config_scale(struct eadr_config *config, const char *key, uint64_t times, ui
 
 static int set_words(struct eadr_config *config, const char *words)
 {
-	char *copy = cli_need(strdup(words ?: "")), *rest = copy;
+	char *copy = need_memory(strdup(words ?: "")), *rest = copy;
 	int err = 0;
 
 	while (!err && rest && *rest) {

@@ -36,8 +36,8 @@ static void keep(struct recording *recording, const struct capture_event *event)
 {
 	if (recording->count == recording->room) {
 		recording->room = 2 * recording->room + 4096;
-		recording->events = cli_need(reallocarray(recording->events, recording->room,
-							  sizeof(*recording->events)));
+		recording->events = need_memory(reallocarray(recording->events, recording->room,
+							     sizeof(*recording->events)));
 	}
 	recording->events[recording->count++] =
 		(struct recorded){ event->offset, event->instructions, event->length, event->kind,

@@ -3,7 +3,9 @@
 
 #include "batch.h"
 #include "study.h"
-#include "user/cli/runs/jobs.h"
+#include "user/cli/options.h"
+#include "user/cli/output/result.h"
+#include "user/common/process/jobs.h"
 
 /* A job is one workload at all the points of one shape. */
 struct schedule {
@@ -26,7 +28,7 @@ static void plan_once(struct study *study, struct point point, enum sheet sheet)
 
 	if (!entry) {
 		study->entries =
-			cli_need(reallocarray(study->entries, study->count + 1, sizeof(*entry)));
+			need_memory(reallocarray(study->entries, study->count + 1, sizeof(*entry)));
 		entry = &study->entries[study->count++];
 		*entry = (struct entry){ .point = point };
 	}
@@ -56,7 +58,7 @@ static int compare_shapes(const void *left, const void *right)
 static void list_shapes(struct schedule *schedule)
 {
 	const struct study *study = schedule->study;
-	struct point *shapes = cli_need(calloc(study->count, sizeof(*shapes)));
+	struct point *shapes = need_memory(calloc(study->count, sizeof(*shapes)));
 
 	for (size_t i = 0; i < study->count; i++)
 		shapes[i] = study->entries[i].point;
@@ -81,7 +83,7 @@ static bool is_in_job(const struct schedule *schedule, uint64_t job, size_t entr
 
 static int run_job(void *arg, uint64_t job, struct json_object *result)
 {
-	struct json_object *rows = cli_need(json_object_new_array());
+	struct json_object *rows = need_memory(json_object_new_array());
 	const struct schedule *schedule = arg;
 	const struct study *study = schedule->study;
 	int status = STATUS_OK;
@@ -129,7 +131,7 @@ int study_run(struct study *study, uint64_t workers)
 
 	list_shapes(&schedule);
 	jobs.count = schedule.count * WORKLOADS;
-	status = jobs_run(&jobs);
+	status = cli_status(jobs_run(&jobs));
 	free(schedule.shapes);
 	return status;
 }
@@ -143,7 +145,7 @@ struct json_object *study_row(const struct study *study, struct point point, uns
 
 struct json_object *study_sheet(const struct study *study, enum sheet sheet)
 {
-	struct json_object *rows = cli_need(json_object_new_array());
+	struct json_object *rows = need_memory(json_object_new_array());
 
 	for (size_t i = 0; i < study->count * WORKLOADS; i++) {
 		const struct entry *entry = &study->entries[i / WORKLOADS];

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
 /* Puts off death by SIGINT, SIGTERM or SIGHUP while there is something to tidy up. */
-#ifndef EADR_CLI_INTERRUPT_H
-#define EADR_CLI_INTERRUPT_H
+#ifndef EADR_PROCESS_SIGNALS_H
+#define EADR_PROCESS_SIGNALS_H
 
 #include "user/common/interrupt.h"
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
 /* Output files, which never replace an image, a key or one of the command's inputs. */
-#ifndef EADR_CLI_OUTFILE_H
-#define EADR_CLI_OUTFILE_H
+#ifndef EADR_PROCESS_OUTFILE_H
+#define EADR_PROCESS_OUTFILE_H
 
 #include <stdio.h>
 

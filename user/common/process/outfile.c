@@ -1,12 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include <errno.h>
 #include <fcntl.h>
+#include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
+#include <libeadr.h>
 
-#include "user/cli/cli.h"
+#include "notify.h"
 #include "outfile.h"
 #include "user/common/error.h"
 
@@ -33,7 +35,7 @@ void outfile_protect(const char *path, const char *what)
 		return;
 	if (!S_ISREG(st.st_mode) || guarded_as(&st))
 		return;
-	guarded = cli_need(reallocarray(guarded, guarded_count + 1, sizeof(*guarded)));
+	guarded = need_memory(reallocarray(guarded, guarded_count + 1, sizeof(*guarded)));
 	guarded[guarded_count++] = (struct guarded){ st.st_dev, st.st_ino, what };
 }
 
@@ -57,7 +59,7 @@ static bool is_beside_image(const char *path, const char *ending)
 
 	if (!suffix || strcmp(suffix, ending))
 		return false;
-	image = cli_need(strndup(path, suffix - path));
+	image = need_memory(strndup(path, suffix - path));
 	found = is_image(image);
 	free(image);
 	return found;

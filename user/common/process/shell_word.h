@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
-#ifndef EADR_CLI_SHELL_WORD_H
-#define EADR_CLI_SHELL_WORD_H
+#ifndef EADR_PROCESS_SHELL_WORD_H
+#define EADR_PROCESS_SHELL_WORD_H
 
 #include <stdio.h>
 

@@ -176,7 +176,7 @@ static int play(struct run *run)
 	result_add_bool(run->result, "power_failed", failed);
 	result_add_u64(run->result, "program_status", info->program_status);
 	result_add_u64(run->result, "mismatched_bytes", mismatched);
-	if (run->request->json && result_add_machine(run->result, run->target.region))
+	if (run->request->json && cli_check(result_add_machine(run->result, run->target.region)))
 		return STATUS_REFUSED;
 	return mismatched ? STATUS_FAULT : status;
 }

@@ -72,7 +72,7 @@ static int run_replay(int argc, char **argv)
 	status = status ?: open_target(&target, path, &options, &files, &machine);
 	status = status ?: replay(text, &options, target.region, result);
 	if (!status && json)
-		status = result_add_machine(result, target.region);
+		status = cli_check(result_add_machine(result, target.region));
 	status = target_close(&target, status);
 	eadr_text_close(text);
 	if (status != STATUS_REFUSED)

@@ -77,7 +77,7 @@ static int run_run(int argc, char **argv)
 		status = workload_run_scratch(&request.workload, target.region, result);
 	progress_end();
 	if (!status && request.json)
-		status = result_add_machine(result, target.region);
+		status = cli_check(result_add_machine(result, target.region));
 	status = target_close(&target, status);
 	if (status != STATUS_REFUSED)
 		return worse_status(status, result_print(result, request.json));

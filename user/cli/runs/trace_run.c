@@ -229,7 +229,7 @@ int result_add_trace(struct json_object *result, const struct trace_summary *sum
 	result_add_u64(result, "pages", summary->pages);
 	if (summary->playback)
 		return playback_add_stats(summary->playback, index, result);
-	return result_add_stats(result, summary->regions[index]);
+	return cli_check(result_add_stats(result, summary->regions[index]));
 }
 
 void trace_summary_free(struct trace_summary *summary)

@@ -88,7 +88,7 @@ static int run_in_region(const struct trial *trial, struct json_object *row)
 		status = replay(trial, target.region, row);
 	else
 		status = workload_run_scratch(&trial->workload, target.region, row);
-	status = status ?: result_add_machine(row, target.region);
+	status = status ?: cli_check(result_add_machine(row, target.region));
 	return target_close(&target, status);
 }
 

@@ -117,7 +117,7 @@ static int measure(const struct workload_options *options, const struct workload
 		return err == -EBADMSG ? STATUS_FAULT : STATUS_REFUSED;
 	}
 	result_add_workload(result, options);
-	return result_add_stats(result, region);
+	return cli_check(result_add_stats(result, region));
 }
 
 int workload_run_in(const struct workload_options *options, struct eadr_region *region,

@@ -56,7 +56,7 @@ static int update_power_stats(struct eadr_region *region, struct json_object *ro
 {
 	struct json_object *after = result_new();
 	struct json_object_iter field;
-	int status = result_add_stats(after, region);
+	int status = cli_check(result_add_stats(after, region));
 
 	json_object_object_foreachC(after, field)
 		if (!strncmp(field.key, "drain", 5) || !strncmp(field.key, "recovery", 8))
@@ -72,7 +72,7 @@ int comparison_crash(const struct contender *contender, struct eadr_region *regi
 
 	if (err && err != -ENODATA)
 		return cli_check(err);
-	if (update_power_stats(region, row) || result_add_machine(row, region))
+	if (update_power_stats(region, row) || cli_check(result_add_machine(row, region)))
 		return STATUS_REFUSED;
 	result_add_double(row, "drain_mj", row_number(row, "drain_pj") / PJ_PER_MJ);
 	result_add_double(row, "recovery_ms",

@@ -144,7 +144,7 @@ static int print_stats(struct target *target)
 {
 	struct json_object *result = result_new();
 
-	if (!result_add_stats(result, target->region))
+	if (!cli_check(result_add_stats(result, target->region)))
 		return result_print(result, true);
 	json_object_put(result);
 	return STATUS_REFUSED;

@@ -52,8 +52,8 @@ int drains_observe(struct json_object *rows)
 		status = point_config(drainers[i % DRAINERS], 1, &config);
 		status = status ?: target_open_temporary(&target, REGION_BYTES, config, &fixed);
 		status = status ?: fill_and_fail(target.region, patterns[i / DRAINERS].stride);
-		status = status ?: result_add_stats(row, target.region);
-		status = status ?: result_add_machine(row, target.region);
+		status = status ?: cli_check(result_add_stats(row, target.region));
+		status = status ?: cli_check(result_add_machine(row, target.region));
 		eadr_config_free(config);
 		status = target_close(&target, status);
 	}

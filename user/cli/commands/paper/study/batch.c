@@ -98,7 +98,7 @@ int batch_run(struct batch *batch, struct point point, struct json_object *row)
 		status = run_program(batch, config, target.region, row);
 	else if (!status)
 		status = workload_run_scratch(&batch->options, target.region, row);
-	status = status ?: result_add_machine(row, target.region);
+	status = status ?: cli_check(result_add_machine(row, target.region));
 	status = status ?: add_cost(row, config);
 	if (!status && ends_in_failure(point))
 		status = add_drain(row, target.region, batch->options.name);

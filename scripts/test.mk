@@ -4,7 +4,7 @@
 
 RESULTS ?= $(O)/results
 LINTERS := checkpatch-user checkpatch-tests checkpatch-kernel sparse cppcheck shellcheck clang-format \
-	layers
+	layers assertions
 STAGES ?= guest vm user sanitize fuzz lint
 PARALLEL = $(if $(findstring jobserver,$(MAKEFLAGS)),,-j$(shell nproc))
 

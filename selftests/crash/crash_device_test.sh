@@ -49,7 +49,8 @@ a_device_survives_a_failure_in_mid_run() {
 	refused 'transactions had been committed' eadr run hash "$device" --items 50
 	committed=$(sed 's/.*; \([0-9]*\) transactions.*/\1/' err)
 	run 0 eadr verify hash "$device" --json
-	[ $(($(json transactions) - committed)) -le 1 ] && [ "$(json transactions)" -ge "$committed" ]
+	[ $(($(json transactions) - committed)) -le 1 ]
+	[ "$(json transactions)" -ge "$committed" ]
 }
 
 tap_case a_device_survives_a_failure_in_mid_run

@@ -86,7 +86,8 @@ a_chip_file_is_not_written_over() {
 	refused 'chip file' eadr io image --chip-file trusted -c 'get 0 1 trusted'
 	refused_intact trusted 'force' tiny other --set integrity=bmt --chip-file trusted
 	refused_intact image.key 'not a chip' tiny other --set integrity=bmt --chip-file image.key --force
-	[ ! -e other ] && [ ! -e other.key ]
+	[ ! -e other ]
+	[ ! -e other.key ]
 	tiny other --set integrity=bmt
 	refused_intact other.chip 'chip file' eadr io image --chip-file trusted -c 'get 0 1 other.chip'
 	tiny other --force

@@ -28,6 +28,10 @@ tap_case() {
 		"$@"
 	) >"$tap_dir/log" 2>&1 </dev/null
 	tap_result=$?
+	if [ -e "$tap_dir/failed" ]; then
+		tap_result=1
+		rm -f "$tap_dir/failed" "$tap_dir/skip"
+	fi
 	if [ $tap_result = 0 ]; then
 		echo "ok $tap_count $*"
 	elif [ -e "$tap_dir/skip" ]; then
@@ -50,8 +54,14 @@ tap_show() {
 	tail -n 25 "$1" | cat -v | cut -c 1-300
 }
 
-fail() {
+# mark_failed MESSAGE: the case goes on, but fails in the end. This also works inside $(...).
+mark_failed() {
 	printf '%s\n' "$*" >&2
+	: >"$tap_dir/failed"
+}
+
+fail() {
+	mark_failed "$@"
 	exit 1
 }
 
@@ -107,5 +117,5 @@ assert_no_grep() {
 # json FIELD [FILE]: a number, boolean or plain string from one line of JSON, by default in out.
 json() {
 	sed -n "s/.*\"$1\": *\"\{0,1\}\([^,\"} ]*\).*/\1/p" "${2:-out}" | grep . ||
-		fail "no field $1 in ${2:-out}"
+		{ mark_failed "no field $1 in ${2:-out}" && return 1; }
 }

@@ -1,6 +1,7 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0-only OR MIT
 # make test must count every way in which a job can go wrong.
+# shellcheck disable=SC2016 # these tests write scripts
 . "$(dirname "$0")/../lib/tap.sh"
 
 scripts=$(dirname "$SELFTESTS")/scripts
@@ -9,7 +10,6 @@ scripts=$(dirname "$SELFTESTS")/scripts
 job() {
 	log=$1 status=$2
 	shift 2
-	# shellcheck disable=SC2016
 	"$scripts/test-job" "$log" sh -c 'printf "%s\n" "$@"; exit "$0"' "$status" \
 		'# selftest: a_test.c' "$@" "# selftest: a_test.c: exit $status"
 }
@@ -46,13 +46,43 @@ a_shell_case_stops_at_its_first_error() {
 	cat >inner <<-END
 		. "$SELFTESTS/lib/tap.sh"
 		early() { false; true; }
+		both_missing() { : >out; assert_eq "\$(json a)" "\$(json b)"; }
+		in_a_pipe() { fail here | cat; }
 		tap_case early
+		tap_case both_missing
+		tap_case in_a_pipe
+		tap_case true
 		tap_case assert_eq 1 2
 		tap_case run 1 true
 		tap_done
 	END
 	run 1 sh inner
-	assert_eq 3 "$(grep -c '^not ok' out)"
+	assert_eq 5 "$(grep -c '^not ok' out)"
+	assert_grep '^ok 4 true' out
+}
+
+assertions_that_cannot_fail_are_found() {
+	mkdir lib
+	echo 'expect() { [ -e "$1" ] || fail missing; }' >lib/shared.sh
+	cat >good.sh <<-'END'
+		if [ -e a ] && [ -e b ]; then :; fi
+		[ -e a ] && [ -e b ] || fail either
+		[ -e a ] && continue
+		expect "$(eadr run fail)"
+	END
+	run 0 "$scripts/check-assertions" lib/shared.sh good.sh
+	cat >bad.sh <<-'END'
+		[ -e a ] && [ -e b ]
+		for name in a; do
+			grep -q a b &&
+				expect c
+		done
+		echo "$(cat a || fail unreadable)"
+		indirect() { expect a; }
+		diff a <(indirect)
+	END
+	run 1 "$scripts/check-assertions" lib/shared.sh bad.sh
+	assert_eq '1 3 6 8' "$(cut -d: -f2 out | xargs)"
 }
 
 another_distribution_gets_a_list() {
@@ -80,7 +110,6 @@ an_include_that_breaks_the_table_is_found() {
 	echo '#include "../top/t.h"' >middle/m.c
 	run 1 "$scripts/check-layers" table.md middle/m.c
 	assert_grep '^middle/m.c:1: middle/ may not use top/t.h' out
-	# shellcheck disable=SC2016
 	sed -i '$s/| |$/| `top\/` |/' table.md
 	run 1 "$scripts/check-layers" table.md top/t.h
 	assert_grep 'not a row below' out
@@ -90,6 +119,7 @@ tap_case cases_are_counted
 tap_case a_skip_counts_only_if_the_case_ran_nowhere
 tap_case silent_faults_are_failures
 tap_case a_shell_case_stops_at_its_first_error
+tap_case assertions_that_cannot_fail_are_found
 tap_case another_distribution_gets_a_list
 tap_case an_include_that_breaks_the_table_is_found
 tap_done

@@ -13,19 +13,18 @@ WRONG_UNDER_ADR='across_lines announced_unflushed another_thread_fences by_lfenc
 	clflush_elsewhere evicted_early flushed_too_soon msync_elsewhere not_fenced not_flushed
 	written_only'
 
-# blamed MODEL: the ways of publishing that some state shows to be wrong. The others are right.
-blamed() {
+# blames MODEL WAYS: some state shows each of those ways of publishing to be wrong, and no other.
+blames() {
 	rm -f blamed
 	run 0 eadr crashtest run --preset tiny --model "$1" --check 'survival blame $EADR_PMEM >>blamed'
-	sort -u blamed | xargs
+	assert_eq "$(echo "$2" | xargs -n 1 | sort | xargs)" "$(sort -u blamed | xargs)"
 }
 
 each_rule_gives_the_right_verdict() {
 	need_programs
 	run 0 eadr crashtest --pmem file --record run --check true --at 1 -- survival each file
-	assert_eq "$(echo "$WRONG_ALWAYS" | xargs)" "$(blamed write-only)"
-	assert_eq "$(echo "$WRONG_ALWAYS $WRONG_UNDER_ADR" | xargs -n 1 | sort | xargs)" \
-		"$(blamed adr)"
+	blames write-only "$WRONG_ALWAYS"
+	blames adr "$WRONG_ALWAYS $WRONG_UNDER_ADR"
 }
 
 # correct_libpmemobj_passes CASE COUNT POINTS

@@ -92,7 +92,8 @@ output_stops_with_the_power() {
 	# shellcheck disable=SC2016
 	captured 0 --fail-at 30 --stdout said -- sh -c 'for i in $(seq 99); do echo $i >>pm; echo $i; done'
 	assert_eq 'true 1 137' "$(fields power_failed drains program_status)"
-	[ -s said ] && [ "$(wc -l <said)" -lt 30 ]
+	[ -s said ]
+	[ "$(wc -l <said)" -lt 30 ]
 	head -c "$(wc -c <said)" pm | cmp - said
 	captured 0 --fail-at 1G -- instructions pm counts
 	assert_grep 'the power did not fail' err

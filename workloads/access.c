@@ -79,7 +79,7 @@ static inline __attribute__((always_inline)) void access_range(struct tx *tx,
 		access_lines(tx, purpose, code, range, data);
 }
 
-/* Over a head start, the region holds only the difference from it. */
+/* Over a warm start, the region holds only the difference from it. */
 static void apply_start(const struct tx *tx, uint64_t offset, char *to, const char *from,
 			uint64_t length)
 {

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include <errno.h>
 #include <inttypes.h>
-#include <stdarg.h>
-#include <stdio.h>
 #include <string.h>
 
 #include "tx.h"
@@ -16,16 +14,6 @@ static const struct structure *const structures[] = {
 const char *workload_name(unsigned int index)
 {
 	return index < sizeof(structures) / sizeof(*structures) ? structures[index]->name : NULL;
-}
-
-int workload_fail(char message[WORKLOAD_MESSAGE_SIZE], int code, const char *format, ...)
-{
-	va_list args;
-
-	va_start(args, format);
-	vsnprintf(message, WORKLOAD_MESSAGE_SIZE, format, args);
-	va_end(args);
-	return code;
 }
 
 static int check_range(const char *option, uint64_t value, uint64_t min, uint64_t max,

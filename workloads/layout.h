@@ -12,7 +12,7 @@
 /* The values of header.state: "eadr-wl0" and "eadr-wl1". */
 #define HEADER_BUILDING 0x306c772d72646165ULL
 #define HEADER_BUILT 0x316c772d72646165ULL
-/* "eadr-wl2": a head start, which no region ever holds. */
+/* "eadr-wl2": a warm start, which no region ever holds. */
 #define HEADER_BEGUN 0x326c772d72646165ULL
 
 struct header {
@@ -87,7 +87,7 @@ struct tx;
 struct structure {
 	const char *name;
 	void (*needs)(const struct workload_options *options, struct needs *needs);
-	/* One step of set-up: adds an item, with no log. */
+	/* One step of initialization: adds an item, with no log. */
 	void (*add)(struct tx *tx);
 	/* The body of one transaction. */
 	void (*operate)(struct tx *tx);

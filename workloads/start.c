@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-/* A head start: most of a large set-up, done once and at the speed of this computer's memory. */
+/* A warm start: most of a large initialization, done once and in ordinary memory. */
 #include <errno.h>
 #include <inttypes.h>
 #include <sys/mman.h>
@@ -32,7 +32,7 @@ int workload_start_make(struct workload *workload, const struct workload_warm_up
 	bytes = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
 	if (bytes == MAP_FAILED)
 		return workload_fail(workload->message, -ENOMEM,
-				     "out of memory: set-up needs %" PRIu64 " bytes", size);
+				     "out of memory: initialization needs %" PRIu64 " bytes", size);
 	madvise(bytes, size, MADV_HUGEPAGE);
 	*start = (struct workload_start){ bytes, size };
 	layout_begun_header(options, (struct header *)bytes);

@@ -5,7 +5,7 @@
 
 #include "tx.h"
 
-/* Set-up is a withdrawal of the header, a build on each thread, and its publication. */
+/* Initialization is a withdrawal of the header, a build on each thread, and its publication. */
 void step_withdraw(struct tx *tx);
 void step_build(struct tx *tx);
 void step_publish(struct tx *tx);

@@ -47,7 +47,7 @@ enum workload_purpose {
 	WORKLOAD_HEADER, /* the first line of the region */
 };
 
-/* The first part of a set-up, done in this process's memory. */
+/* The first part of an initialization, done in this process's memory. */
 struct workload_start {
 	char *bytes;
 	uint64_t size;
@@ -56,11 +56,11 @@ struct workload_start {
 struct workload {
 	struct workload_options options;
 	/*
-	 * If set, set-up goes on from there. The region must be all zeros, and comes to hold only
+	 * If set, initialization goes on from there. The region must be all zeros, and comes to hold only
 	 * the XOR of the structure with the start, so it is of no use but for its statistics.
 	 */
 	const struct workload_start *start;
-	/* If set, it is called in place of eadr_submit(), for each operation of set-up and run. */
+	/* If set, it is called in place of eadr_submit(), for each operation of initialization and run. */
 	int (*submit)(struct workload *workload, struct eadr_region *region,
 		      const struct eadr_op *op, enum workload_purpose purpose);
 	/* If set, it is called every so many transactions. */
@@ -86,7 +86,7 @@ int workload_run(struct workload *workload, struct eadr_region *region);
 /* Builds, resets the statistics, and runs. */
 int workload_measure(struct workload *workload, struct eadr_region *region);
 
-/* What the region sees of a set-up that has a head start, for all threads together. */
+/* What the region sees of an initialization that has a warm start, for all threads together. */
 struct workload_warm_up {
 	/* The last items, as many as take neither more accesses to lines nor more bytes. */
 	uint64_t accesses;
@@ -95,13 +95,13 @@ struct workload_warm_up {
 	uint64_t reach;
 };
 
-/* Does the rest of set-up. Any number of workloads with the same options can go on from it. */
+/* Does the rest of initialization. Any number of workloads with the same options can go on from it. */
 int workload_start_make(struct workload *workload, const struct workload_warm_up *warm_up,
 			struct workload_start *start);
 void workload_start_free(struct workload_start *start);
 
 struct workload_verdict {
-	bool built; /* if not, set-up was cut short and there was nothing to check */
+	bool built; /* if not, initialization was cut short and there was nothing to check */
 	struct workload_options options; /* as found in the region; ops is 0 */
 	uint64_t committed[WORKLOAD_MAX_THREADS];
 	uint64_t transactions; /* these three are sums over the threads */
@@ -113,7 +113,7 @@ struct workload_verdict {
 
 /*
  * Rolls back unfinished transactions, then checks structure and contents, in time
- * proportional to the items. It is safe on any bytes, and can be cut and repeated.
+ * proportional to the items. It accepts any bytes, and can be cut and repeated.
  *
  *   EBADMSG  the check found a fault
  *   ENOENT   the region does not hold the workload @name

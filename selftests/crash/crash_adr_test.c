@@ -185,7 +185,7 @@ TEST_F(adr, the_checks_own_lines_can_be_evicted_early)
 	EXPECT_EQ(0, CRASHTEST(test));
 	test.flags = EADR_CRASHTEST_NESTED;
 	EXPECT_EQ(-EBADMSG, CRASHTEST(test));
-	EXPECT_SAYS("with the check cut after 0 of its fences: no record");
+	EXPECT_SAYS("with the checker cut after 0 of its fences: no record");
 	program.check = "a1 A| c1 C|";
 	EXPECT_EQ(0, CRASHTEST(test));
 }

@@ -1,52 +1,52 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-/* What the explorer judges by: the mirror, its table, and the keyless audit. */
+/* What the explorer judges by: the reference model, its table, and the keyless audit. */
 #include "lib/harness.h"
 #include "user/common/audit.h"
-#include "user/lib/crash/mirror.h"
+#include "user/lib/explore/reference_model.h"
 
-FIXTURE(mirror)
+FIXTURE(reference)
 {
 	struct eadr_region *region; /* stands for what a recovery gave back */
-	struct eadr_mirror *mirror;
+	struct eadr_reference *reference;
 };
 
-FIXTURE_SETUP(mirror)
+FIXTURE_SETUP(reference)
 {
 	struct eadr_config *config;
 
 	ASSERT_OK(test_config("tiny", &config) ?: eadr_open_temporary(8192, config, &self->region));
 	eadr_config_free(config);
-	self->mirror = calloc(1, sizeof(*self->mirror));
+	self->reference = calloc(1, sizeof(*self->reference));
 }
 
-FIXTURE_TEARDOWN(mirror)
+FIXTURE_TEARDOWN(reference)
 {
-	eadr_mirror_free(self->mirror);
-	free(self->mirror);
+	eadr_reference_free(self->reference);
+	free(self->reference);
 	eadr_close(self->region);
 }
 
 #define STORE(core, offset, text) \
 	(&(struct eadr_op){ EADR_STORE, core, 0, offset, strlen(text), text })
 
-static int complete(FIXTURE_DATA(mirror) * self, const struct eadr_op *op)
+static int complete(FIXTURE_DATA(reference) * self, const struct eadr_op *op)
 {
-	int err = eadr_op_stores(op) ? eadr_mirror_begin(self->mirror, self->region, op) : 0;
+	int err = eadr_op_stores(op) ? eadr_reference_begin(self->reference, self->region, op) : 0;
 
-	return err ?: eadr_mirror_apply(self->mirror, op);
+	return err ?: eadr_reference_apply(self->reference, op);
 }
 
-static bool accepts(FIXTURE_DATA(mirror) * self, u64 offset, const char *text)
+static bool accepts(FIXTURE_DATA(reference) * self, u64 offset, const char *text)
 {
 	return !eadr_store(self->region, offset, text, strlen(text)) &&
-	       !eadr_mirror_compare(self->mirror, self->region,
-				    self->mirror->lossy ? EADR_MIRROR_LOST : 0);
+	       !eadr_reference_compare(self->reference, self->region,
+				    self->reference->lossy ? EADR_REFERENCE_LOST : 0);
 }
 
-TEST_F(mirror, a_cut_store_must_be_a_prefix_of_whole_words)
+TEST_F(reference, a_cut_store_must_be_a_prefix_of_whole_words)
 {
 	ASSERT_OK(complete(self, STORE(0, 4092, "oooooooooooooooooo")));
-	ASSERT_OK(eadr_mirror_begin(self->mirror, self->region,
+	ASSERT_OK(eadr_reference_begin(self->reference, self->region,
 				    STORE(0, 4092, "NNNNNNNNNNNNNNNNNN")));
 	EXPECT_TRUE(accepts(self, 4092, "oooooooooooooooooo"));
 	EXPECT_TRUE(accepts(self, 4092, "NNNNoooooooooooooo"));
@@ -59,9 +59,9 @@ TEST_F(mirror, a_cut_store_must_be_a_prefix_of_whole_words)
 	EXPECT_FALSE(accepts(self, 8191, "?"));
 }
 
-TEST_F(mirror, under_adr_only_a_flush_and_its_cores_fence_retire_a_value)
+TEST_F(reference, under_adr_only_a_flush_and_its_cores_fence_retire_a_value)
 {
-	self->mirror->lossy = true;
+	self->reference->lossy = true;
 	ASSERT_OK(complete(self, STORE(0, 0, "11111111")));
 	ASSERT_OK(complete(self, STORE(0, 0, "22222222")));
 	ASSERT_OK(complete(self, &(struct eadr_op){ EADR_FLUSH, 0, 0, 0, 1 }));
@@ -76,9 +76,9 @@ TEST_F(mirror, under_adr_only_a_flush_and_its_cores_fence_retire_a_value)
 	EXPECT_FALSE(accepts(self, 0, "33332222"));
 }
 
-TEST_F(mirror, under_adr_the_stores_to_one_line_survive_in_order)
+TEST_F(reference, under_adr_the_stores_to_one_line_survive_in_order)
 {
-	self->mirror->lossy = true;
+	self->reference->lossy = true;
 	ASSERT_OK(complete(self, STORE(0, 0, "oooooooooooooooooooooooo")));
 	ASSERT_OK(complete(self, STORE(0, 16, "11111111")));
 	ASSERT_OK(complete(self, STORE(1, 0, "2222222233333333")));
@@ -88,14 +88,14 @@ TEST_F(mirror, under_adr_the_stores_to_one_line_survive_in_order)
 	EXPECT_FALSE(accepts(self, 0, "oooooooo3333333311111111"));
 }
 
-TEST_F(mirror, a_load_must_find_what_was_last_stored)
+TEST_F(reference, a_load_must_find_what_was_last_stored)
 {
 	struct eadr_op load = { EADR_LOAD, 1, 0, 4090, 12, "abcdefghijkl" };
 
 	ASSERT_OK(complete(self, STORE(0, 4090, "abcdefghijkl")));
-	EXPECT_EQ(0, eadr_mirror_check_load(self->mirror, &load));
+	EXPECT_EQ(0, eadr_reference_check_load(self->reference, &load));
 	ASSERT_OK(complete(self, STORE(0, 4100, "K")));
-	EXPECT_EQ(-EBADMSG, eadr_mirror_check_load(self->mirror, &load));
+	EXPECT_EQ(-EBADMSG, eadr_reference_check_load(self->reference, &load));
 	EXPECT_NE(NULL, strstr(eadr_errmsg(), "found 6b at 0x1004, and not 4b"));
 }
 

@@ -46,7 +46,7 @@ a_fault_is_reproduced_and_kept() {
 	run 1 eadr crashtest --script "it's a script" --scheme cme --model write-only --preset tiny \
 		--set dilemma=drop --at=4
 	fault=$(line fault)
-	assert_grep "s a script:4: point 4, in a store of 16 bytes at 0x40 on core 0: .*second failure" out
+	assert_grep "s a script:4: crash point 4, in a store of 16 bytes at 0x40 on core 0: .*second failure" out
 	run 1 eval "$(line reproduce)"
 	assert_eq "$fault" "$(line fault)"
 	image=$(line image)
@@ -147,7 +147,7 @@ each_distinct_fault_is_one_bug() {
 		--set dilemma=drop --json
 	assert_eq 5 "$(json failures)"
 	assert_grep '"bugs":\[\{[^{]*second failure","stack":\["script:1"\],"states":4,' out
-	assert_grep '\},\{[^{]*"point 5, [^{]*after recovery[^{]*"states":1,[^{]*\}\]' out
+	assert_grep '\},\{[^{]*"crash point 5, [^{]*after recovery[^{]*"states":1,[^{]*\}\]' out
 	assert_eq 2 "$(echo eadr-crash.*/image | wc -w)"
 }
 
@@ -175,7 +175,7 @@ refusals() {
 	for shard in 3/2 1/0 1 /2 a/b; do
 		refused 'is not I/N' small array --shard "$shard"
 	done
-	refused 'there is no point 100000' small array --at 100000
+	refused 'there is no crash point 100000' small array --at 100000
 	refused 'unless integrity is' small array --tamper
 	refused 'needs 8 cores' small array --threads 8
 	refused 'needs a region' small array --size 4K --tx-size 1K
@@ -202,7 +202,7 @@ the_example_fails_and_its_fix_passes() {
 	cc -Wall -Werror -I"$SELFTESTS/../user/include" "$SELFTESTS/../user/examples/append.c" -o append \
 		"$EADR_BUILD/libeadr.a" $(pkg-config --libs libcrypto liburing zlib)
 	run 1 ./append
-	assert_grep '^point 2, in a store of 64 bytes at 0x40 on core 0: the count includes' out
+	assert_grep '^crash point 2, in a store of 64 bytes at 0x40 on core 0: the count includes' out
 	run 0 ./append fixed
 	assert_eq '73 crash states, and no fault' "$(cat out)"
 }

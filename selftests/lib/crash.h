@@ -4,7 +4,7 @@
 #define SELFTESTS_CRASH_H
 
 #include "helpers.h"
-#include "user/lib/crash/explore.h"
+#include "user/lib/explore/explore.h"
 #include "workloads/workload.h"
 
 struct crash_case {

@@ -42,7 +42,7 @@ mutant open-journal-forgotten '--scheme cme --model adr' 'host killed before wri
 
 # A small machine, and a region with three levels.
 tamper='--tamper --preset tiny --size 1M --items 200 --ops 50 --set integrity'
-unseen='the change was not found'
+unseen='the tampering was not detected'
 
 mutant unchecked-mac "$tamper=bmt" "$unseen" \
 	'return !stamp || le64_to_cpu(' 'return true || le64_to_cpu('

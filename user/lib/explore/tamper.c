@@ -17,7 +17,7 @@ struct tampering {
 	struct eadr_explorer *x;
 	struct eadr_attacks attacks;
 	u64 planned;
-	struct eadr_line *expected; /* what the mirror's pages hold if nothing is changed */
+	struct eadr_line *expected; /* what the model's pages hold if nothing is changed */
 	size_t line; /* among those: the one under attack */
 	u64 address;
 	unsigned int older; /* the snapshot from which replays come */
@@ -64,18 +64,18 @@ static int check_line(struct tampering *t, u64 address, const struct eadr_line *
 				 address);
 	if (err || !memcmp(&seen, expected, EADR_LINE))
 		return err;
-	return eadr_fail(-EBADMSG, "the change was not found, and the line at 0x%llx is wrong",
+	return eadr_fail(-EBADMSG, "the tampering was not detected, and the line at 0x%llx is wrong",
 			 address);
 }
 
 static int check_lines(struct tampering *t, struct eadr_range reach)
 {
-	const struct eadr_mirror *mirror = &t->x->mirror;
+	const struct eadr_reference *reference = &t->x->reference;
 	int err = 0;
 
-	for (size_t i = 0; !err && i < mirror->nr_pages * EADR_PAGE_LINES; i++)
+	for (size_t i = 0; !err && i < reference->nr_pages * EADR_PAGE_LINES; i++)
 		err = check_line(t,
-				 mirror->pages[i / EADR_PAGE_LINES]->address +
+				 reference->pages[i / EADR_PAGE_LINES]->address +
 					 i % EADR_PAGE_LINES * EADR_LINE,
 				 &t->expected[i], reach);
 	return err;
@@ -109,7 +109,7 @@ static int open_and_check(struct tampering *t, const struct eadr_branch *branch,
 	return eadr_fail(-EBADMSG, "undamaged lines cannot be read: %s", eadr_errmsg());
 }
 
-static int judge_attack(struct tampering *t, const struct eadr_attack *attack,
+static int check_attack(struct tampering *t, const struct eadr_attack *attack,
 			const struct eadr_branch *branch)
 {
 	struct eadr_explorer *x = t->x;
@@ -119,7 +119,7 @@ static int judge_attack(struct tampering *t, const struct eadr_attack *attack,
 
 	change(t, attack, eadr_scramble(x->crash.seed + t->planned));
 	err = open_and_check(t, branch, attack->reach);
-	if (err < 0 || *x->secrecy.leak || *x->secrecy.reuse)
+	if (err < 0 || *x->leaks.leak || *x->leaks.reuse)
 		return min(err, 0);
 	/* A refusal changes nothing, so all of the image is then as good as it was. */
 	if (err)
@@ -136,7 +136,7 @@ static int judge_attack(struct tampering *t, const struct eadr_attack *attack,
 	return min(err, 0);
 }
 
-static void judge_attacks(struct tampering *t)
+static void check_attacks(struct tampering *t)
 {
 	struct eadr_explorer *x = t->x;
 
@@ -153,7 +153,7 @@ static void judge_attacks(struct tampering *t)
 		x->crash.attack_offset = attack->ranges[0].offset;
 		x->crash.cut =
 			eadr_is_nested(x) && eadr_scramble(turn) % 2 ? EADR_CUT_REPEATEDLY : 0;
-		eadr_note(x, judge_attack(t, attack, &branch));
+		eadr_note(x, check_attack(t, attack, &branch));
 		x->report->states++;
 		x->report->tamper_states++;
 		eadr_tally(x);
@@ -169,8 +169,8 @@ static int learn_expected(struct tampering *t)
 
 	eadr_branch_begin(x, &branch);
 	err = eadr_branch_open(x, &branch) ?: eadr_recover(x->region);
-	for (size_t n = 0; !err && n < x->mirror.nr_pages; n++)
-		err = eadr_load(x->region, x->mirror.pages[n]->address,
+	for (size_t n = 0; !err && n < x->reference.nr_pages; n++)
+		err = eadr_load(x->region, x->reference.pages[n]->address,
 				&t->expected[n * EADR_PAGE_LINES], EADR_PAGE);
 	eadr_branch_end(x, &branch);
 	return err;
@@ -183,15 +183,15 @@ static void choose_line(struct tampering *t)
 	u64 draw = eadr_scramble(x->crash.seed),
 	    recent = min_t(u64, x->nr_recent, EADR_RECENT_LINES);
 
-	t->line = draw / 2 % (x->mirror.nr_pages * EADR_PAGE_LINES);
+	t->line = draw / 2 % (x->reference.nr_pages * EADR_PAGE_LINES);
 	if (recent && draw % 2) {
 		u64 address = x->recent[draw / 2 % recent].address;
 
-		t->line = eadr_table_find(&x->mirror.index, address / EADR_PAGE)->value *
+		t->line = eadr_table_find(&x->reference.index, address / EADR_PAGE)->value *
 				  EADR_PAGE_LINES +
 			  address % EADR_PAGE / EADR_LINE;
 	}
-	t->address = x->mirror.pages[t->line / EADR_PAGE_LINES]->address +
+	t->address = x->reference.pages[t->line / EADR_PAGE_LINES]->address +
 		     t->line % EADR_PAGE_LINES * EADR_LINE;
 }
 
@@ -203,12 +203,12 @@ static int move_on(struct tampering *t)
 	int err = eadr_recover(x->region);
 
 	*word = eadr_fresh_word(x);
-	err = err ?: eadr_store_safely(x, 0, t->address, word, EADR_WORD);
+	err = err ?: eadr_store_durably(x, 0, t->address, word, EADR_WORD);
 	return err ?: eadr_power_fail(x->region);
 }
 
 /* Two drains that differ only in one line's value, and then that line at home. */
-static int judge_replays(struct tampering *t)
+static int check_replays(struct tampering *t)
 {
 	struct eadr_explorer *x = t->x;
 	int err = move_on(t);
@@ -218,21 +218,21 @@ static int judge_replays(struct tampering *t)
 	err = err ?: move_on(t);
 	if (!err) {
 		eadr_plan_drain_replays(&t->attacks);
-		judge_attacks(t);
+		check_attacks(t);
 		err = eadr_recover(x->region) ?: eadr_power_fail(x->region);
 	}
 	if (!err) {
 		eadr_plan_line_replays(&t->attacks, t->address);
-		judge_attacks(t);
+		check_attacks(t);
 	}
 	eadr_snapshot_drop(&x->snapshots);
 	return err;
 }
 
-void eadr_judge_tampering(struct eadr_explorer *x)
+void eadr_check_tampering(struct eadr_explorer *x)
 {
 	struct tampering *t = calloc(1, sizeof(*t));
-	struct eadr_line *expected = calloc(x->mirror.nr_pages, EADR_PAGE);
+	struct eadr_line *expected = calloc(x->reference.nr_pages, EADR_PAGE);
 
 	if (!t || !expected) {
 		eadr_require(x, eadr_fail(-ENOMEM, "out of memory"));
@@ -246,8 +246,8 @@ void eadr_judge_tampering(struct eadr_explorer *x)
 		eadr_forget_findings(x);
 		choose_line(t);
 		eadr_plan_changes(&t->attacks, x->local->host.base, t->address, x->crash.seed >> 8);
-		judge_attacks(t);
-		eadr_note(x, judge_replays(t));
+		check_attacks(t);
+		eadr_note(x, check_replays(t));
 	}
 	/* The point's first state has shown any fault that needs no attacker. */
 	eadr_forget_findings(x);

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /*
  * Some faults of a machine show only when it is used again: a register or a counter that did
- * not move on, a copy that was not invalidated. So a state that looks good is put to work.
+ * not move on, a copy that was not invalidated. So each recovered state is exercised.
  */
 #include "pmem-emu/image/format.h"
 
@@ -14,13 +14,13 @@
 
 u64 eadr_fresh_word(struct eadr_explorer *x)
 {
-	u64 word = (eadr_scramble(++x->probes) & 0x1f1f1f1f1f1f1f1fULL) | 0x4040404040404040ULL;
+	u64 word = (eadr_scramble(++x->fresh_words) & 0x1f1f1f1f1f1f1f1fULL) | 0x4040404040404040ULL;
 
-	eadr_secrecy_stored(&x->secrecy, &(struct eadr_op){ .length = EADR_WORD, .data = &word });
+	eadr_leak_check_stored(&x->leaks, &(struct eadr_op){ .length = EADR_WORD, .data = &word });
 	return word;
 }
 
-int eadr_store_safely(struct eadr_explorer *x, unsigned int core, u64 address, void *data,
+int eadr_store_durably(struct eadr_explorer *x, unsigned int core, u64 address, void *data,
 		      u64 length)
 {
 	const struct eadr_op ops[] = {
@@ -40,8 +40,10 @@ static int store_shared(struct eadr_explorer *x, unsigned int core, u64 address,
 				      EADR_WORD, &seen };
 	int err = eadr_submit(x->region, &load, 1, NULL);
 
-	err = err ?: eadr_store_safely(x, core, address, word, EADR_WORD);
-	err = err ?: eadr_submit(x->region, &load, 1, NULL);
+	if (!err)
+		err = eadr_store_durably(x, core, address, word, EADR_WORD);
+	if (!err)
+		err = eadr_submit(x->region, &load, 1, NULL);
 	if (err || seen == *word)
 		return err;
 	return eadr_fail(-EBADMSG,
@@ -64,8 +66,10 @@ static int fail_again(struct eadr_explorer *x)
 		u64 address = x->recent[i].address;
 
 		words[i] = eadr_fresh_word(x);
-		err = i ? eadr_store_safely(x, x->recent[i].core, address, &words[i], EADR_WORD) :
-			  store_shared(x, x->recent[i].core, address, &words[i]);
+		if (i)
+			err = eadr_store_durably(x, x->recent[i].core, address, &words[i], EADR_WORD);
+		else
+			err = store_shared(x, x->recent[i].core, address, &words[i]);
 	}
 	err = err ?: cycle_power(x);
 	for (u64 i = 0; !err && i < count; i++) {
@@ -121,10 +125,14 @@ static int overflow_in_failure(struct eadr_explorer *x, struct worn_page *page)
 {
 	int err = wear(x, page, LAST, EADR_MINOR_MAX);
 
+	if (err)
+		return err;
 	for (unsigned int i = 0; i < EADR_PAGE_LINES; i++)
 		page->lines[i].word[0] = eadr_fresh_word(x);
-	err = err ?: eadr_store_safely(x, 0, page->address, page->lines, EADR_PAGE);
-	return err ?: cycle_power(x) ?: compare_page(x, page);
+	err = eadr_store_durably(x, 0, page->address, page->lines, EADR_PAGE);
+	if (err)
+		return err;
+	return cycle_power(x) ?: compare_page(x, page);
 }
 
 /* An overflow reads and writes the page, and the power fails at one of those events. */
@@ -133,12 +141,16 @@ static int failure_in_overflow(struct eadr_explorer *x, struct worn_page *page)
 	int err = wear(x, page, LAST, EADR_MINOR_MAX);
 	u64 old = page->lines[LAST].word[0], seen = 0;
 
-	err = err ?: eadr_arm(x->region, 1 + x->crash.seed % (2 * EADR_PAGE_LINES), 0);
-	err = err ?: wear(x, page, LAST, 1);
+	if (!err)
+		err = eadr_arm(x->region, 1 + x->crash.seed % (2 * EADR_PAGE_LINES), 0);
+	if (!err)
+		err = wear(x, page, LAST, 1);
 	if (err && err != -ECANCELED)
 		return err;
 	err = eadr_arm(x->region, 0, 0) ?: cycle_power(x);
-	err = err ?: eadr_load(x->region, page->address + LAST * EADR_LINE, &seen, EADR_WORD);
+	if (err)
+		return err;
+	err = eadr_load(x->region, page->address + LAST * EADR_LINE, &seen, EADR_WORD);
 	if (!err && seen == old) {
 		page->lines[LAST].word[0] = old;
 		err = compare_page(x, page) ?: wear(x, page, LAST, 1);
@@ -155,18 +167,25 @@ static int overflow_often(struct eadr_explorer *x)
 	struct worn_page page = { .address = U64_MAX };
 	int err;
 
-	for (size_t i = 0; i < x->mirror.nr_pages; i++)
-		page.address = min(page.address, x->mirror.pages[i]->address);
+	for (size_t i = 0; i < x->reference.nr_pages; i++)
+		page.address = min(page.address, x->reference.pages[i]->address);
 	err = eadr_load(x->region, page.address, page.lines, EADR_PAGE);
-	err = err ?: wear(x, &page, 0, MINORS) ?: overflow_in_failure(x, &page);
-	return err ?: failure_in_overflow(x, &page) ?: overflow_in_failure(x, &page);
+	if (!err)
+		err = wear(x, &page, 0, MINORS);
+	if (!err)
+		err = overflow_in_failure(x, &page);
+	if (!err)
+		err = failure_in_overflow(x, &page);
+	if (!err)
+		err = overflow_in_failure(x, &page);
+	return err;
 }
 
-int eadr_probe(struct eadr_explorer *x)
+int eadr_test_after_recovery(struct eadr_explorer *x)
 {
 	int err = fail_again(x);
 
-	if (!err && x->report->encrypted && x->mirror.nr_pages && eadr_overflows_are_due(x))
+	if (!err && x->report->encrypted && x->reference.nr_pages && eadr_overflows_are_due(x))
 		err = overflow_often(x);
 	/* The battery need not be large enough for stores that the run did not make. */
 	return err == -ENODATA ? 0 : err;

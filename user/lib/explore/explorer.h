@@ -1,19 +1,19 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
 /*
- * The explorer. It runs the test once to learn its pages and once to count its points.
- * In this process, a third run stops at each point, follows the failure from there,
- * and goes back. On a device, each failure takes a run of its own.
+ * The crash explorer. It runs the test once to find the pages that it stores to, and once to
+ * count its crash points. For a region in this process, a third run pauses at each crash point,
+ * checks its crash states, and restores a snapshot. On a device, each crash takes a run of its own.
  *
- * A point is an event of the run, a power failure that the run asks for, or its end.
+ * A crash point is an event of the machine, a power failure that the run asks for, or its end.
  */
-#ifndef EADR_CRASH_EXPLORER_H
-#define EADR_CRASH_EXPLORER_H
+#ifndef EADR_EXPLORE_EXPLORER_H
+#define EADR_EXPLORE_EXPLORER_H
 
 #include "pmem-emu/image/image.h"
 
-#include "mirror.h"
-#include "outcomes.h"
-#include "secrecy.h"
+#include "reference_model.h"
+#include "crash_states.h"
+#include "leak_check.h"
 #include "snapshot.h"
 
 #define EADR_RECENT_LINES 8
@@ -41,13 +41,13 @@ struct eadr_crash {
 	u64 point; /* counted from 1 */
 	u64 seed; /* for eadr_arm() */
 	u64 cut; /* the event that cuts the recovery, or 0 */
-	u64 outcome; /* 1 more than the index of the one that is imposed, or 0 */
-	u64 check_cut; /* the check's fence before which it is cut, or 0 */
+	u64 state; /* 1 more than the index of the crash state that is imposed, or 0 */
+	u64 check_cut; /* the checker's fence before which it is cut, or 0 */
 	enum eadr_kill_place killed_in;
 	u64 kill; /* the write there before which the host is killed */
 	const char *attack; /* what is done to the image, or NULL */
 	u64 attack_offset;
-	bool undone; /* the attacker has put the bytes back */
+	bool undone; /* the attacker has restored the original bytes */
 	u64 id; /* of the state, among those of the point */
 };
 
@@ -59,7 +59,7 @@ enum eadr_stage {
 };
 
 struct eadr_explorer {
-	struct eadr_region proxy; /* what the callbacks get */
+	struct eadr_region instrumented; /* what the callbacks get */
 	struct eadr_region *region;
 	struct eadr_local *local; /* NULL for a device */
 	struct eadr_image image; /* for its layout */
@@ -67,17 +67,17 @@ struct eadr_explorer {
 	const struct eadr_crashtest *test;
 	struct eadr_crash_report *report;
 	struct eadr_snapshots snapshots;
-	struct eadr_mirror mirror;
-	struct eadr_secrecy secrecy;
-	struct eadr_outcomes outcomes;
-	char outcome_text[192]; /* of the detour, whose histories do not last */
+	struct eadr_reference reference;
+	struct eadr_leak_check leaks;
+	struct eadr_crash_states states;
+	char state_text[192]; /* of @restart, whose line versions do not last */
 	struct eadr_kills kills;
 	bool adr;
 
 	u64 points_chosen;
 	enum eadr_stage stage;
 	bool in_place; /* a point does not end the run */
-	u64 passed; /* points, when the count of events was @events_then */
+	u64 passed; /* crash points, when the count of events was @events_then */
 	u64 events_then;
 	struct eadr_crash crash; /* the next; its point is 0 if there is none */
 	struct eadr_op op; /* the one that is under way, or zeros */
@@ -87,20 +87,20 @@ struct eadr_explorer {
 		u64 address;
 		unsigned int core;
 	} recent[EADR_RECENT_LINES]; /* the lines last stored to */
-	u64 probes;
+	u64 fresh_words;
 
 	bool check_was_cut;
-	/* In the states of evictions.c, the check's accesses are followed too. */
+	/* In the states of evictions.c, the checker's accesses have a reference model too. */
 	bool follows_check;
-	struct eadr_mirror check_mirror;
+	struct eadr_reference check_reference;
 	u64 check_fences, check_cut;
 
-	/* Under ADR, the points after which the run recovers and could find more than one thing. */
+	/* Under ADR, the crash points after which the run itself recovers and continues. */
 	struct eadr_table restarts;
-	struct eadr_crash detour; /* the restart at which this run is given an outcome */
-	bool diverted; /* it has been */
+	struct eadr_crash restart; /* the one at which this run is given a chosen crash state */
+	bool restarted; /* it has been given that state */
 
-	bool misled; /* a load gave the run wrong bytes, which ended it */
+	bool wrong_load; /* a load gave the run wrong bytes, which ended it */
 	char failure[EADR_FINDING_SIZE]; /* the first since it was emptied */
 	bool reached; /* the state at which the test is to stop */
 	int error; /* the exploration cannot go on */
@@ -127,48 +127,48 @@ static inline bool eadr_is_faulty(const struct eadr_explorer *x)
 	return x->error || *x->failure;
 }
 
-/* proxy.c */
+/* instrumented_region.c */
 
-void eadr_proxy_init(struct eadr_explorer *x);
-/* Sets up and runs, up to x->crash unless x->in_place. After a crash the power is off. */
-void eadr_proxy_run(struct eadr_explorer *x);
+void eadr_instrument(struct eadr_explorer *x);
+/* Initializes and runs, up to x->crash unless x->in_place. After a crash the power is off. */
+void eadr_run_instrumented(struct eadr_explorer *x);
 
-/* points.c */
+/* sampling.c */
 
 /* Sets x->points_chosen, once the points are counted. */
 void eadr_choose_points(struct eadr_explorer *x);
-/* Sets x->crash to the first chosen point that has not been visited. */
+/* Sets x->crash to the first chosen point that has not been tried. */
 void eadr_next_point(struct eadr_explorer *x);
 
 /* Whether the point of the @index-th restart is this test's to try. */
 bool eadr_restart_is_chosen(const struct eadr_explorer *x, u64 index);
-/* Whether the probe of the state x->crash goes on to overflows. */
+/* Whether the post-recovery test of the state x->crash includes counter overflows. */
 bool eadr_overflows_are_due(const struct eadr_explorer *x);
 /* The seed of the choices at @point. */
 u64 eadr_seed_of(const struct eadr_explorer *x, u64 point);
-/* Sets x->outcomes from the mirror, under x->crash.seed. */
-int eadr_find_outcomes(struct eadr_explorer *x);
+/* Sets x->states from the reference model, under x->crash.seed. */
+int eadr_find_states(struct eadr_explorer *x);
 /* The @index-th event at which to cut a recovery of @events, or 0 past the last. */
 u64 eadr_choose_cut(const struct eadr_explorer *x, u64 events, u64 index);
 /* The same for the writes before which to kill the host. */
 u64 eadr_choose_kill(const struct eadr_explorer *x, u64 writes, u64 index);
 
-/* probe.c */
+/* post_recovery.c */
 
-/* Letters, which the search for plaintext knows from tags and counters. */
+/* A new word of letters, which the leak check can distinguish from tags and counters. */
 u64 eadr_fresh_word(struct eadr_explorer *x);
 /* Under ADR it also flushes and fences. */
-int eadr_store_safely(struct eadr_explorer *x, unsigned int core, u64 address, void *data,
+int eadr_store_durably(struct eadr_explorer *x, unsigned int core, u64 address, void *data,
 		      u64 length);
-/* Uses the recovered machine some more. Gives -EBADMSG if it fails at that. */
-int eadr_probe(struct eadr_explorer *x);
+/* Exercises the recovered machine. Returns -EBADMSG if it misbehaves. */
+int eadr_test_after_recovery(struct eadr_explorer *x);
 
 /* verdict.c */
 
-/* Files the result of a call as a failure of this state, or as the end of the exploration. */
+/* Records an error as a fault of this crash state, or else as the end of the exploration. */
 int eadr_note(struct eadr_explorer *x, int err);
 
-/* Files it as the end of the exploration. */
+/* Records an error as the end of the exploration. */
 static inline int eadr_require(struct eadr_explorer *x, int err)
 {
 	if (err && !x->error) {
@@ -182,18 +182,18 @@ u64 eadr_stat(struct eadr_explorer *x, const char *name);
 void eadr_run_check(struct eadr_explorer *x);
 /* If the test is to stop in the state x->crash, cuts the power and ends the exploration. */
 void eadr_stop_if_asked(struct eadr_explorer *x);
-/* With the power off: judges the state x->crash. @events, if set, counts its recovery's. */
-void eadr_judge(struct eadr_explorer *x, u64 *events);
+/* With the power off: checks the state x->crash. @events, if set, counts its recovery's. */
+void eadr_check_state(struct eadr_explorer *x, u64 *events);
 /* Counts what has been found since the last call, as at x->crash. */
 void eadr_tally(struct eadr_explorer *x);
 void eadr_forget_findings(struct eadr_explorer *x);
 
 /* evictions.c */
 
-/* Whether the point has states for eadr_judge_evictions(). */
+/* Whether the point has states for eadr_check_evictions(). */
 bool eadr_find_evictions(struct eadr_explorer *x);
-/* With the power off: judges each outcome that was found. */
-void eadr_judge_evictions(struct eadr_explorer *x);
+/* With the power off: checks each crash state that was found. */
+void eadr_check_evictions(struct eadr_explorer *x);
 
 /* branch.c */
 
@@ -212,10 +212,10 @@ void eadr_branch_end(struct eadr_explorer *x, const struct eadr_branch *branch);
 
 /* tamper.c */
 
-/* With the power off: judges changes to the image. The machine must be put back afterwards. */
-void eadr_judge_tampering(struct eadr_explorer *x);
+/* With the power off: checks attacks on the image. The caller then restores the machine. */
+void eadr_check_tampering(struct eadr_explorer *x);
 
-/* kills.c */
+/* crash_point.c */
 
 /* Kills the host before some of the next @writes writes, or before EADR_EVERY_WRITE. */
 void eadr_kills_start(struct eadr_explorer *x, enum eadr_kill_place place, u64 writes);
@@ -223,10 +223,8 @@ void eadr_kills_start(struct eadr_explorer *x, enum eadr_kill_place place, u64 w
 u64 eadr_kills_stop(struct eadr_explorer *x);
 void eadr_kills_before_write(struct eadr_explorer *x);
 
-/* visit.c */
-
-/* Explores the point at which the run stands, and puts all back. */
-void eadr_visit_in_place(struct eadr_explorer *x);
+/* Explores the crash point at which the run is paused, and restores the machine. */
+void eadr_explore_point(struct eadr_explorer *x);
 /* Counts the point as tried, and sets the next. */
 void eadr_finish_point(struct eadr_explorer *x);
 

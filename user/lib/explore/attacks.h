@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
 /* The changes that whoever holds the DIMM makes to an image with an integrity tree. */
-#ifndef EADR_CRASH_ATTACKS_H
-#define EADR_CRASH_ATTACKS_H
+#ifndef EADR_EXPLORE_ATTACKS_H
+#define EADR_EXPLORE_ATTACKS_H
 
 #include "pmem-emu/image/image.h"
 

@@ -6,7 +6,7 @@
 static void note_failure(struct eadr_explorer *x, const char *what)
 {
 	if (!*x->failure)
-		snprintf(x->failure, sizeof(x->failure), "%s", *what ? what : "the check failed");
+		snprintf(x->failure, sizeof(x->failure), "%s", *what ? what : "the checker failed");
 }
 
 int eadr_note(struct eadr_explorer *x, int err)
@@ -29,13 +29,13 @@ u64 eadr_stat(struct eadr_explorer *x, const char *name)
 void eadr_run_check(struct eadr_explorer *x)
 {
 	enum eadr_stage stage = x->stage;
-	unsigned int core = x->proxy.core;
+	unsigned int core = x->instrumented.core;
 	const char *fault;
 
 	x->stage = EADR_STAGE_CHECK;
-	x->proxy.core = 0;
-	fault = x->test->check(&x->proxy, x->test->arg);
-	x->proxy.core = core;
+	x->instrumented.core = 0;
+	fault = x->test->check(&x->instrumented, x->test->arg);
+	x->instrumented.core = core;
 	x->stage = stage;
 	if (fault && !x->check_was_cut)
 		note_failure(x, fault);
@@ -55,10 +55,10 @@ static bool recover_and_check(struct eadr_explorer *x, u64 cut)
 		return true;
 	if (eadr_note(x, err))
 		return false;
-	/* The check may store, and the mirror does not follow it. */
+	/* The checker may store, and the reference model does not follow it. */
 	if (!check_has_begun)
 		eadr_note(x,
-			  eadr_mirror_compare(&x->mirror, x->region, lost ? EADR_MIRROR_LOST : 0));
+			  eadr_reference_compare(&x->reference, x->region, lost ? EADR_REFERENCE_LOST : 0));
 	x->check_was_cut = false;
 	/* A program is promised nothing after a kill that its other states do not show. */
 	if (x->test->check && !x->crash.killed_in && !eadr_is_faulty(x))
@@ -77,7 +77,7 @@ void eadr_stop_if_asked(struct eadr_explorer *x)
 	eadr_require(x, eadr_fail(-ECANCELED, "the test has come to its state"));
 }
 
-void eadr_judge(struct eadr_explorer *x, u64 *events)
+void eadr_check_state(struct eadr_explorer *x, u64 *events)
 {
 	bool repeatedly = x->crash.cut == EADR_CUT_REPEATEDLY;
 	u64 cut = repeatedly ? 1 : x->crash.cut, before = events ? eadr_stat(x, "events") : 0;
@@ -94,9 +94,16 @@ void eadr_judge(struct eadr_explorer *x, u64 *events)
 	if (events)
 		*events = eadr_stat(x, "events") - before;
 	if (!eadr_is_faulty(x))
-		eadr_note(x, eadr_arm(x->region, 0, 0) ?: eadr_probe(x));
+		eadr_note(x, eadr_arm(x->region, 0, 0) ?: eadr_test_after_recovery(x));
 	x->report->states++;
 	eadr_tally(x);
+}
+
+static const char *op_word(const struct eadr_op *op)
+{
+	if (eadr_op_stores(op))
+		return "store";
+	return op->code == EADR_FLUSH ? "flush" : "load";
 }
 
 static void describe_place(const struct eadr_explorer *x, char *text, size_t size)
@@ -110,9 +117,7 @@ static void describe_place(const struct eadr_explorer *x, char *text, size_t siz
 		snprintf(text, size, "in a fence on core %u", op->core);
 	else
 		snprintf(text, size, "in a %s of %llu bytes at 0x%llx on core %u",
-			 eadr_op_stores(op)	? "store" :
-			 op->code == EADR_FLUSH ? "flush" :
-						  "load",
+			 op_word(op),
 			 (u64)op->length, (u64)op->offset, op->core);
 }
 
@@ -120,50 +125,55 @@ static void describe_state(const struct eadr_explorer *x, char *text, size_t siz
 {
 	static const char *const killed_in[] = { NULL, "after it", "of the drain",
 						 "of the recovery" };
-	char place[96], outcome[sizeof(x->outcome_text)] = "", cut[64] = "";
+	char place[96], state[sizeof(x->state_text)] = "", cut[64] = "";
 
 	describe_place(x, place, sizeof(place));
 	if (x->crash.killed_in)
-		snprintf(outcome, sizeof(outcome), "the host killed before write %llu %s",
+		snprintf(state, sizeof(state), "the host killed before write %llu %s",
 			 x->crash.kill, killed_in[x->crash.killed_in]);
 	else if (x->crash.attack)
-		snprintf(outcome, sizeof(outcome), "%s at 0x%llx of the image%s", x->crash.attack,
+		snprintf(state, sizeof(state), "%s at 0x%llx of the image%s", x->crash.attack,
 			 x->crash.attack_offset, x->crash.undone ? ", and that undone later" : "");
-	else if (x->diverted)
-		memcpy(outcome, x->outcome_text, sizeof(outcome));
-	else if (x->crash.outcome)
-		eadr_outcome_describe(&x->outcomes, x->crash.outcome - 1, outcome, sizeof(outcome));
+	else if (x->restarted)
+		memcpy(state, x->state_text, sizeof(state));
+	else if (x->crash.state)
+		eadr_crash_state_describe(&x->states, x->crash.state - 1, state, sizeof(state));
 	if (x->crash.check_cut)
-		snprintf(cut, sizeof(cut), ", with the check cut after %llu of its fences",
+		snprintf(cut, sizeof(cut), ", with the checker cut after %llu of its fences",
 			 x->crash.check_cut - 1);
 	else if (x->crash.cut == EADR_CUT_REPEATEDLY)
 		snprintf(cut, sizeof(cut), ", with the recovery cut again and again");
 	else if (x->crash.cut)
 		snprintf(cut, sizeof(cut), ", with the recovery cut at its event %llu",
 			 x->crash.cut);
-	snprintf(text, size, "point %llu, %s%s%s%s", x->crash.point, place,
-		 *outcome ? ", with " : "", outcome, cut);
+	snprintf(text, size, "crash point %llu, %s%s%s%s", x->crash.point, place,
+		 *state ? ", with " : "", state, cut);
 }
 
 void eadr_forget_findings(struct eadr_explorer *x)
 {
 	*x->failure = '\0';
-	*x->secrecy.leak = '\0';
-	*x->secrecy.reuse = '\0';
+	*x->leaks.leak = '\0';
+	*x->leaks.reuse = '\0';
+}
+
+static const char *first_finding(const struct eadr_explorer *x)
+{
+	if (*x->failure)
+		return x->failure;
+	return *x->leaks.leak ? x->leaks.leak : x->leaks.reuse;
 }
 
 void eadr_tally(struct eadr_explorer *x)
 {
 	struct eadr_crash_report *report = x->report;
-	struct eadr_secrecy *secrecy = &x->secrecy;
-	const char *what = *x->failure	  ? x->failure :
-			   *secrecy->leak ? secrecy->leak :
-					    secrecy->reuse;
+	struct eadr_leak_check *leaks = &x->leaks;
+	const char *what = first_finding(x);
 	struct eadr_crash_state state = { x->crash.point, x->crash.id, x->points_chosen };
 	char how[384];
 
-	if (secrecy->error)
-		eadr_require(x, eadr_fail(secrecy->error, "out of memory for the pads seen"));
+	if (leaks->error)
+		eadr_require(x, eadr_fail(leaks->error, "out of memory for the pads seen"));
 	if (*what) {
 		describe_state(x, how, sizeof(how));
 		state.fault = what;
@@ -177,7 +187,7 @@ void eadr_tally(struct eadr_explorer *x)
 	if (x->test->checked && !x->error)
 		x->test->checked(&state, x->test->arg);
 	report->failures += !!*x->failure;
-	report->leaks += !!*secrecy->leak;
-	report->pad_reuses += !!*secrecy->reuse;
+	report->leaks += !!*leaks->leak;
+	report->pad_reuses += !!*leaks->reuse;
 	eadr_forget_findings(x);
 }

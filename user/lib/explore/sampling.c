@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-/* The seeded choices: which points, which outcomes, and where recovery is cut. */
+/* The seeded choices: which crash points, which crash states, and where recovery is cut. */
 #include "explorer.h"
 
 #define SAMPLED_CUTS 16
 #define SAMPLED_KILLS 4
-#define OUTCOMES_AT_FENCE 64
-#define OUTCOMES_ELSEWHERE 12
-#define SAMPLED_OUTCOMES 6
-#define POINTS_PER_OVERFLOW_PROBE 64
+#define STATES_AT_FENCE 64
+#define STATES_ELSEWHERE 12
+#define SAMPLED_STATES 6
+#define POINTS_PER_OVERFLOW_TEST 64
 
 /* One from the @index-th of @count even parts of 1 to @total. */
 static u64 sample(u64 seed, u64 total, u64 count, u64 index)
@@ -48,7 +48,7 @@ static u64 index_of_point(const struct eadr_explorer *x)
 bool eadr_overflows_are_due(const struct eadr_explorer *x)
 {
 	return x->crash.id == 1 &&
-	       (x->test->only_point || !(index_of_point(x) % POINTS_PER_OVERFLOW_PROBE));
+	       (x->test->only_point || !(index_of_point(x) % POINTS_PER_OVERFLOW_TEST));
 }
 
 void eadr_next_point(struct eadr_explorer *x)
@@ -77,15 +77,15 @@ bool eadr_restart_is_chosen(const struct eadr_explorer *x, u64 index)
 }
 
 /* What a failure can leave at one point, it can leave at each up to the next fence or the end. */
-int eadr_find_outcomes(struct eadr_explorer *x)
+int eadr_find_states(struct eadr_explorer *x)
 {
-	u64 limit = OUTCOMES_AT_FENCE;
+	u64 limit = STATES_AT_FENCE;
 
 	if (x->op.code && x->op.code != EADR_FENCE)
-		limit = OUTCOMES_ELSEWHERE;
-	if (eadr_is_sampled(x) && !x->diverted)
-		limit = SAMPLED_OUTCOMES;
-	return eadr_require(x, eadr_outcomes_find(&x->outcomes, &x->mirror, limit, x->crash.seed));
+		limit = STATES_ELSEWHERE;
+	if (eadr_is_sampled(x) && !x->restarted)
+		limit = SAMPLED_STATES;
+	return eadr_require(x, eadr_crash_states_find(&x->states, &x->reference, limit, x->crash.seed));
 }
 
 u64 eadr_choose_cut(const struct eadr_explorer *x, u64 events, u64 index)

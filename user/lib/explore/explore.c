@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-/* The order of an exploration: its runs, and what it watches meanwhile. */
+/* The order of an exploration: its runs, and the hooks that observe the machine during them. */
 #include <stdlib.h>
 
 #include "user/common/error.h"
-#include "../image.h"
+#include "user/lib/image.h"
 #include "explore.h"
 #include "explorer.h"
 
-#define FIRST_DETOUR (1ULL << 48)
+#define FIRST_RESTART_ID (1ULL << 48)
 
 static struct eadr_explorer *observing(struct eadr_observer *observer)
 {
@@ -27,7 +27,7 @@ static bool on_armed_event(struct eadr_observer *observer, enum eadr_event event
 		point++;
 	}
 	if (x->crash.point == point) {
-		eadr_visit_in_place(x);
+		eadr_explore_point(x);
 		/* The point's last states are kills among the writes up to the next event. */
 		if (eadr_has_kills(x)) {
 			eadr_kills_start(x, EADR_KILL_IN_RUN, EADR_EVERY_WRITE);
@@ -43,7 +43,7 @@ static bool on_armed_event(struct eadr_observer *observer, enum eadr_event event
 
 static void on_transfer(struct eadr_observer *observer, const struct eadr_bus_transfer *transfer)
 {
-	eadr_secrecy_transfer(&observing(observer)->secrecy, transfer);
+	eadr_leak_check_transfer(&observing(observer)->leaks, transfer);
 }
 
 static void on_image_write(struct eadr_host *host, u64 offset, const void *data, size_t length)
@@ -54,7 +54,7 @@ static void on_image_write(struct eadr_host *host, u64 offset, const void *data,
 	eadr_kills_before_write(x);
 	eadr_snapshots_log(&x->snapshots, offset, length);
 	if (x->report->encrypted)
-		eadr_secrecy_image_write(&x->secrecy, offset, data, length);
+		eadr_leak_check_image_write(&x->leaks, offset, data, length);
 }
 
 static int accept_loss(int err)
@@ -68,14 +68,21 @@ static int restore_device(struct eadr_explorer *x)
 	struct eadr_region *region = x->region;
 	int err = eadr_arm(region, 0, 0) ?: accept_loss(eadr_recover(region));
 
-	for (size_t i = 0; !err && i < x->mirror.nr_pages; i++) {
-		const struct eadr_mirror_page *page = x->mirror.pages[i];
+	if (err)
+		return err;
+	for (size_t i = 0; i < x->reference.nr_pages; i++) {
+		const struct eadr_reference_page *page = x->reference.pages[i];
 
 		err = eadr_store(region, page->address, page->original, EADR_PAGE);
-		err = err ?: eadr_flush(region, page->address, EADR_PAGE);
+		if (!err)
+			err = eadr_flush(region, page->address, EADR_PAGE);
+		if (err)
+			return err;
 	}
-	err = err ?: eadr_fence(region) ?: eadr_power_fail(region);
-	return err ?: accept_loss(eadr_recover(region)) ?: eadr_reset_stats(region);
+	err = eadr_fence(region) ?: eadr_power_fail(region);
+	if (err)
+		return err;
+	return accept_loss(eadr_recover(region)) ?: eadr_reset_stats(region);
 }
 
 static void rewind_region(struct eadr_explorer *x)
@@ -85,59 +92,59 @@ static void rewind_region(struct eadr_explorer *x)
 		eadr_require(x, x->error ?: restore_device(x));
 	} else if (x->snapshots.depth) {
 		eadr_snapshot_restore(&x->snapshots);
-		eadr_secrecy_go_back(&x->secrecy, 0);
-		*x->secrecy.leak = '\0';
-		*x->secrecy.reuse = '\0';
+		eadr_leak_check_go_back(&x->leaks, 0);
+		*x->leaks.leak = '\0';
+		*x->leaks.reuse = '\0';
 	}
-	eadr_mirror_rewind(&x->mirror);
+	eadr_reference_rewind(&x->reference);
 }
 
 static void run_afresh(struct eadr_explorer *x)
 {
 	rewind_region(x);
-	eadr_proxy_run(x);
+	eadr_run_instrumented(x);
 }
 
 static void replay_point(struct eadr_explorer *x)
 {
 	run_afresh(x);
-	eadr_judge(x, NULL);
+	eadr_check_state(x, NULL);
 	if (eadr_is_nested(x)) {
 		x->crash.cut = EADR_CUT_REPEATEDLY;
 		run_afresh(x);
-		eadr_judge(x, NULL);
+		eadr_check_state(x, NULL);
 	}
 	if (eadr_find_evictions(x)) {
 		run_afresh(x);
 		/* On a device, an overflow may have moved the point. */
 		if (eadr_find_evictions(x))
-			eadr_judge_evictions(x);
+			eadr_check_evictions(x);
 	}
 	eadr_finish_point(x);
 }
 
 /*
- * Under ADR, a run that recovers from its own failure at @point goes on from each outcome in
- * turn, and is judged at its end.
+ * Under ADR, a run that recovers from its own failure at @point goes on from each crash state
+ * in turn, and is checked at its end.
  */
-static void take_detours(struct eadr_explorer *x, u64 point)
+static void explore_restart(struct eadr_explorer *x, u64 point)
 {
-	x->detour = (struct eadr_crash){ .point = point, .seed = eadr_seed_of(x, point) };
-	for (u64 count = 1; !x->error && x->detour.outcome < count;) {
-		x->detour.id = FIRST_DETOUR + x->detour.outcome++;
+	x->restart = (struct eadr_crash){ .point = point, .seed = eadr_seed_of(x, point) };
+	for (u64 count = 1; !x->error && x->restart.state < count;) {
+		x->restart.id = FIRST_RESTART_ID + x->restart.state++;
 		x->crash = (struct eadr_crash){};
 		run_afresh(x);
-		if (!x->diverted || !x->outcomes.nr_lines)
+		if (!x->restarted || !x->states.nr_lines)
 			break;
-		count = x->outcomes.count;
+		count = x->states.count;
 		x->crash.id--;
 		x->op = (struct eadr_op){};
 		x->at_end = false;
 		eadr_note(x, eadr_power_fail(x->region));
-		eadr_judge(x, NULL);
+		eadr_check_state(x, NULL);
 	}
-	x->detour = (struct eadr_crash){};
-	x->crash = x->detour;
+	x->restart = (struct eadr_crash){};
+	x->crash = x->restart;
 }
 
 static void count_points(struct eadr_explorer *x)
@@ -146,7 +153,7 @@ static void count_points(struct eadr_explorer *x)
 	x->report->counter_overflows = eadr_stat(x, "counter_overflows");
 	eadr_choose_points(x);
 	if (x->local && x->test->only_point > x->passed)
-		eadr_require(x, eadr_fail(-ERANGE, "there is no point %llu: the run has %llu",
+		eadr_require(x, eadr_fail(-ERANGE, "there is no crash point %llu: the run has %llu",
 					  (u64)x->test->only_point, x->passed));
 }
 
@@ -156,36 +163,36 @@ static void explore_in_place(struct eadr_explorer *x)
 
 	x->in_place = true;
 	run_afresh(x);
-	if (x->passed != points && !x->misled)
+	if (x->passed != points && !x->wrong_load)
 		eadr_require(x,
 			     eadr_fail(-EINVAL, "the run does not repeat: %llu points, then %llu",
 				       points, x->passed));
 	/* What the run itself showed after the last point that was chosen. */
 	x->crash = (struct eadr_crash){ .point = points, .id = 1 };
-	if (*x->failure || *x->secrecy.leak || *x->secrecy.reuse || x->secrecy.error)
+	if (*x->failure || *x->leaks.leak || *x->leaks.reuse || x->leaks.error)
 		eadr_tally(x);
 	x->in_place = false;
 }
 
 /* The run cannot be finished, so this is its one state. */
-static void judge_wrong_load(struct eadr_explorer *x)
+static void check_wrong_load(struct eadr_explorer *x)
 {
 	x->report->points = x->passed + 1;
 	x->report->points_tried = 1;
 	x->points_chosen = 1;
 	x->crash.point = x->report->points;
-	eadr_judge(x, NULL);
+	eadr_check_state(x, NULL);
 }
 
 static void explore(struct eadr_explorer *x, bool replay)
 {
-	/* The mirror reads its pages now, so that its loads disturb no later run. */
-	eadr_proxy_run(x);
+	/* The reference model reads its pages now, so that its loads disturb no later run. */
+	eadr_run_instrumented(x);
 	eadr_table_truncate(&x->restarts, 0);
-	if (!x->misled)
+	if (!x->wrong_load)
 		run_afresh(x);
-	if (x->misled) {
-		judge_wrong_load(x);
+	if (x->wrong_load) {
+		check_wrong_load(x);
 		return;
 	}
 	count_points(x);
@@ -197,12 +204,12 @@ static void explore(struct eadr_explorer *x, bool replay)
 			replay_point(x);
 	for (size_t i = 0; i < x->restarts.count; i++)
 		if (eadr_restart_is_chosen(x, i))
-			take_detours(x, x->restarts.entries[i].key);
+			explore_restart(x, x->restarts.entries[i].key);
 	if (!x->local)
 		run_afresh(x);
 }
 
-static int learn_machine(struct eadr_explorer *x)
+static int describe_machine(struct eadr_explorer *x)
 {
 	struct eadr_config *config;
 	struct eadr_info info;
@@ -218,8 +225,8 @@ static int learn_machine(struct eadr_explorer *x)
 		return eadr_fail(-EINVAL,
 				 "nothing detects tampering unless integrity is bmt, sit or scue");
 	x->adr = x->image.settings.model == EADR_MODEL_ADR;
-	x->mirror.lossy = x->adr || eadr_has_kills(x);
-	x->check_mirror.lossy = true;
+	x->reference.lossy = x->adr || eadr_has_kills(x);
+	x->check_reference.lossy = true;
 	x->report->encrypted = x->image.geometry.encrypts;
 	return 0;
 }
@@ -230,8 +237,8 @@ static int start_watching(struct eadr_explorer *x)
 	int err;
 
 	if (!x->local)
-		return eadr_watch_bus(x->region, encrypted ? eadr_secrecy_device_transfer : NULL,
-				      &x->secrecy);
+		return eadr_watch_bus(x->region, encrypted ? eadr_leak_check_device_transfer : NULL,
+				      &x->leaks);
 	err = eadr_snapshots_begin(&x->snapshots, x->local);
 	if (err)
 		return err;
@@ -284,8 +291,10 @@ int eadr_explore(struct eadr_region *region, const struct eadr_crashtest *test,
 	struct eadr_explorer *x;
 	int err = check_request(test, eadr_local_of(region) && !replay);
 
-	err = err ?: eadr_arm(region, 0, 0) ?: eadr_recover(region);
 	*report = (struct eadr_crash_report){};
+	if (err)
+		return err;
+	err = eadr_arm(region, 0, 0) ?: eadr_recover(region);
 	if (err)
 		return err;
 	x = calloc(1, sizeof(*x));
@@ -295,20 +304,20 @@ int eadr_explore(struct eadr_region *region, const struct eadr_crashtest *test,
 	x->local = eadr_local_of(region);
 	x->test = test;
 	x->report = report;
-	eadr_proxy_init(x);
-	if (!eadr_require(x, learn_machine(x) ?: start_watching(x))) {
+	eadr_instrument(x);
+	if (!eadr_require(x, describe_machine(x) ?: start_watching(x))) {
 		explore(x, replay);
 		stop_watching(x);
 	}
 	if (test->stop_at && !x->reached && !x->error)
-		eadr_require(x, eadr_fail(-ERANGE, "point %llu has no state %#llx",
+		eadr_require(x, eadr_fail(-ERANGE, "crash point %llu has no state %#llx",
 					  (u64)test->only_point, (u64)test->stop_at));
 	err = x->error ? eadr_fail(x->error, "%s", x->reason) : 0;
-	eadr_mirror_free(&x->mirror);
-	eadr_mirror_free(&x->check_mirror);
-	eadr_outcomes_free(&x->outcomes);
+	eadr_reference_free(&x->reference);
+	eadr_reference_free(&x->check_reference);
+	eadr_crash_states_free(&x->states);
 	eadr_table_free(&x->restarts);
-	eadr_secrecy_free(&x->secrecy);
+	eadr_leak_check_free(&x->leaks);
 	free(x);
 	return err;
 }

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
 /* Nested snapshots of a region in this process: a copy of the chip, and an undo log of the image. */
-#ifndef EADR_CRASH_SNAPSHOT_H
-#define EADR_CRASH_SNAPSHOT_H
+#ifndef EADR_EXPLORE_SNAPSHOT_H
+#define EADR_EXPLORE_SNAPSHOT_H
 
-#include "../local.h"
+#include "user/lib/local.h"
 
 /* The deepest is never of the chip. */
 #define EADR_SNAPSHOT_DEPTH 4

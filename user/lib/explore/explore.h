@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
-#ifndef EADR_CRASH_EXPLORE_H
-#define EADR_CRASH_EXPLORE_H
+#ifndef EADR_EXPLORE_EXPLORE_H
+#define EADR_EXPLORE_EXPLORE_H
 
 #include <stdbool.h>
 #include <libeadr.h>

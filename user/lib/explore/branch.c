@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /*
- * A history that branches off with a new host. A second machine is opened on the image, and
- * the first, which may be in the middle of a write, goes on afterwards as if nothing had been.
+ * An execution that branches off with a new host, after a kill or an attack. A second machine is
+ * opened on the image. The first may be in the middle of a write, and continues unchanged later.
  */
 #include "explorer.h"
 
@@ -11,7 +11,7 @@ void eadr_branch_begin(struct eadr_explorer *x, struct eadr_branch *branch)
 		.machine = x->local->machine,
 		.denied = x->local->host.denied,
 		.violated = x->local->host.violated,
-		.pads = x->secrecy.pads.count,
+		.pads = x->leaks.pads.count,
 		.crash = x->crash,
 	};
 	eadr_snapshot_take_image(&x->snapshots);
@@ -46,7 +46,7 @@ void eadr_branch_end(struct eadr_explorer *x, const struct eadr_branch *branch)
 	x->local->host.denied = branch->denied;
 	x->local->host.violated = branch->violated;
 	eadr_snapshot_drop(&x->snapshots);
-	eadr_table_truncate(&x->secrecy.pads, branch->pads);
+	eadr_table_truncate(&x->leaks.pads, branch->pads);
 	x->crash = branch->crash;
 	x->crash.id = id;
 }

@@ -90,7 +90,7 @@ int eadr_snapshots_keep(struct eadr_snapshots *snapshots)
 	return 0;
 }
 
-/* The file gets this one history, so it still sees no pad twice. */
+/* The file gets this one execution, so it still sees no pad twice. */
 static int write_kept(const struct eadr_snapshots *snapshots)
 {
 	struct eadr_local *local = snapshots->local;

@@ -210,7 +210,7 @@ int workload_check(const struct workload *workload, struct eadr_region *region,
 {
 	int err = workload_verify(region, workload->options.name, verdict);
 
-	/* Until initialization is acknowledged, the region may still hold whatever it held before. */
+	/* Until initialization is acknowledged, the region may still have its old contents. */
 	if (!workload->built)
 		return err == -ENOENT ? 0 : err;
 	if (err && err != -ENOENT)

@@ -56,11 +56,11 @@ struct workload_start {
 struct workload {
 	struct workload_options options;
 	/*
-	 * If set, initialization goes on from there. The region must be all zeros, and comes to hold only
+	 * If set, initialization starts there. The region must be zeros, and comes to hold only
 	 * the XOR of the structure with the start, so it is of no use but for its statistics.
 	 */
 	const struct workload_start *start;
-	/* If set, it is called in place of eadr_submit(), for each operation of initialization and run. */
+	/* If set, it replaces eadr_submit() for each operation of initialization and run. */
 	int (*submit)(struct workload *workload, struct eadr_region *region,
 		      const struct eadr_op *op, enum workload_purpose purpose);
 	/* If set, it is called every so many transactions. */
@@ -95,7 +95,7 @@ struct workload_warm_up {
 	uint64_t reach;
 };
 
-/* Does the rest of initialization. Any number of workloads with the same options can go on from it. */
+/* Finishes initialization. Any number of workloads with the same options can start from it. */
 int workload_start_make(struct workload *workload, const struct workload_warm_up *warm_up,
 			struct workload_start *start);
 void workload_start_free(struct workload_start *start);

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /*
- * Horus (Han, Tuck and Awad, MICRO 2022). Lines at home are under an integrity tree, which
+ * Horus (Han, Tuck and Awad, MICRO 2022). Home addresses are under an integrity tree, which
  * a drain could update only by reading it. So the drain encrypts and MACs each line into a
  * vault, under a drain counter. That counter is BBE's, and the vault is the shadow area.
  */

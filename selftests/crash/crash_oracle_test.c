@@ -40,14 +40,14 @@ static bool accepts(FIXTURE_DATA(reference) * self, u64 offset, const char *text
 {
 	return !eadr_store(self->region, offset, text, strlen(text)) &&
 	       !eadr_reference_compare(self->reference, self->region,
-				    self->reference->lossy ? EADR_REFERENCE_LOST : 0);
+				       self->reference->lossy ? EADR_REFERENCE_LOST : 0);
 }
 
 TEST_F(reference, a_cut_store_must_be_a_prefix_of_whole_words)
 {
 	ASSERT_OK(complete(self, STORE(0, 4092, "oooooooooooooooooo")));
 	ASSERT_OK(eadr_reference_begin(self->reference, self->region,
-				    STORE(0, 4092, "NNNNNNNNNNNNNNNNNN")));
+				       STORE(0, 4092, "NNNNNNNNNNNNNNNNNN")));
 	EXPECT_TRUE(accepts(self, 4092, "oooooooooooooooooo"));
 	EXPECT_TRUE(accepts(self, 4092, "NNNNoooooooooooooo"));
 	EXPECT_TRUE(accepts(self, 4092, "NNNNNNNNNNNNoooooo"));

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include "fuzz.h"
-#include "user/cli/input/script.h"
+#include "user/script/script.h"
 
 /* Short, so that the fuzzer reaches the limit. */
 #define MAX_LINE 512

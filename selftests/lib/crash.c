@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-#include <errno.h>
-
 #include "crash.h"
-#include "user/cli/commands/crashtest/subject.h"
+#include "user/crashtest/subjects/subject.h"
 
 int crash_case_explore(const struct crash_case *c, struct eadr_crash_report *report)
 {
@@ -12,8 +10,9 @@ int crash_case_explore(const struct crash_case *c, struct eadr_crash_report *rep
 	struct subject *subject;
 	int err;
 
-	if (subject_from_workload(&c->workload, &subject))
-		return -EINVAL;
+	err = subject_from_workload(&c->workload, &subject);
+	if (err)
+		return err;
 	subject->wear = c->wear;
 	test = subject_test(subject);
 	test.flags = c->nested ? EADR_CRASHTEST_NESTED : 0;

@@ -88,8 +88,10 @@ static int run_scrub(int argc, char **argv)
 	uint64_t bytes = 0;
 	int status = options_parse(&scrub_command, groups, argc, argv, &operands);
 
-	status = status ?: check_has_tree(operands.items[0], &options);
-	status = status ?: target_open(&target, operands.items[0], &options, NULL);
+	if (!status)
+		status = check_has_tree(operands.items[0], &options);
+	if (!status)
+		status = target_open(&target, operands.items[0], &options, NULL);
 	if (status)
 		return status;
 	ranges = json ? need_memory(json_object_new_array()) : NULL;

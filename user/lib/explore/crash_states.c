@@ -24,20 +24,21 @@ static bool add_lines(struct eadr_crash_states *states, const struct eadr_refere
 			return false;
 		states->lines[states->nr_lines++] =
 			(struct eadr_pending_line){ page->address + i * EADR_LINE,
-						   &page->versions[i] };
+						    &page->versions[i] };
 	}
 	return true;
 }
 
-int eadr_crash_states_find(struct eadr_crash_states *states, const struct eadr_reference *reference, u64 limit,
-		       u64 seed)
+int eadr_crash_states_find(struct eadr_crash_states *states, const struct eadr_reference *reference,
+			   u64 limit, u64 seed)
 {
 	u64 count = 1;
 
 	states->nr_lines = 0;
 	for (size_t n = 0; n < reference->nr_pages; n++)
 		if (!add_lines(states, reference->pages[n]))
-			return eadr_fail(-ENOMEM, "out of memory for the lines that are not yet durable");
+			return eadr_fail(-ENOMEM,
+					 "out of memory for the lines that are not yet durable");
 	if (states->nr_lines)
 		qsort(states->lines, states->nr_lines, sizeof(*states->lines), newest_first);
 	for (size_t i = 0; i < states->nr_lines && count <= limit; i++)
@@ -78,7 +79,8 @@ static size_t surviving(const struct eadr_crash_states *states, u64 index, size_
 	return draw / 3 % (all + 1);
 }
 
-int eadr_crash_state_impose(const struct eadr_crash_states *states, u64 index, struct eadr_region *region)
+int eadr_crash_state_impose(const struct eadr_crash_states *states, u64 index,
+			    struct eadr_region *region)
 {
 	struct eadr_line values[BATCH];
 	struct eadr_op ops[BATCH + 1];
@@ -89,7 +91,7 @@ int eadr_crash_state_impose(const struct eadr_crash_states *states, u64 index, s
 
 		for (; count < BATCH && line < states->nr_lines; count++, line++) {
 			values[count] = eadr_versions_value(states->lines[line].versions,
-							   surviving(states, index, line));
+							    surviving(states, index, line));
 			ops[count] = (struct eadr_op){ .code = EADR_STORE_UNCACHED,
 						       .offset = states->lines[line].address,
 						       .length = EADR_LINE,
@@ -127,7 +129,8 @@ static __printf(3, 4) void append(char *text, size_t size, const char *format, .
 	va_end(args);
 }
 
-void eadr_crash_state_describe(const struct eadr_crash_states *states, u64 index, char *text, size_t size)
+void eadr_crash_state_describe(const struct eadr_crash_states *states, u64 index, char *text,
+			       size_t size)
 {
 	static const char *const words[FATES] = { "in NVM", "partly in NVM", "lost" };
 

@@ -23,14 +23,14 @@ struct eadr_crash_states {
 };
 
 /* Takes all that @reference allows, or @limit of them. They last until the model changes. */
-int eadr_crash_states_find(struct eadr_crash_states *states, const struct eadr_reference *reference, u64 limit,
-		       u64 seed);
+int eadr_crash_states_find(struct eadr_crash_states *states, const struct eadr_reference *reference,
+			   u64 limit, u64 seed);
 /* Writes a crash state to NVM, past the caches. */
 int eadr_crash_state_impose(const struct eadr_crash_states *states, u64 index,
-			struct eadr_region *region);
+			    struct eadr_region *region);
 /* Such as "the stores to 0x40 in NVM and those to 0x0 lost". */
 void eadr_crash_state_describe(const struct eadr_crash_states *states, u64 index, char *text,
-			   size_t size);
+			       size_t size);
 void eadr_crash_states_free(struct eadr_crash_states *states);
 
 #endif

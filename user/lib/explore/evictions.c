@@ -58,7 +58,7 @@ static u64 cut_check(struct eadr_explorer *x, u64 cut, u64 choice)
 	follow_check(x, cut);
 	if (!eadr_require(x, x->error ?:
 					eadr_crash_states_find(&states, &x->check_reference, limit,
-							   x->crash.seed + cut))) {
+							       x->crash.seed + cut))) {
 		count = states.count;
 		eadr_require(x, eadr_crash_state_impose(&states, choice % count, x->region));
 	}

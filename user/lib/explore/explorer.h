@@ -159,7 +159,7 @@ u64 eadr_choose_kill(const struct eadr_explorer *x, u64 writes, u64 index);
 u64 eadr_fresh_word(struct eadr_explorer *x);
 /* Under ADR it also flushes and fences. */
 int eadr_store_durably(struct eadr_explorer *x, unsigned int core, u64 address, void *data,
-		      u64 length);
+		       u64 length);
 /* Exercises the recovered machine. Returns -EBADMSG if it misbehaves. */
 int eadr_test_after_recovery(struct eadr_explorer *x);
 

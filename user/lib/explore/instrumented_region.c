@@ -115,7 +115,8 @@ static int run_op(struct eadr_explorer *x, const struct eadr_op *op)
 	}
 	if (err == -EILSEQ)
 		return stop_at_wrong_load(x, err);
-	if (!err && eadr_op_loads(op) && stop_at_wrong_load(x, eadr_reference_check_load(&x->reference, op)))
+	if (!err && eadr_op_loads(op) &&
+	    stop_at_wrong_load(x, eadr_reference_check_load(&x->reference, op)))
 		return -EBADMSG;
 	if (!err)
 		err = eadr_require(x, eadr_reference_apply(&x->reference, op));
@@ -147,8 +148,8 @@ static int follow_op(struct eadr_explorer *x, const struct eadr_op *op)
 	return eadr_require(x, eadr_reference_apply(&x->check_reference, op));
 }
 
-static int instrumented_submit(struct eadr_region *instrumented, const struct eadr_op *ops, size_t count,
-			size_t *done)
+static int instrumented_submit(struct eadr_region *instrumented, const struct eadr_op *ops,
+			       size_t count, size_t *done)
 {
 	struct eadr_explorer *x = explorer_of(instrumented);
 
@@ -200,7 +201,7 @@ static void restart_run(struct eadr_explorer *x)
 	x->crash = x->restart;
 	if (!eadr_find_states(x)) {
 		eadr_crash_state_describe(&x->states, x->crash.state - 1, x->state_text,
-				      sizeof(x->state_text));
+					  sizeof(x->state_text));
 		eadr_require(x, eadr_crash_state_impose(&x->states, x->crash.state - 1, x->region));
 	}
 	eadr_stop_if_asked(x);
@@ -219,9 +220,9 @@ static int instrumented_recover(struct eadr_region *instrumented)
 	if (!err && x->adr && x->stage == EADR_STAGE_RUN)
 		restart_run(x);
 	if (!x->error && (!err || err == -ENODATA))
-		eadr_note(x,
-			  eadr_reference_compare(&x->reference, x->region,
-					      EADR_REFERENCE_ADOPT | (x->adr ? EADR_REFERENCE_LOST : 0)));
+		eadr_note(x, eadr_reference_compare(&x->reference, x->region,
+						    EADR_REFERENCE_ADOPT |
+							    (x->adr ? EADR_REFERENCE_LOST : 0)));
 	start_counting(x);
 	return err;
 }
@@ -239,18 +240,20 @@ static int instrumented_reset_stats(struct eadr_region *instrumented)
 	return err;
 }
 
-static int instrumented_lost_lines(struct eadr_region *instrumented, uint64_t *offsets, unsigned int max)
+static int instrumented_lost_lines(struct eadr_region *instrumented, uint64_t *offsets,
+				   unsigned int max)
 {
 	return eadr_lost_lines(behind(instrumented), offsets, max);
 }
 
 static int instrumented_describe(struct eadr_region *instrumented, struct eadr_info *info,
-			  struct eadr_config **config)
+				 struct eadr_config **config)
 {
 	return eadr_describe(behind(instrumented), info, config);
 }
 
-static int instrumented_get_stats(struct eadr_region *instrumented, struct eadr_stat *stats, unsigned int max)
+static int instrumented_get_stats(struct eadr_region *instrumented, struct eadr_stat *stats,
+				  unsigned int max)
 {
 	return eadr_get_stats(behind(instrumented), stats, max);
 }

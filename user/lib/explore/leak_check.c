@@ -54,7 +54,7 @@ static bool holds_known_word(struct eadr_leak_check *leaks, const u8 *bytes, siz
 }
 
 void eadr_leak_check_image_write(struct eadr_leak_check *leaks, u64 offset, const void *data,
-			      size_t length)
+				 size_t length)
 {
 	if (length == EADR_LINE && !leaks->killed)
 		memcpy(&leaks->written, data, EADR_LINE);
@@ -86,8 +86,8 @@ static bool is_reused(struct eadr_leak_check *leaks, const struct eadr_line *pad
 	bool reused = false;
 
 	for (unsigned int i = 0; i < EADR_LINE_WORDS; i += 2) {
-		const struct eadr_entry *entry = eadr_table_enter(
-			&leaks->pads, pad->word[i] ^ pad->word[i + 1], digest + i);
+		const struct eadr_entry *entry =
+			eadr_table_enter(&leaks->pads, pad->word[i] ^ pad->word[i + 1], digest + i);
 
 		if (!entry)
 			leaks->error = -ENOMEM;
@@ -115,7 +115,8 @@ static bool was_staged(struct eadr_leak_check *leaks, const struct eadr_line *pa
 	       memcmp(&opened, plain, EADR_LINE) != 0;
 }
 
-void eadr_leak_check_transfer(struct eadr_leak_check *leaks, const struct eadr_bus_transfer *transfer)
+void eadr_leak_check_transfer(struct eadr_leak_check *leaks,
+			      const struct eadr_bus_transfer *transfer)
 {
 	const struct eadr_line *plain = transfer->plain;
 	struct eadr_line pad;
@@ -129,8 +130,7 @@ void eadr_leak_check_transfer(struct eadr_leak_check *leaks, const struct eadr_b
 			return;
 		}
 	}
-	if (is_reused(leaks, &pad, plain) ||
-	    (leaks->killed && was_staged(leaks, &pad, plain)))
+	if (is_reused(leaks, &pad, plain) || (leaks->killed && was_staged(leaks, &pad, plain)))
 		note_reuse(leaks, transfer->kind, transfer->address);
 }
 
@@ -150,8 +150,7 @@ void eadr_leak_check_device_transfer(const struct eadr_transfer *transfer, void 
 		leaks->error = finding;
 	if (finding == EADR_FOUND_SHARED_PAD)
 		note_reuse(leaks, transfer->kind, transfer->address);
-	if (finding == EADR_FOUND_PLAINTEXT ||
-	    holds_known_word(leaks, transfer->bytes, EADR_LINE))
+	if (finding == EADR_FOUND_PLAINTEXT || holds_known_word(leaks, transfer->bytes, EADR_LINE))
 		note_leak(leaks, transfer->kind, transfer->address);
 }
 

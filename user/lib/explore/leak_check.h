@@ -24,9 +24,10 @@ struct eadr_leak_check {
 
 void eadr_leak_check_stored(struct eadr_leak_check *leaks, const struct eadr_op *op);
 /* These two are for a region in this process. */
-void eadr_leak_check_transfer(struct eadr_leak_check *leaks, const struct eadr_bus_transfer *transfer);
+void eadr_leak_check_transfer(struct eadr_leak_check *leaks,
+			      const struct eadr_bus_transfer *transfer);
 void eadr_leak_check_image_write(struct eadr_leak_check *leaks, u64 offset, const void *data,
-			      size_t length);
+				 size_t length);
 /* Goes back to a point between writes, when there were so many @pads. */
 void eadr_leak_check_go_back(struct eadr_leak_check *leaks, size_t pads);
 /* An eadr_bus_fn for a device. */

@@ -3,7 +3,7 @@
 #include "line_versions.h"
 
 bool eadr_versions_add(struct eadr_versions *versions, const struct eadr_line *from,
-		      const struct eadr_line *to)
+		       const struct eadr_line *to)
 {
 	for (unsigned int word = 0; word < EADR_LINE_WORDS; word++) {
 		if (from->word[word] == to->word[word])

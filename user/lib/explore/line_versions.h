@@ -23,7 +23,7 @@ struct eadr_versions {
 
 /* Adds the words in which @to differs from @from. False if memory ran out. */
 bool eadr_versions_add(struct eadr_versions *versions, const struct eadr_line *from,
-		      const struct eadr_line *to);
+		       const struct eadr_line *to);
 /* Makes the first @covers changes durable, counted from the first that was ever added. */
 void eadr_versions_retire(struct eadr_versions *versions, u64 covers);
 /* The line if only the first @count changes survive. */

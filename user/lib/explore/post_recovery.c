@@ -14,14 +14,15 @@
 
 u64 eadr_fresh_word(struct eadr_explorer *x)
 {
-	u64 word = (eadr_scramble(++x->fresh_words) & 0x1f1f1f1f1f1f1f1fULL) | 0x4040404040404040ULL;
+	u64 word =
+		(eadr_scramble(++x->fresh_words) & 0x1f1f1f1f1f1f1f1fULL) | 0x4040404040404040ULL;
 
 	eadr_leak_check_stored(&x->leaks, &(struct eadr_op){ .length = EADR_WORD, .data = &word });
 	return word;
 }
 
 int eadr_store_durably(struct eadr_explorer *x, unsigned int core, u64 address, void *data,
-		      u64 length)
+		       u64 length)
 {
 	const struct eadr_op ops[] = {
 		{ EADR_STORE, core, 0, address, length, data },
@@ -67,7 +68,8 @@ static int fail_again(struct eadr_explorer *x)
 
 		words[i] = eadr_fresh_word(x);
 		if (i)
-			err = eadr_store_durably(x, x->recent[i].core, address, &words[i], EADR_WORD);
+			err = eadr_store_durably(x, x->recent[i].core, address, &words[i],
+						 EADR_WORD);
 		else
 			err = store_shared(x, x->recent[i].core, address, &words[i]);
 	}

@@ -31,7 +31,7 @@ static bool fits_in_memory(size_t pages)
 }
 
 static void reset_page(const struct eadr_reference *reference, struct eadr_reference_page *page,
-		   const struct eadr_line *contents)
+		       const struct eadr_line *contents)
 {
 	memcpy(page->now, contents, EADR_PAGE);
 	for (unsigned int i = 0; reference->lossy && i < EADR_PAGE_LINES; i++) {
@@ -47,10 +47,11 @@ static int add_page(struct eadr_reference *reference, struct eadr_region *region
 		calloc(1, sizeof(*page) + versions * sizeof(*page->versions));
 	int err = page ? eadr_load(region, address, page->original, EADR_PAGE) : out_of_memory();
 
-	if (!err && (!fits_in_memory(reference->nr_pages) ||
-		     !eadr_make_room(&reference->pages, &reference->pages_capacity, reference->nr_pages,
-				     sizeof(*reference->pages)) ||
-		     !eadr_table_enter(&reference->index, address / EADR_PAGE, reference->nr_pages)))
+	if (!err &&
+	    (!fits_in_memory(reference->nr_pages) ||
+	     !eadr_make_room(&reference->pages, &reference->pages_capacity, reference->nr_pages,
+			     sizeof(*reference->pages)) ||
+	     !eadr_table_enter(&reference->index, address / EADR_PAGE, reference->nr_pages)))
 		err = out_of_memory();
 	if (err) {
 		free(page);
@@ -87,7 +88,7 @@ static int record_line(struct eadr_reference *reference, u64 address)
 }
 
 int eadr_reference_begin(struct eadr_reference *reference, struct eadr_region *region,
-		      const struct eadr_op *op)
+			 const struct eadr_op *op)
 {
 	u64 address, end = op->offset + op->length;
 	int err = 0;
@@ -106,12 +107,13 @@ int eadr_reference_begin(struct eadr_reference *reference, struct eadr_region *r
 	return err;
 }
 
-static int flush_line(struct eadr_reference *reference, struct eadr_versions *versions, unsigned int core)
+static int flush_line(struct eadr_reference *reference, struct eadr_versions *versions,
+		      unsigned int core)
 {
 	if (!versions->count)
 		return 0;
-	if (!eadr_make_room(&reference->unfenced, &reference->unfenced_capacity, reference->nr_unfenced,
-			    sizeof(*reference->unfenced)))
+	if (!eadr_make_room(&reference->unfenced, &reference->unfenced_capacity,
+			    reference->nr_unfenced, sizeof(*reference->unfenced)))
 		return out_of_memory();
 	reference->unfenced[reference->nr_unfenced++] =
 		(struct eadr_unfenced){ versions, versions->retired + versions->count, core };
@@ -136,7 +138,8 @@ static void fence(struct eadr_reference *reference, unsigned int core)
 int eadr_reference_apply(struct eadr_reference *reference, const struct eadr_op *op)
 {
 	bool stores = eadr_op_stores(op);
-	bool flushes = reference->lossy && (op->code == EADR_FLUSH || op->code == EADR_STORE_UNCACHED);
+	bool flushes =
+		reference->lossy && (op->code == EADR_FLUSH || op->code == EADR_STORE_UNCACHED);
 	int err = 0;
 
 	if (op->code == EADR_FENCE)
@@ -150,7 +153,8 @@ int eadr_reference_apply(struct eadr_reference *reference, const struct eadr_op 
 		if (page && stores)
 			overlay(reference, op->length, address, &page->now[line_in_page(address)]);
 		if (page && flushes)
-			err = flush_line(reference, &page->versions[line_in_page(address)], op->core);
+			err = flush_line(reference, &page->versions[line_in_page(address)],
+					 op->core);
 	}
 	reference->cut_length = 0;
 	return err;
@@ -179,7 +183,8 @@ int eadr_reference_check_load(const struct eadr_reference *reference, const stru
 }
 
 /* How much of the store that was cut @region has, in whole aligned words. */
-static int measure_prefix(const struct eadr_reference *reference, struct eadr_region *region, u64 *prefix)
+static int measure_prefix(const struct eadr_reference *reference, struct eadr_region *region,
+			  u64 *prefix)
 {
 	u8 seen[EADR_PAGE];
 
@@ -216,8 +221,9 @@ static int wrong_line(u64 address, const struct eadr_line *seen, const struct ea
 		lost ? ", nor is their line as at any time since its last flush and fence" : "");
 }
 
-static int compare_line(const struct eadr_reference *reference, const struct eadr_reference_page *page,
-			unsigned int i, const struct eadr_line *seen, u64 prefix, bool lost)
+static int compare_line(const struct eadr_reference *reference,
+			const struct eadr_reference_page *page, unsigned int i,
+			const struct eadr_line *seen, u64 prefix, bool lost)
 {
 	u64 address = page->address + (u64)i * EADR_LINE;
 	struct eadr_line expected = page->now[i];
@@ -229,7 +235,8 @@ static int compare_line(const struct eadr_reference *reference, const struct ead
 	return wrong_line(address, seen, &expected, lost);
 }
 
-int eadr_reference_compare(struct eadr_reference *reference, struct eadr_region *region, unsigned int flags)
+int eadr_reference_compare(struct eadr_reference *reference, struct eadr_region *region,
+			   unsigned int flags)
 {
 	struct eadr_line seen[EADR_PAGE_LINES];
 	bool lost = flags & EADR_REFERENCE_LOST;

@@ -38,7 +38,7 @@ struct eadr_reference {
 
 /* Reads from @region any page of a store that the model lacks, and notes it as begun. */
 int eadr_reference_begin(struct eadr_reference *reference, struct eadr_region *region,
-		      const struct eadr_op *op);
+			 const struct eadr_op *op);
 /* Applies any operation that has completed. */
 int eadr_reference_apply(struct eadr_reference *reference, const struct eadr_op *op);
 /* Gives -EBADMSG if a completed load has bytes other than those last stored. */
@@ -48,7 +48,8 @@ int eadr_reference_check_load(const struct eadr_reference *reference, const stru
 #define EADR_REFERENCE_ADOPT 0x2u /* continue from the values that are read */
 
 /* Reads every page from a recovered @region, and gives -EBADMSG if the model forbids it. */
-int eadr_reference_compare(struct eadr_reference *reference, struct eadr_region *region, unsigned int flags);
+int eadr_reference_compare(struct eadr_reference *reference, struct eadr_region *region,
+			   unsigned int flags);
 /* Goes back to each page's original contents. */
 void eadr_reference_rewind(struct eadr_reference *reference);
 /* Leaves it empty. */

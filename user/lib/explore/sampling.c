@@ -85,7 +85,8 @@ int eadr_find_states(struct eadr_explorer *x)
 		limit = STATES_ELSEWHERE;
 	if (eadr_is_sampled(x) && !x->restarted)
 		limit = SAMPLED_STATES;
-	return eadr_require(x, eadr_crash_states_find(&x->states, &x->reference, limit, x->crash.seed));
+	return eadr_require(
+		x, eadr_crash_states_find(&x->states, &x->reference, limit, x->crash.seed));
 }
 
 u64 eadr_choose_cut(const struct eadr_explorer *x, u64 events, u64 index)

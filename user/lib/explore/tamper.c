@@ -64,7 +64,8 @@ static int check_line(struct tampering *t, u64 address, const struct eadr_line *
 				 address);
 	if (err || !memcmp(&seen, expected, EADR_LINE))
 		return err;
-	return eadr_fail(-EBADMSG, "the tampering was not detected, and the line at 0x%llx is wrong",
+	return eadr_fail(-EBADMSG,
+			 "the tampering was not detected, and the line at 0x%llx is wrong",
 			 address);
 }
 

@@ -57,8 +57,8 @@ static bool recover_and_check(struct eadr_explorer *x, u64 cut)
 		return false;
 	/* The checker may store, and the reference model does not follow it. */
 	if (!check_has_begun)
-		eadr_note(x,
-			  eadr_reference_compare(&x->reference, x->region, lost ? EADR_REFERENCE_LOST : 0));
+		eadr_note(x, eadr_reference_compare(&x->reference, x->region,
+						    lost ? EADR_REFERENCE_LOST : 0));
 	x->check_was_cut = false;
 	/* A program is promised nothing after a kill that its other states do not show. */
 	if (x->test->check && !x->crash.killed_in && !eadr_is_faulty(x))
@@ -116,8 +116,7 @@ static void describe_place(const struct eadr_explorer *x, char *text, size_t siz
 	else if (op->code == EADR_FENCE)
 		snprintf(text, size, "in a fence on core %u", op->core);
 	else
-		snprintf(text, size, "in a %s of %llu bytes at 0x%llx on core %u",
-			 op_word(op),
+		snprintf(text, size, "in a %s of %llu bytes at 0x%llx on core %u", op_word(op),
 			 (u64)op->length, (u64)op->offset, op->core);
 }
 

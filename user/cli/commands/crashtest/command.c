@@ -49,16 +49,17 @@ static int parse_shard(const struct option_spec *spec, const char *text, void *f
 static const struct option_spec crashtest_specs[] = {
 	{ "script", "FILE", "run this script of 'eadr io' in place of a workload", option_string,
 	  FIELD(script) },
-	{ "points", "N", "a seeded sample of N points (default 1000, but for a program), or all",
+	{ "points", "N",
+	  "a seeded sample of N crash points (default 1000, but for a program), or all",
 	  parse_points, FIELD(points) },
 	{ "nested", NULL, "also cut each recovery", option_flag, FIELD(nested) },
 	{ "kills", NULL, "also kill the host between writes to the image", option_flag,
 	  FIELD(kills) },
-	{ "tamper", NULL, "also change each failed image; it needs an integrity tree", option_flag,
-	  FIELD(tamper) },
+	{ "tamper", NULL, "also tamper with each failed image; it needs an integrity tree",
+	  option_flag, FIELD(tamper) },
 	{ "shard", "I/N", "only the Ith of N equal parts; count from 1 or from 0", parse_shard,
 	  FIELD(shard) },
-	{ "at", "POINT", "only this point", option_number, FIELD(at), .min = 1 },
+	{ "at", "POINT", "only this crash point", option_number, FIELD(at), .min = 1 },
 	{ "wear", "N", "first write each line back N times; 126 brings on overflows", option_number,
 	  FIELD(wear), .max = MAX_WEAR },
 	{ "size", "N", "the size of the temporary region (default: what is needed)", option_number,
@@ -87,13 +88,15 @@ static int make_subject(struct request *request, const struct operands *operands
 	request->path = operands->items[!request->script];
 	if (!request->script) {
 		request->workload.name = workload_word(operands->items[0]);
-		return subject_from_workload(&request->workload, subject);
+		if (workload_temporary_size(&request->workload, &(uint64_t){ UINT64_MAX }))
+			return STATUS_REFUSED;
+		return cli_check(subject_from_workload(&request->workload, subject));
 	}
 	if (operands->count > 1 || (request->path && is_workload(request->path)))
 		return usage_error(&crashtest_command, "give a workload or --script, and not both");
 	if (shapes_a_workload(&request->workload))
 		return cli_error("--ops, --items, --tx-size and --threads are not for a script");
-	return subject_from_script(request->script, subject);
+	return cli_check(subject_from_script(request->script, subject));
 }
 
 static int check_fit(const struct request *request, const struct subject *subject,
@@ -210,7 +213,7 @@ const struct command crashtest_command = {
 		"{WORKLOAD | --script FILE} [TARGET] [OPTION]...\n"
 		"       eadr crashtest --check COMMAND [OPTION]... {CAPTURE | --pmem PATH -- PROGRAM...}",
 	.details =
-		"WORKLOAD is " WORKLOAD_NAMES ". At each point it drains, recovers,\n"
+		"WORKLOAD is " WORKLOAD_NAMES ". At each crash point it recovers,\n"
 		"and checks the bytes, the workload's structure, that no plaintext left the chip, and\n"
 		"that no pad was used twice. For the first fault it prints a command that reproduces\n"
 		"it, and keeps an image under $TMPDIR. An image as TARGET keeps its contents; a device\n"

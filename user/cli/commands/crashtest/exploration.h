@@ -4,7 +4,7 @@
 #define EADR_CLI_CRASH_EXPLORATION_H
 
 #include "request.h"
-#include "subject.h"
+#include "user/crashtest/subjects/subject.h"
 
 /* Tests @subject on @target, and prints the result. It may close @target. */
 int explore_subject(const struct request *request, struct subject *subject, struct target *target);

@@ -7,7 +7,7 @@
 #include "step.h"
 #include "user/common/process/outfile.h"
 #include "user/cli/output/result.h"
-#include "user/cli/input/script_file.h"
+#include "user/script/file.h"
 
 /* The library splits accesses at multiples of this too, so the results are the same. */
 #define PIECE 65536

@@ -3,7 +3,7 @@
 #ifndef EADR_CLI_IO_STEP_H
 #define EADR_CLI_IO_STEP_H
 
-#include "user/cli/input/script.h"
+#include "user/script/script.h"
 #include "user/cli/runs/target.h"
 
 /* @text is where the step came from, for messages. */

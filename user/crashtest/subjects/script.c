@@ -6,23 +6,24 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "user/cli/input/script.h"
-#include "user/cli/input/script_file.h"
+#include "user/script/script.h"
+#include "user/script/file.h"
 #include "subject.h"
+#include "user/common/process/notify.h"
 
 #define PAGE 4096
 #define PIECE 65536
 #define MAX_REGION (1ULL << 40)
 
-struct held_step {
-	struct script_step step; /* a put is held as a store */
+struct loaded_step {
+	struct script_step step; /* a put is kept as a store */
 	uint64_t line;
 };
 
 struct script_subject {
 	struct subject subject;
 	char *name;
-	struct held_step *steps;
+	struct loaded_step *steps;
 	size_t count, current;
 	char mismatch[256];
 	uint8_t piece[PIECE];
@@ -30,15 +31,15 @@ struct script_subject {
 
 static void compare_piece(struct script_subject *self, uint64_t done, size_t length)
 {
-	const struct held_step *held = &self->steps[self->current];
+	const struct loaded_step *loaded = &self->steps[self->current];
 
 	for (size_t i = 0; i < length && !*self->mismatch; i++)
-		if (self->piece[i] != held->step.data[done + i])
+		if (self->piece[i] != loaded->step.data[done + i])
 			snprintf(self->mismatch, sizeof(self->mismatch),
 				 "the expect in line %" PRIu64 " found %02x at 0x%" PRIx64
 				 ", and not %02x",
-				 held->line, self->piece[i], held->step.offset + done + i,
-				 held->step.data[done + i]);
+				 loaded->line, self->piece[i], loaded->step.offset + done + i,
+				 loaded->step.data[done + i]);
 }
 
 static int run_in_pieces(struct script_subject *self, struct eadr_region *region,
@@ -107,13 +108,13 @@ static int run_script(struct eadr_region *region, void *arg)
 	struct script_subject *self = arg;
 
 	for (size_t i = 0; i < self->count; i++) {
-		const struct held_step *held = &self->steps[i];
+		const struct loaded_step *loaded = &self->steps[i];
 		int err;
 
 		self->current = i;
-		err = run_step(self, region, &held->step);
+		err = run_step(self, region, &loaded->step);
 		if (err)
-			return eadr_fail(err, "%s:%" PRIu64 ": %s", self->name, held->line,
+			return eadr_fail(err, "%s:%" PRIu64 ": %s", self->name, loaded->line,
 					 eadr_errmsg());
 	}
 	return 0;
@@ -151,7 +152,7 @@ static void *copy_of(const void *data, size_t length)
 	return length ? memcpy(copy, data, length) : copy;
 }
 
-static int hold_data(const struct eadr_text *text, struct script_step *step)
+static int load_data(const struct eadr_text *text, struct script_step *step)
 {
 	struct script_file file;
 
@@ -170,7 +171,7 @@ static int hold_data(const struct eadr_text *text, struct script_step *step)
 	return 0;
 }
 
-static int hold_step(struct script_subject *self, const struct eadr_text *text,
+static int load_step(struct script_subject *self, const struct eadr_text *text,
 		     struct script_step step)
 {
 	struct subject *subject = &self->subject;
@@ -182,13 +183,13 @@ static int hold_step(struct script_subject *self, const struct eadr_text *text,
 		return eadr_text_fail(text, "the access is out of range: no region has over 1 TiB");
 	if (step.verb == SCRIPT_CORE && step.number >= UINT16_MAX)
 		return eadr_text_fail(text, "there is no core %" PRIu64, step.number);
-	err = hold_data(text, &step);
+	err = load_data(text, &step);
 	if (err)
 		return err;
 	if (!(self->count & (self->count - 1)))
 		self->steps = need_memory(
 			reallocarray(self->steps, 2 * self->count + 1, sizeof(*self->steps)));
-	self->steps[self->count++] = (struct held_step){ step, eadr_text_line(text) };
+	self->steps[self->count++] = (struct loaded_step){ step, eadr_text_line(text) };
 	if (step.offset + step.length > subject->size)
 		subject->size = (step.offset + step.length + PAGE - 1) / PAGE * PAGE;
 	if (step.verb == SCRIPT_CORE && step.number >= subject->cores)
@@ -203,7 +204,7 @@ static int read_script(struct script_subject *self, struct eadr_text *text)
 
 	self->name = need_memory(strdup(eadr_text_name(text)));
 	while (!err && (more = script_next(text, &step)))
-		err = more < 0 ? more : hold_step(self, text, step);
+		err = more < 0 ? more : load_step(self, text, step);
 	if (!err && !self->count)
 		return eadr_fail(-EINVAL, "%s has no commands, so there is nothing to test",
 				 self->name);
@@ -214,10 +215,10 @@ int subject_from_script(const char *path, struct subject **subject)
 {
 	struct script_subject *self;
 	struct eadr_text *text;
-	int status = cli_check(eadr_text_open(path, SCRIPT_MAX_LINE, &text));
+	int err = eadr_text_open(path, SCRIPT_MAX_LINE, &text);
 
-	if (status)
-		return status;
+	if (err)
+		return err;
 	self = need_memory(calloc(1, sizeof(*self)));
 	self->subject = (struct subject){
 		.setup = set_up_script,
@@ -228,11 +229,11 @@ int subject_from_script(const char *path, struct subject **subject)
 		.size = PAGE,
 		.cores = 1,
 	};
-	status = cli_check(read_script(self, text));
+	err = read_script(self, text);
 	eadr_text_close(text);
-	if (status)
+	if (err)
 		free_script(&self->subject);
 	else
 		*subject = &self->subject;
-	return status;
+	return err;
 }

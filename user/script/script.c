@@ -3,8 +3,8 @@
 #include <string.h>
 #include <strings.h>
 
-#include "user/cli/cli.h"
 #include "script.h"
+#include "user/common/macros.h"
 #include "user/common/units.h"
 
 /* Operands: Offset, Length, Hex, Byte, Number, File, and an optional seed. */
@@ -196,5 +196,7 @@ int script_next(struct eadr_text *text, struct script_step *step)
 	char *line;
 	int length = eadr_text_next(text, &line);
 
-	return length <= 0 ? length : script_parse(text, line, step) ?: 1;
+	if (length <= 0)
+		return length;
+	return script_parse(text, line, step) ?: 1;
 }

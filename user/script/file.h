@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
 /* The contents of the file that a script's "put" names. */
-#ifndef EADR_CLI_SCRIPT_FILE_H
-#define EADR_CLI_SCRIPT_FILE_H
+#ifndef EADR_SCRIPT_FILE_H
+#define EADR_SCRIPT_FILE_H
 
 #include <stdbool.h>
 #include <stddef.h>

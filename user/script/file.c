@@ -6,7 +6,7 @@
 #include <sys/mman.h>
 #include <sys/stat.h>
 
-#include "script_file.h"
+#include "file.h"
 #include "user/common/error.h"
 
 /* A pipe is read to its end first, so that one that does not fit changes nothing. */

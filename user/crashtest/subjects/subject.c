@@ -3,9 +3,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "user/cli/runs/workload_run.h"
 #include "subject.h"
-#include "user/common/error.h"
+#include "user/common/process/notify.h"
 
 static int wear_line(struct eadr_region *region, uint64_t offset, uint64_t times)
 {
@@ -23,13 +22,18 @@ static int wear_line(struct eadr_region *region, uint64_t offset, uint64_t times
 static int wear_and_set_up(struct eadr_region *region, void *arg)
 {
 	struct subject *subject = arg;
-	int err = 0;
+	int err;
 
-	for (uint64_t offset = 0; !err && subject->wear && offset < subject->size;
-	     offset += EADR_LINE_SIZE)
+	for (uint64_t offset = 0; subject->wear && offset < subject->size;
+	     offset += EADR_LINE_SIZE) {
 		err = wear_line(region, offset, subject->wear);
-	err = err ?: eadr_reset_stats(region) ?: subject->setup(region, subject);
-	return err ?: eadr_reset_stats(region);
+		if (err)
+			return err;
+	}
+	err = eadr_reset_stats(region) ?: subject->setup(region, subject);
+	if (err)
+		return err;
+	return eadr_reset_stats(region);
 }
 
 struct eadr_crashtest subject_test(struct subject *subject)
@@ -93,11 +97,13 @@ static void free_workload(struct subject *subject)
 
 int subject_from_workload(const struct workload_options *options, struct subject **subject)
 {
+	struct workload workload = { .options = *options };
 	struct workload_subject *self;
-	uint64_t need, size = UINT64_MAX;
+	uint64_t need;
+	int err = explain(&workload, workload_region_size(&workload, &need));
 
-	if (workload_need(options, &need) || workload_temporary_size(options, &size))
-		return STATUS_REFUSED;
+	if (err)
+		return err;
 	self = need_memory(calloc(1, sizeof(*self)));
 	self->workload.options = *options;
 	self->subject = (struct subject){
@@ -110,5 +116,5 @@ int subject_from_workload(const struct workload_options *options, struct subject
 		.cores = options->threads,
 	};
 	*subject = &self->subject;
-	return STATUS_OK;
+	return 0;
 }

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
 /* The language of "eadr io". Errors are negative errnos, with eadr_errmsg() set. */
-#ifndef EADR_CLI_SCRIPT_H
-#define EADR_CLI_SCRIPT_H
+#ifndef EADR_SCRIPT_H
+#define EADR_SCRIPT_H
 
 #include "user/common/text.h"
 

@@ -1,9 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
-/* What crashtest runs: a workload or a script, as the callbacks of a crash test. */
-#ifndef EADR_CLI_CRASH_SUBJECT_H
-#define EADR_CLI_CRASH_SUBJECT_H
+/* A workload or a script, as the callbacks of eadr_crashtest(). */
+#ifndef EADR_CRASHTEST_SUBJECT_H
+#define EADR_CRASHTEST_SUBJECT_H
 
-#include "user/cli/output/result.h"
 #include "workloads/workload.h"
 
 /* The first member of each kind's own structure, and the callbacks' argument. */
@@ -17,13 +16,13 @@ struct subject {
 	uint64_t size; /* of the smallest region that will do */
 	uint64_t cores;
 	uint64_t wear;
-	struct outcome *outcome; /* of the test that is under way */
+	struct findings *findings; /* of the test that is under way */
 };
 
 int subject_from_workload(const struct workload_options *options, struct subject **subject);
 /* Reads the whole script, and the files that it names. */
 int subject_from_script(const char *path, struct subject **subject);
-/* A test whose set-up first writes each line back subject->wear times. */
+/* A test whose initialization first writes each line back subject->wear times. */
 struct eadr_crashtest subject_test(struct subject *subject);
 
 #endif

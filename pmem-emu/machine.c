@@ -2,7 +2,7 @@
 /* Building a machine, and what can be asked of it at any time. */
 #include "cache/caches.h"
 #include "controller/integrity/state.h"
-#include "controller/stream.h"
+#include "cpu/shortcuts.h"
 #include "nvm/space.h"
 #include "power/seal.h"
 
@@ -87,8 +87,8 @@ static void take_parts(struct arena *arena, struct eadr_machine *m)
 	m->drain.drained = take(arena, DIV_ROUND_UP(geometry->slots, 64), sizeof(u64));
 	m->wpq = take(arena, 1, eadr_wpq_bytes(&m->image.settings));
 	m->overflow = take(arena, 1, sizeof(*m->overflow));
-	m->ahead = take(arena, 1, sizeof(*m->ahead));
-	m->stream = take(arena, 1, sizeof(*m->stream));
+	m->pad_prefetch = take(arena, 1, sizeof(*m->pad_prefetch));
+	m->stream = take(arena, 1, EADR_FAST ? eadr_fast_stream_bytes() : 0);
 	m->batch = take(arena, 1, sizeof(*m->batch));
 	m->chunk = take(arena, 1, sizeof(*m->chunk));
 }
@@ -112,7 +112,7 @@ static struct eadr_machine *build(struct eadr_machine *model)
 	model->scheme = *model->image.settings.scheme;
 	model->nr_cores = eadr_param(model, EADR_CORES);
 	model->adr = model->image.settings.model == EADR_MODEL_ADR;
-	model->fuse = EADR_DISARMED;
+	model->events_until_crash = EADR_DISARMED;
 	take_parts(&measure, model);
 	m = eadr_host_alloc(measure.used);
 	if (!m)
@@ -125,7 +125,7 @@ static struct eadr_machine *build(struct eadr_machine *model)
 	m->l3 = m->l2->below;
 	m->fixed_pads = m->image.geometry.fixed_pads ? m->scheme_data : NULL;
 	m->shortcuts = true;
-	m->simple = is_simple(m);
+	m->simple = EADR_FAST && is_simple(m);
 	eadr_directory_reset(&m->counter_cache);
 	eadr_wpq_reset(m->wpq, &m->image.settings);
 	return m;

@@ -9,7 +9,7 @@
  *   -ERANGE     the access is outside the region
  *   -EINVAL     no such core, or a length or alignment that the call does not take
  *   -ENODATA    recovery finished, but the drain had lost lines
- *   -EILSEQ     the image was changed behind the machine's back; after a recovery the
+ *   -EILSEQ     the image was tampered with; after a recovery the
  *               power is on if the other lines can be trusted
  *   -EPERM      the scheme's drain used a capability that the model lacks
  *   -EINTR      the host stopped a flush or a recovery; it can be repeated
@@ -123,7 +123,7 @@ struct eadr_hint {
 	bool blind; /* a store of a whole line */
 };
 
-/* Tells of the accesses that come next. Only the host gains. */
+/* Announces the accesses that come next. Only the host gains. */
 void eadr_machine_expect(struct eadr_machine *m, const struct eadr_hint *hints, u32 count);
 /* Lines read from and written to NVM so far. */
 u64 eadr_machine_transfers(const struct eadr_machine *m);

@@ -34,7 +34,7 @@ static bool drop_from_l1s(struct eadr_machine *m, u64 cores, u64 address)
 
 static int become_owner(struct eadr_machine *m, struct eadr_cache *l1, u32 slot)
 {
-	int err = eadr_allow_dirty_line(m, l1);
+	int err = eadr_caches_allow_dirty(m, l1);
 	u64 tag = m->tags[slot];
 	struct eadr_line plain __wiped;
 	struct copy owner;

@@ -7,15 +7,7 @@
 
 /* After a miss in @l1: brings the line in and returns its slot, or an error. */
 int eadr_caches_fill(struct eadr_machine *m, struct eadr_cache *l1, u64 address);
-/* The same on a simple machine. */
-int eadr_caches_fill_simple(struct eadr_machine *m, struct eadr_cache *l1, u64 address);
-/*
- * The same again, for a store that is certain to replace the whole line.
- * The tags, the bus and the time are as above. But the new copies are about to be
- * stale, so the host does not decrypt or copy their bytes.
- */
-int eadr_caches_fill_blank(struct eadr_machine *m, struct eadr_cache *l1, u64 address);
 /* Lets the scheme have a line written back early, before one more of @cache is dirty. */
-int eadr_allow_dirty_line(struct eadr_machine *m, struct eadr_cache *cache);
+int eadr_caches_allow_dirty(struct eadr_machine *m, struct eadr_cache *cache);
 
 #endif

@@ -1,15 +1,28 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
 /*
  * A miss in an L1: clean lines move up, and the dirty ones that they displace move down.
- * fill.c compiles this for any machine, and fill_simple.c for a simple one.
+ * fill.c compiles this for any machine, and fast/fill.c for a simple one.
  */
 #ifndef EADR_MISS_H
 #define EADR_MISS_H
 
 #include "copy.h"
-#include "fill.h"
 
 static int write_down(struct eadr_machine *m, struct eadr_cache *cache, u32 slot);
+
+/* Lets the scheme have a line written back early, before one more line of @cache is dirty. */
+static __always_inline int allow_dirty_line(struct eadr_machine *m, struct eadr_cache *cache)
+{
+	u32 slot;
+
+	if (!eadr_hooks(m)->must_clean)
+		return 0;
+	slot = m->scheme.must_clean(m, cache);
+	if (slot == EADR_NO_SLOT)
+		return 0;
+	eadr_charge_cleaning(m, cache);
+	return write_down(m, cache, slot);
+}
 
 /* Points @copy at the oldest way of its set, and makes that fit to overwrite. */
 static __always_inline int make_room(struct eadr_machine *m, struct copy *copy)
@@ -52,8 +65,8 @@ static int write_down(struct eadr_machine *m, struct eadr_cache *cache, u32 slot
 		return write_past(m, cache, slot, NULL);
 	present = find(cache->below, address, &to);
 	err = present ? 0 : make_room(m, &to);
-	if (!err && eadr_hooks(m)->must_clean)
-		err = eadr_allow_dirty_line(m, to.cache);
+	if (!err)
+		err = allow_dirty_line(m, to.cache);
 	if (!err)
 		err = eadr_event(m, EADR_EVENT_EVICTION);
 	if (err)

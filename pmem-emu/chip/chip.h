@@ -59,7 +59,7 @@ struct eadr_overflow {
 #define EADR_PADS_AHEAD 16
 
 /* M-OTPs made in one call for the writes that seem to come next. Only the host gains. */
-struct eadr_pads_ahead {
+struct eadr_pad_prefetch {
 	struct eadr_line pads[EADR_PADS_AHEAD];
 	struct eadr_seed seeds[EADR_PADS_AHEAD];
 	u32 next, count;
@@ -75,7 +75,7 @@ struct eadr_tag_chunk {
 struct eadr_drain {
 	u64 spent_fj;
 	u64 lines;
-	bool found_change; /* in recovery; the reason says where */
+	bool found_tampering; /* in recovery; the reason says where */
 	u64 *drained; /* a bit for each shadow slot */
 };
 
@@ -88,10 +88,10 @@ struct eadr_machine {
 
 	bool powered;
 	bool adr;
-	bool shortcuts; /* the host takes them; only a test turns this off, and @simple with it */
+	bool shortcuts; /* only a test turns them off, and @simple with them */
 	bool simple; /* see EADR_SIMPLE */
 	u64 now; /* the clock of the core that is running */
-	u64 fuse; /* events up to and including the armed one */
+	u64 events_until_crash; /* counting the armed one */
 	u64 seed;
 	u64 stats[EADR_STATS];
 
@@ -112,8 +112,9 @@ struct eadr_machine {
 	struct eadr_wpq *wpq;
 	struct eadr_in_flight in_flight;
 	struct eadr_overflow *overflow;
-	struct eadr_pads_ahead *ahead;
-	struct eadr_stream *stream;
+	struct eadr_pad_prefetch *pad_prefetch;
+	struct eadr_stream *stream; /* the buffers of fast/ */
+	size_t stream_used; /* how much of them may hold plaintext */
 
 	struct eadr_drain drain;
 	struct eadr_batch *batch;
@@ -150,26 +151,26 @@ static __always_inline const struct eadr_scheme *eadr_hooks(const struct eadr_ma
 int eadr_armed_event(struct eadr_machine *m, enum eadr_event event);
 
 /*
- * A place where the power can fail. The machine must be fit to drain here, and on
+ * A crash point. The machine must be fit to drain here, and on
  * -ECANCELED its callers must return without changing anything.
  */
 static __always_inline int eadr_event(struct eadr_machine *m, enum eadr_event event)
 {
 	m->stats[EADR_STAT_EVENTS]++;
-	return likely(--m->fuse) ? 0 : eadr_armed_event(m, event);
+	return likely(--m->events_until_crash) ? 0 : eadr_armed_event(m, event);
 }
 
 /* Events of which none is the armed one. */
 static __always_inline void eadr_count_events(struct eadr_machine *m, u64 count)
 {
-	m->fuse -= count;
+	m->events_until_crash -= count;
 	m->stats[EADR_STAT_EVENTS] += count;
 }
 
 /* No run of evictions has this many events, so no failure can come in the middle of one. */
 static __always_inline bool eadr_is_disarmed(const struct eadr_machine *m)
 {
-	return m->fuse > U32_MAX;
+	return m->events_until_crash > U32_MAX;
 }
 
 /* False, and the drain has failed, if the execution model does not allow this now. */

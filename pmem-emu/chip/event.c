@@ -5,7 +5,7 @@ int eadr_armed_event(struct eadr_machine *m, enum eadr_event event)
 {
 	struct eadr_observer *observer = m->observer;
 
-	m->fuse = EADR_DISARMED;
+	m->events_until_crash = EADR_DISARMED;
 	if (observer && observer->armed_event && !observer->armed_event(observer, event))
 		return 0;
 	return -ECANCELED;

@@ -1,12 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-#include "ahead.h"
+#include "pad_prefetch.h"
 #include "controller.h"
-#include "integrity/record.h"
+#include "integrity/transaction.h"
 #include "journal.h"
 #include "overflow.h"
-#include "stream.h"
 
-/* No byte is used before its MAC has been checked, which starts when all of its parts are there. */
+/* No byte is used before its MAC is verified, which needs the line, its counters and the MAC. */
 static noinline int check_line(struct eadr_machine *m, u64 address, u64 start, u64 parts_ready)
 {
 	struct eadr_tree *tree = m->tree;
@@ -32,8 +31,9 @@ int eadr_controller_request(struct eadr_machine *m, u64 address, bool wait_for_p
 	if (wait_for_pad)
 		eadr_wait_until(m, EADR_STAT_CYCLES_AES,
 				counter_ready + eadr_param(m, EADR_AES_LATENCY));
-	return unlikely(m->tree) ? check_line(m, address, start, max(data_ready, counter_ready)) :
-				   0;
+	if (unlikely(m->tree))
+		return check_line(m, address, start, max(data_ready, counter_ready));
+	return 0;
 }
 
 u64 eadr_controller_receive(struct eadr_machine *m, u64 address, struct eadr_line *plain)
@@ -62,10 +62,10 @@ u64 eadr_controller_receive(struct eadr_machine *m, u64 address, struct eadr_lin
 void eadr_controller_wipe(struct eadr_machine *m)
 {
 	memzero_explicit(m->overflow, sizeof(*m->overflow));
-	memzero_explicit(m->ahead, sizeof(*m->ahead));
+	memzero_explicit(m->pad_prefetch, sizeof(*m->pad_prefetch));
 	memzero_explicit(m->batch, sizeof(*m->batch));
-	if (m->stream->used)
-		memzero_explicit(m->stream, sizeof(*m->stream));
+	memzero_explicit(m->stream, m->stream_used);
+	m->stream_used = 0;
 	if (m->tree)
 		m->tree->leaf_page = U64_MAX;
 }
@@ -77,7 +77,10 @@ static noinline void write_with_tree(struct eadr_machine *m, u64 address,
 	static const struct eadr_line nothing;
 	u64 in_tree = times->counter, blocks_entered;
 
-	/* A poisoned line takes no pad: this one may have left the chip over its true contents. */
+	/*
+	 * A poisoned line is written as zeros, under no pad. Its pad may already have left the
+	 * chip over the line's true contents, and using it again would disclose them.
+	 */
 	if (m->tree->poisons) {
 		sealed = &nothing;
 		plain = NULL;
@@ -85,7 +88,7 @@ static noinline void write_with_tree(struct eadr_machine *m, u64 address,
 	eadr_tree_write_line(m, address, sealed, minor, &in_tree);
 	times->sealed = max(max(in_tree, times->pad + eadr_param(m, EADR_HASH_LATENCY)), m->now);
 	times->pad = max(times->pad, m->now);
-	blocks_entered = eadr_record_commit(m, times->sealed);
+	blocks_entered = eadr_txn_commit(m, times->sealed);
 	times->entered = eadr_bus_write(m, EADR_BUS_DATA, address, plain, blocks_entered);
 	eadr_tree_settle(m);
 }
@@ -112,7 +115,7 @@ static __always_inline int write_encrypted(struct eadr_machine *m, u64 address,
 	struct eadr_counter counter = eadr_counter_get(m, address);
 	struct eadr_line sealed;
 
-	if (unlikely(m->tree) && eadr_controller_gives_up(m, address))
+	if (unlikely(m->tree) && eadr_controller_drops_write(m, address))
 		return 0;
 	if (unlikely(counter.minor++ == EADR_MINOR_MAX)) {
 		eadr_trace_writeback(m->host, address, counter.major + 1, 0);
@@ -141,7 +144,7 @@ static __always_inline void write_plain(struct eadr_machine *m, u64 address,
 	eadr_trace_writeback(m->host, address, 0, 0);
 }
 
-/* A WPQ that holds a write up stops the core, even if the write is in the background. */
+/* A WPQ that does not admit a write stalls the core, even if the write is in the background. */
 static __always_inline void charge_write(struct eadr_machine *m,
 					 const struct eadr_write_times *times, u64 *time)
 {
@@ -161,8 +164,8 @@ static __always_inline void charge_write(struct eadr_machine *m,
 int eadr_controller_send(struct eadr_machine *m, u64 address, const struct eadr_line *plain,
 			 u64 *time)
 {
-	struct eadr_write_times times = { time ? *time :
-						 min(m->in_flight.victim_known_at, m->now) };
+	u64 start = time ? *time : min(m->in_flight.victim_known_at, m->now);
+	struct eadr_write_times times = { .counter = start };
 	int err = eadr_event(m, EADR_EVENT_WRITEBACK);
 
 	if (err)

@@ -24,10 +24,10 @@ u64 eadr_controller_latency(const struct eadr_machine *m);
 void eadr_controller_expect(struct eadr_machine *m, const u64 *addresses, u32 count);
 /* Clears the buffers that have held plaintext or pads. */
 void eadr_controller_wipe(struct eadr_machine *m);
-/* Encrypts the page of @address again under @major, which retires all counters below it. */
+/* Re-encrypts the page of @address under @major, which retires all counters below it. */
 void eadr_controller_advance(struct eadr_machine *m, u64 address, u64 major);
-/* If the counters of this page are damaged, makes sure that they never pass again. */
-bool eadr_controller_gives_up(struct eadr_machine *m, u64 address);
+/* If this page's counters fail verification, quarantines the page and returns true. */
+bool eadr_controller_drops_write(struct eadr_machine *m, u64 address);
 /* Sends what a cut overflow left in its buffer, and returns how many lines that was. */
 u32 eadr_controller_finish(struct eadr_machine *m);
 

@@ -69,8 +69,9 @@ u64 eadr_counters_clean(struct eadr_machine *m, u32 slot, u64 start);
 static __always_inline u64 eadr_counters_hit(const struct eadr_machine *m, u64 key, u64 start)
 {
 	start += eadr_param(m, EADR_COUNTER_CACHE_LATENCY);
-	return key == m->in_flight.counter_key ? max(start, m->in_flight.counter_arrives_at) :
-						 start;
+	if (key == m->in_flight.counter_key)
+		return max(start, m->in_flight.counter_arrives_at);
+	return start;
 }
 
 /*

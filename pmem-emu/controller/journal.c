@@ -8,7 +8,7 @@ static void apply_page(struct eadr_machine *m, u64 page, const struct eadr_line 
 	eadr_host_write(m->host, eadr_data_offset(m, page), lines, EADR_PAGE);
 	eadr_host_write(m->host, eadr_counters_offset(m, page), counters, EADR_LINE);
 	if (m->image.geometry.counter_lag)
-		eadr_checks_write(m, page, lines, EADR_PAGE_LINES);
+		eadr_ecc_write(m, page, lines, EADR_PAGE_LINES);
 }
 
 void eadr_journal_write_page(struct eadr_machine *m, u64 page, const struct eadr_line *lines,

@@ -10,7 +10,7 @@
 #ifndef EADR_JOURNAL_H
 #define EADR_JOURNAL_H
 
-#include "checks.h"
+#include "ecc.h"
 
 static __always_inline void eadr_journal_mark(struct eadr_machine *m, u64 head)
 {
@@ -24,7 +24,7 @@ static __always_inline void eadr_journal_store_line(struct eadr_machine *m, u64 
 	if (m->image.geometry.encrypts)
 		eadr_minor_set(m, address, minor);
 	if (unlikely(m->image.geometry.counter_lag))
-		eadr_checks_write(m, address, line, 1);
+		eadr_ecc_write(m, address, line, 1);
 }
 
 /* An image that dies with its host needs no journal. */

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include "controller.h"
-#include "integrity/record.h"
+#include "integrity/transaction.h"
 #include "journal.h"
 #include "overflow.h"
 
@@ -42,7 +42,7 @@ static void seal_page(struct eadr_machine *m, u64 page, u64 major, u32 slot)
 	if (m->tree) {
 		eadr_tree_write_page(m, page, sealed->lines, major, m->tree->damaged,
 				     &overflow->sends_at);
-		overflow->sends_at = eadr_record_commit(m, overflow->sends_at);
+		overflow->sends_at = eadr_txn_commit(m, overflow->sends_at);
 		eadr_tree_settle(m);
 	} else {
 		eadr_counters_will_change(m, slot);
@@ -119,14 +119,14 @@ int eadr_overflow_write(struct eadr_machine *m, u64 address, const struct eadr_l
 	return 0;
 }
 
-bool eadr_controller_gives_up(struct eadr_machine *m, u64 address)
+bool eadr_controller_drops_write(struct eadr_machine *m, u64 address)
 {
 	if (likely(!m->tree))
 		return false;
 	eadr_tree_stamp(m, address);
-	if (!eadr_is_condemned(&m->tree->leaf))
+	if (!eadr_is_quarantined(&m->tree->leaf))
 		return false;
-	eadr_tree_give_up(m, address);
+	eadr_tree_quarantine_page(m, address);
 	return true;
 }
 
@@ -135,7 +135,7 @@ void eadr_controller_advance(struct eadr_machine *m, u64 address, u64 major)
 	u64 page = ALIGN_DOWN(address, EADR_PAGE), line, ready;
 	u32 slot = eadr_counters_fetch(m, page, false, &ready);
 
-	if (eadr_controller_gives_up(m, page))
+	if (eadr_controller_drops_write(m, page))
 		return;
 	for (line = page; line < page + EADR_PAGE; line += EADR_LINE)
 		eadr_bus_read(m, EADR_BUS_DATA, line, m->now);

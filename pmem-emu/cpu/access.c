@@ -1,18 +1,58 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-/* What a core can do. */
+/* The operations of a core: loads, stores, flushes and fences. */
+#include "../cache/fill.h"
 #include "../controller/controller.h"
-#include "access.h"
 #include "flush.h"
 #include "piece.h"
+#include "shortcuts.h"
 
-int eadr_load_plainly(struct eadr_machine *m, u32 core, u64 offset, void *data, u64 length)
+static __always_inline int fill(struct eadr_machine *m, struct eadr_cache *l1, u64 address,
+				bool store, const struct piece *piece)
 {
-	return access_pieces(m, core, offset, data, length, false);
+	return eadr_caches_fill(m, l1, address);
 }
 
-int eadr_store_plainly(struct eadr_machine *m, u32 core, u64 offset, const void *data, u64 length)
+static noinline int access_lines(struct eadr_machine *m, u32 core, u64 offset, u8 *data, u64 length,
+				 bool store)
 {
-	return access_pieces(m, core, offset, (u8 *)data, length, true);
+	int err = start_access(m, core, offset, length, store);
+	u32 step;
+
+	if (err)
+		return err;
+	for (; length && !err; offset += step, data += step, length -= step) {
+		step = min_t(u64, length, EADR_LINE - offset % EADR_LINE);
+		err = access_piece(m, core, offset, data, step, store);
+	}
+	return finish(m, core, err);
+}
+
+int eadr_machine_load(struct eadr_machine *m, u32 core, u64 offset, void *data, u64 length)
+{
+	if (EADR_FAST && likely(m->simple))
+		return eadr_fast_load(m, core, offset, data, length);
+	return access_lines(m, core, offset, data, length, false);
+}
+
+int eadr_machine_store(struct eadr_machine *m, u32 core, u64 offset, const void *data, u64 length)
+{
+	if (EADR_FAST && likely(m->simple))
+		return eadr_fast_store(m, core, offset, data, length);
+	return access_lines(m, core, offset, (u8 *)data, length, true);
+}
+
+int eadr_machine_store_lines(struct eadr_machine *m, u32 core, const struct eadr_line_store *stores,
+			     u32 count)
+{
+	if (EADR_FAST && m->simple)
+		return eadr_fast_store_lines(m, core, stores, count);
+	return 0;
+}
+
+void eadr_machine_expect(struct eadr_machine *m, const struct eadr_hint *hints, u32 count)
+{
+	if (EADR_FAST)
+		eadr_fast_expect(m, hints, count);
 }
 
 int eadr_machine_flush(struct eadr_machine *m, u32 core, u64 offset, u64 length)
@@ -34,7 +74,9 @@ int eadr_machine_fence(struct eadr_machine *m, u32 core)
 {
 	int err = start(m, core, 0, 0);
 
-	return err ? err : finish(m, core, eadr_flush_fence(m, &m->cores[core]));
+	if (err)
+		return err;
+	return finish(m, core, eadr_flush_fence(m, &m->cores[core]));
 }
 
 int eadr_machine_flush_all(struct eadr_machine *m, u32 core)
@@ -50,7 +92,9 @@ int eadr_machine_flush_all(struct eadr_machine *m, u32 core)
 		if (!err && !((slot + 1) % EADR_PAGE_LINES))
 			err = eadr_host_yield(m->host);
 	}
-	return finish(m, core, err ? err : eadr_flush_fence(m, &m->cores[core]));
+	if (!err)
+		err = eadr_flush_fence(m, &m->cores[core]);
+	return finish(m, core, err);
 }
 
 int eadr_machine_compute(struct eadr_machine *m, u32 core, u64 cycles)
@@ -82,8 +126,8 @@ static int write_back_now(struct eadr_machine *m, u64 address)
 }
 
 /*
- * It stands for an eviction from a cache outside the model, which keeps the line until its
- * pad exists. The core waits only if too many are under way.
+ * An uncached store stands for an eviction from a cache outside the model, which keeps the line
+ * until its pad exists. The core waits only if too many such stores are in flight.
  */
 static __always_inline int post_store(struct eadr_machine *m, struct eadr_core *core, u64 address,
 				      const struct eadr_line *line)

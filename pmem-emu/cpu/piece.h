@@ -1,17 +1,15 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
 /*
  * A load or a store, one line at a time. access.c compiles this for any machine, and
- * access_simple.c for a simple one.
+ * fast/access.c for a simple one.
  */
 #ifndef EADR_PIECE_H
 #define EADR_PIECE_H
 
 #include "../cache/caches.h"
-#include "../cache/fill.h"
 #include "../cache/slot.h"
 #include "../cache/timing.h"
 #include "operation.h"
-#include "stream.h"
 
 /* The part of an access that falls in one line. */
 struct piece {
@@ -22,15 +20,9 @@ struct piece {
 	const u8 *pad; /* at @skip, or NULL */
 };
 
+/* Handles a miss in @l1, and returns the slot or an error. The including file defines it. */
 static __always_inline int fill(struct eadr_machine *m, struct eadr_cache *l1, u64 address,
-				bool store, const struct piece *piece)
-{
-	if (!EADR_SIMPLE)
-		return eadr_caches_fill(m, l1, address);
-	if (store && piece->length == EADR_LINE && eadr_is_disarmed(m))
-		return eadr_caches_fill_blank(m, l1, address);
-	return eadr_caches_fill_simple(m, l1, address);
-}
+				bool store, const struct piece *piece);
 
 static __always_inline int own(struct eadr_machine *m, struct eadr_cache *l1, u32 slot)
 {
@@ -115,7 +107,7 @@ static noinline int store_by_words(struct eadr_machine *m, struct piece piece, c
 static __always_inline int store_piece(struct eadr_machine *m, const struct piece *piece,
 				       const u8 *data)
 {
-	if (unlikely(m->fuse <= piece->words))
+	if (unlikely(m->events_until_crash <= piece->words))
 		return store_by_words(m, *piece, data);
 	eadr_count_events(m, piece->words);
 	copy_bytes(cached_bytes(m, piece), data, piece->pad, piece->length);
@@ -138,24 +130,6 @@ static __always_inline int access_piece(struct eadr_machine *m, u32 core, u64 of
 		return store_piece(m, &piece, data);
 	copy_bytes(data, cached_bytes(m, &piece), piece.pad, length);
 	return 0;
-}
-
-static __always_inline int access_pieces(struct eadr_machine *m, u32 core, u64 offset, u8 *data,
-					 u64 length, bool store)
-{
-	int err = start_access(m, core, offset, length, store);
-	u32 step;
-
-	if (err)
-		return err;
-	for (; length && !err; offset += step, data += step, length -= step) {
-		step = eadr_stream_access(m, core, offset, data, length, store);
-		if (step)
-			continue;
-		step = min_t(u64, length, EADR_LINE - offset % EADR_LINE);
-		err = access_piece(m, core, offset, data, step, store);
-	}
-	return finish(m, core, err);
 }
 
 #endif

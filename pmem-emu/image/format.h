@@ -101,27 +101,27 @@ enum eadr_journal_state {
 	EADR_JOURNAL_OPEN,
 	EADR_JOURNAL_LINE,
 	EADR_JOURNAL_PAGE,
-	EADR_JOURNAL_RECORD, /* with a tree, the only one: plus 64 times the words that follow */
+	EADR_JOURNAL_TXN, /* with a tree, the only one: plus 64 times the words that follow */
 };
 
 /* A chip file has the header, the journal, a page of registers, and the dirty blocks. */
 #define EADR_CHIP_REGISTERS (4 * EADR_PAGE)
 #define EADR_CHIP_UNIT 65536
 /* A page of lines, their MACs and a path of the tree take fewer. */
-#define EADR_RECORD_WORDS ((EADR_CHIP_REGISTERS - EADR_PAGE - EADR_LINE) / EADR_WORD)
+#define EADR_TXN_WORDS ((EADR_CHIP_REGISTERS - EADR_PAGE - EADR_LINE) / EADR_WORD)
 
 /* Where the counter cache's dirty blocks are. */
-enum eadr_held {
-	EADR_HELD_ON_CHIP,
-	EADR_HELD_IN_SHADOW,
-	EADR_HELD_LOST, /* but for their tags */
+enum eadr_dirty_state {
+	EADR_DIRTY_ON_CHIP,
+	EADR_DIRTY_IN_SHADOW,
+	EADR_DIRTY_LOST, /* but for their tags */
 };
 
 struct eadr_disk_registers {
 	__le64 root[EADR_LINE_WORDS];
 	__le64 sums[EADR_LINE_WORDS];
 	__le64 epoch[2]; /* of the last seal over lines, and over blocks */
-	__le64 held; /* enum eadr_held */
+	__le64 dirty_state; /* enum eadr_dirty_state */
 };
 
 #define EADR_MINOR_BITS 7

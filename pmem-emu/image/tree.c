@@ -24,8 +24,8 @@ static void lay_out_chip(struct eadr_image *image, u64 *offset)
 	struct eadr_tree_layout *tree = &image->tree;
 
 	*offset = EADR_CHIP_REGISTERS + EADR_PAGE;
-	tree->held_tags_at = take(offset, cached_blocks(image) * EADR_WORD);
-	tree->held_at = take(offset, cached_blocks(image) * EADR_LINE);
+	tree->dirty_tags_at = take(offset, cached_blocks(image) * EADR_WORD);
+	tree->dirty_blocks_at = take(offset, cached_blocks(image) * EADR_LINE);
 	*offset = ALIGN(*offset, EADR_CHIP_UNIT);
 	tree->area[EADR_TREE_STAMP] = take(offset, EADR_WORD);
 }

@@ -17,7 +17,7 @@ struct eadr_tree_layout {
 	u64 macs_at[EADR_MAX_TREE_LEVELS]; /* of the blocks, in a tree of counters */
 	u64 area[EADR_TREE_AREAS];
 	u64 block_seals_at;
-	u64 held_tags_at, held_at; /* in the chip file */
+	u64 dirty_tags_at, dirty_blocks_at; /* in the chip file */
 };
 
 struct eadr_image;

@@ -26,7 +26,7 @@ static __always_inline u64 eadr_counters_offset(const struct eadr_machine *m, u6
 }
 
 /* Where counters may lag, a check word for each line follows their blocks. */
-static inline u64 eadr_check_offset(const struct eadr_machine *m, u64 address)
+static inline u64 eadr_ecc_offset(const struct eadr_machine *m, u64 address)
 {
 	return eadr_counters_offset(m, m->image.size) + address / EADR_LINE * EADR_WORD;
 }
@@ -107,8 +107,10 @@ static __always_inline u64 eadr_bus_write(struct eadr_machine *m, enum eadr_bus_
 	if (unlikely(!m->powered)) {
 		m->stats[EADR_STAT_NVM_WRITES]++;
 	} else if (kind == EADR_BUS_COUNTER && m->image.geometry.merges_counters) {
-		m->stats[eadr_wpq_cancel(m->wpq, line) ? EADR_STAT_WPQ_MERGES :
-							 EADR_STAT_NVM_WRITES]++;
+		if (eadr_wpq_cancel(m->wpq, line))
+			m->stats[EADR_STAT_WPQ_MERGES]++;
+		else
+			m->stats[EADR_STAT_NVM_WRITES]++;
 		start = eadr_wpq_write(m->wpq, line, start);
 	} else {
 		start = eadr_bus_queue_write(m, line, start);

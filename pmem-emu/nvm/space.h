@@ -9,8 +9,9 @@ static inline const char *eadr_space_trouble(int err)
 {
 	if (err == -ENOSPC || err == -EDQUOT)
 		return "the disk is full: no space";
-	return err == -EIO ? "the image's medium is poisoned or faulty: no space" :
-			     "the image file cannot provide space";
+	if (err == -EIO)
+		return "the image's medium is poisoned or faulty: no space";
+	return "the image file cannot provide space";
 }
 
 int eadr_reserve_tree(struct eadr_machine *m, u64 first, u64 span, bool for_write);
@@ -29,8 +30,8 @@ static __always_inline int eadr_reserve(struct eadr_machine *m, u64 offset, u64 
 		err = eadr_host_reserve(m->host, eadr_counters_offset(m, first),
 					span / EADR_PAGE_LINES, for_write);
 	if (unlikely(m->image.geometry.counter_lag) && !err)
-		err = eadr_host_reserve(m->host, eadr_check_offset(m, first),
-					span / EADR_LINE_WORDS, for_write);
+		err = eadr_host_reserve(m->host, eadr_ecc_offset(m, first), span / EADR_LINE_WORDS,
+					for_write);
 	if (unlikely(m->tree) && !err)
 		err = eadr_reserve_tree(m, first, span, for_write);
 	if (likely(!err))

@@ -4,8 +4,8 @@
 #include "../controller/counters.h"
 #include "drain.h"
 #include "../energy.h"
-#include "guard.h"
-#include "held.h"
+#include "shadow_auth.h"
+#include "metadata.h"
 #include "shadow.h"
 
 static u64 battery_left_fj(const struct eadr_machine *m)
@@ -31,8 +31,11 @@ static __always_inline u32 source_of(struct eadr_machine *m, u32 n)
 void eadr_drain_counters(struct eadr_machine *m)
 {
 	m->drain.spent_fj +=
-		(m->tree ? eadr_held_drain(m) : eadr_counters_write_back(m)) * EADR_LINE_FJ;
-	/* The tree at home is stale now, so a write through it must fail the drain. */
+		(m->tree ? eadr_metadata_drain(m) : eadr_counters_write_back(m)) * EADR_LINE_FJ;
+	/*
+	 * The dirty blocks are in the shadow area, so the tree at its home addresses is stale.
+	 * Any further write through it must fail the drain, which denying reads brings about.
+	 */
 	if (m->tree && eadr_tree_is_lazy(&m->image.settings))
 		m->host->denied |= EADR_CAN_READ;
 }
@@ -148,12 +151,12 @@ static void tag_lines(struct eadr_machine *m, bool powered)
 		else
 			tag_chunk(m, first, &powered);
 		if (m->tree)
-			eadr_guard_seal_tags(m, first);
+			eadr_shadow_auth_seal_tags(m, first);
 		eadr_host_yield(m->host);
 	}
 }
 
-/* The observer is not part of the machine, so no model limits what it is told. */
+/* The observer is not part of the machine, so no model limits what it sees. */
 static void show_run(struct eadr_machine *m, const struct eadr_run *run)
 {
 	unsigned int denied = m->host->denied;
@@ -194,7 +197,7 @@ static void send_run(struct eadr_machine *m, const struct eadr_run *run, bool en
 	m->stats[EADR_STAT_NVM_WRITES] += run->count;
 	m->drain.lines += run->count;
 	if (m->tree)
-		eadr_guard_add_run(m, run, lines);
+		eadr_shadow_auth_add_run(m, run, lines);
 	if (eadr_bus_watched(m))
 		show_run(m, run);
 }
@@ -205,8 +208,9 @@ static void drain_to_shadow(struct eadr_machine *m, bool encrypt)
 
 	tag_lines(m, true);
 	/*
-	 * Before any line leaves, the register is durably past the value that seals it,
-	 * and the tags say whose notes are spent. A kill from here on reuses no pad.
+	 * Before any line leaves the chip, the crash counter must be durably past the value
+	 * in this drain's pads, and the tags must show which lines' notes have been used.
+	 * Otherwise a kill in the middle would let the next drain use the same pads again.
 	 */
 	eadr_image_commit(&m->image, m->host, EADR_PHASE_DRAINING);
 	for (first = 0; first < m->image.geometry.slots; first += EADR_PAGE_LINES) {
@@ -218,7 +222,7 @@ static void drain_to_shadow(struct eadr_machine *m, bool encrypt)
 			send_run(m, &run, encrypt);
 		}
 		if (m->tree)
-			eadr_guard_seal_lines(m, first);
+			eadr_shadow_auth_seal_lines(m, first);
 		eadr_host_yield(m->host);
 	}
 	if (m->tree)

@@ -3,11 +3,11 @@
 #include "../controller/controller.h"
 #include "../controller/counters.h"
 #include "../energy.h"
-#include "held.h"
+#include "metadata.h"
 #include "power.h"
-#include "race.h"
+#include "pending_flushes.h"
 #include "seal.h"
-#include "trial.h"
+#include "counter_recovery.h"
 
 void eadr_power_on(struct eadr_machine *m)
 {
@@ -32,7 +32,7 @@ void eadr_power_off(struct eadr_machine *m)
 {
 	m->powered = false;
 	if (m->tree) {
-		eadr_held_lose(m);
+		eadr_metadata_lose(m);
 		eadr_seal_wipe(m);
 	}
 	eadr_counters_discard(m);
@@ -52,7 +52,7 @@ static int host_result(struct eadr_machine *m)
 	return eadr_refuse(&m->reason, err, "I/O on the image failed with error %d", -err);
 }
 
-/* The register moves on with the first commit that follows. */
+/* The new value of the crash counter becomes durable with the next commit of the status. */
 static void run_drain(struct eadr_machine *m)
 {
 	struct eadr_status *status = &m->image.status;
@@ -78,7 +78,7 @@ static void drain_and_account(struct eadr_machine *m)
 
 	eadr_controller_finish(m);
 	if (m->adr)
-		eadr_flush_race(m);
+		eadr_pending_flushes_resolve(m);
 	energy_pj = (queued + m->stats[EADR_STAT_NVM_WRITES] - writes) * EADR_LINE_FJ;
 	run_drain(m);
 	energy_pj = (energy_pj + m->drain.spent_fj) / EADR_FJ_PER_PJ;
@@ -93,7 +93,7 @@ static void drain_and_account(struct eadr_machine *m)
 	eadr_trace_drain(m->host, m->drain.lines, m->image.status.lost_lines, energy_pj);
 }
 
-/* The image is left as by a kill, which loses the caches and garbles nothing. */
+/* The image is left as by a kill, which loses the caches and corrupts nothing. */
 static int abandon_drain(struct eadr_machine *m)
 {
 	unsigned int violated = eadr_violated(m);
@@ -114,7 +114,7 @@ static int abandon_drain(struct eadr_machine *m)
 static u64 start_power_down(struct eadr_machine *m)
 {
 	m->powered = false;
-	m->fuse = EADR_DISARMED;
+	m->events_until_crash = EADR_DISARMED;
 	return m->stats[EADR_STAT_EVENTS];
 }
 
@@ -130,7 +130,7 @@ int eadr_machine_power_fail(struct eadr_machine *m)
 	if (eadr_violated(m))
 		return abandon_drain(m);
 	if (m->image.geometry.counter_lag)
-		eadr_trial_prepare(m);
+		eadr_counter_recovery_prepare(m);
 	eadr_power_off(m);
 	eadr_image_commit(&m->image, m->host, EADR_PHASE_FAILED);
 	return host_result(m);
@@ -164,7 +164,7 @@ bool eadr_machine_powered(const struct eadr_machine *m)
 
 void eadr_machine_arm(struct eadr_machine *m, u64 events, u64 seed)
 {
-	m->fuse = events ? events : EADR_DISARMED;
+	m->events_until_crash = events ? events : EADR_DISARMED;
 	m->seed = seed;
 }
 

@@ -8,11 +8,11 @@
 #include "../controller/journal.h"
 #include "../energy.h"
 #include "../nvm/space.h"
-#include "guard.h"
-#include "held.h"
+#include "shadow_auth.h"
+#include "metadata.h"
 #include "power.h"
 #include "shadow.h"
-#include "trial.h"
+#include "counter_recovery.h"
 
 typedef int (*chunk_fn)(struct eadr_machine *m, u32 first, u64 drained);
 
@@ -29,7 +29,7 @@ static int for_each_chunk(struct eadr_machine *m, chunk_fn fn)
 	for (first = 0; first < m->image.geometry.slots; first += EADR_PAGE_LINES) {
 		err = eadr_shadow_read_tags(m, first, &drained, &lost);
 		if (!err && m->tree)
-			err = eadr_guard_check_tags(m, first, drained, lost, all_drained);
+			err = eadr_shadow_auth_check_tags(m, first, drained, lost, all_drained);
 		if (!err)
 			err = fn(m, first, drained);
 		if (!err)
@@ -60,7 +60,7 @@ static void spend_note(struct eadr_machine *m, u32 i)
 {
 	u64 address = eadr_chunk_address(m, i);
 
-	if (m->scheme.spend_note && !eadr_controller_gives_up(m, address))
+	if (m->scheme.spend_note && !eadr_controller_drops_write(m, address))
 		m->scheme.spend_note(m, address, le64_to_cpu(m->chunk->notes[i]));
 }
 
@@ -82,7 +82,10 @@ static void expect_writes(struct eadr_machine *m, u32 start, u32 end)
 	eadr_controller_expect(m, addresses, count);
 }
 
-/* A line that may have been changed must not read as its older self either. */
+/*
+ * A drained line that fails authentication is written with an invalid MAC. Skipping it would
+ * leave the stale copy at its home address, which still verifies.
+ */
 static int restore_line(struct eadr_machine *m, u32 i, bool damaged)
 {
 	u64 address = eadr_chunk_address(m, i);
@@ -95,9 +98,9 @@ static int restore_line(struct eadr_machine *m, u32 i, bool damaged)
 	m->tree->poisons = damaged;
 	err = eadr_controller_send(m, address, &m->batch->lines[i], NULL);
 	m->tree->poisons = false;
-	if (err || m->drain.found_change || !(damaged || eadr_is_condemned(&m->tree->leaf)))
+	if (err || m->drain.found_tampering || !(damaged || eadr_is_quarantined(&m->tree->leaf)))
 		return err;
-	m->drain.found_change = true;
+	m->drain.found_tampering = true;
 	eadr_refuse(&m->reason, -EILSEQ, "the image was changed: the drained line at 0x%llx %s",
 		    address,
 		    damaged ? "is among some that break their seal" :
@@ -133,7 +136,7 @@ static int restore_run(struct eadr_machine *m, struct eadr_run *run, u64 damaged
 	return 0;
 }
 
-/* Each byte is read once, so what is used is what was checked. */
+/* Each byte is read once, so an attacker cannot change it between its check and its use. */
 static int restore_chunk(struct eadr_machine *m, u32 first, u64 drained)
 {
 	u64 damaged = 0;
@@ -145,7 +148,7 @@ static int restore_chunk(struct eadr_machine *m, u32 first, u64 drained)
 	eadr_host_read(m->host, eadr_shadow_offset(m, first), m->batch->lines,
 		       (size_t)fls64(drained) * EADR_LINE);
 	if (m->tree)
-		damaged = eadr_guard_check_lines(m, first, drained, m->batch->lines);
+		damaged = eadr_shadow_auth_check_lines(m, first, drained, m->batch->lines);
 	while (drained && !err) {
 		struct eadr_run run = eadr_next_run(&drained, first);
 
@@ -155,13 +158,13 @@ static int restore_chunk(struct eadr_machine *m, u32 first, u64 drained)
 }
 
 /* Leaves the controller with nothing that NVM lacks. If the power was @cut, it can only drain. */
-static void settle(struct eadr_machine *m, bool cut)
+static void quiesce(struct eadr_machine *m, bool cut)
 {
 	eadr_controller_finish(m);
 	if (m->tree && cut) {
 		if (!m->adr)
-			eadr_held_drain(m);
-		eadr_held_lose(m);
+			eadr_metadata_drain(m);
+		eadr_metadata_lose(m);
 	} else {
 		eadr_counters_write_back(m);
 	}
@@ -170,8 +173,10 @@ static void settle(struct eadr_machine *m, bool cut)
 }
 
 /*
- * A write that was only opened used at most the next major, or the one after if it
- * was itself retiring counters. In that case it had the plaintext that this has.
+ * A write that was staged but not committed may have exposed a pad, so its page moves past
+ * every counter that it could have used. An ordinary write or an overflow used at most the next
+ * major. An earlier, interrupted repair used the one after that, as this does; but it encrypted
+ * the same plaintext, so nothing new is exposed.
  */
 static void repair_journal(struct eadr_machine *m, u64 head)
 {
@@ -188,8 +193,8 @@ static void repair_journal(struct eadr_machine *m, u64 head)
 }
 
 /*
- * Turns the image of a killed host into one that is clean or failed. An open journal is the
- * mark of one, too: it is all that is left if the selector named the status before.
+ * Turns the image of a killed host into one that is clean or failed. A journal that is not empty
+ * also shows a kill, and is the only sign of it if the selector still names the earlier status.
  */
 static int repair(struct eadr_machine *m, u64 head)
 {
@@ -199,7 +204,7 @@ static int repair(struct eadr_machine *m, u64 head)
 	repair_journal(m, head);
 	if (status->phase == EADR_PHASE_DRAINING)
 		err = for_each_chunk(m, spend_chunk);
-	settle(m, false);
+	quiesce(m, false);
 	if (err)
 		return err;
 	status->unsafe_shutdowns++;
@@ -230,12 +235,12 @@ static int restore(struct eadr_machine *m)
 	eadr_image_commit(&m->image, m->host, EADR_PHASE_RECOVERING);
 	err = eadr_event(m, EADR_EVENT_RECOVERY);
 	if (!err && m->image.geometry.counter_lag)
-		err = eadr_trial_run(m);
+		err = eadr_counter_recovery_run(m);
 	if (!err)
 		err = for_each_chunk(m, restore_chunk);
 	if (!err)
 		err = eadr_event(m, EADR_EVENT_RECOVERY);
-	settle(m, err == -ECANCELED);
+	quiesce(m, err == -ECANCELED);
 	if (err)
 		eadr_image_commit(&m->image, m->host, EADR_PHASE_FAILED);
 	eadr_trace_recovery(m->host, m->image.status.shadow_lines, err);
@@ -246,7 +251,7 @@ static int restore(struct eadr_machine *m)
 static int check(struct eadr_machine *m)
 {
 	enum eadr_phase phase = m->image.status.phase;
-	int err = m->tree ? eadr_held_check(m) : 0;
+	int err = m->tree ? eadr_metadata_check(m) : 0;
 
 	if (err || phase == EADR_PHASE_CLEAN || phase == EADR_PHASE_RUNNING)
 		return err;
@@ -257,7 +262,7 @@ static int check(struct eadr_machine *m)
 	eadr_shadow_start_check(m);
 	err = for_each_chunk(m, check_chunk);
 	if (!err && m->image.geometry.counter_lag)
-		err = eadr_trial_rehearse(m);
+		err = eadr_counter_recovery_check(m);
 	return err == -EUCLEAN && m->tree ? -EILSEQ : err;
 }
 
@@ -267,13 +272,17 @@ static int recover(struct eadr_machine *m, bool *failed)
 	u64 head = EADR_JOURNAL_EMPTY;
 	int err = check(m);
 
-	if (!err)
-		err = m->tree ? eadr_held_restore(m) : eadr_journal_read(m, &head);
+	if (!err && m->tree)
+		err = eadr_metadata_restore(m);
+	else if (!err)
+		err = eadr_journal_read(m, &head);
 	if (!err && (head != EADR_JOURNAL_EMPTY ||
 		     (phase != EADR_PHASE_CLEAN && phase != EADR_PHASE_FAILED)))
 		err = repair(m, head);
 	*failed = m->image.status.phase == EADR_PHASE_FAILED;
-	return !err && *failed ? restore(m) : err;
+	if (err || !*failed)
+		return err;
+	return restore(m);
 }
 
 int eadr_machine_recover(struct eadr_machine *m)
@@ -286,7 +295,7 @@ int eadr_machine_recover(struct eadr_machine *m)
 
 	if (m->powered)
 		return 0;
-	m->drain.found_change = false;
+	m->drain.found_tampering = false;
 	err = recover(m, &failed);
 	if (failed)
 		charge_recovery(m, m->stats[EADR_STAT_RECOVERY_LINES] - lines,
@@ -295,7 +304,7 @@ int eadr_machine_recover(struct eadr_machine *m)
 	if (!err)
 		eadr_power_on(m);
 	err = eadr_conclude(m, err);
-	if (!err && m->drain.found_change)
+	if (!err && m->drain.found_tampering)
 		return -EILSEQ;
 	if (err || !failed || !status->lost_lines)
 		return err;

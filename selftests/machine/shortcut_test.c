@@ -9,7 +9,7 @@
 #include "lib/harness.h"
 #include "lib/model.h"
 #include "pmem-emu/chip/chip.h"
-#include "pmem-emu/controller/stream.h"
+#include "pmem-emu/cpu/shortcuts.h"
 #include "user/lib/local.h"
 
 #define SIZE (128 * 1024)
@@ -207,7 +207,7 @@ TEST(streams_and_packing_change_nothing)
 			eadr_config_free(config);
 			(fast ? pack_data : turn_shortcuts_off)(region);
 			ASSERT_OK(stream(region, &loaded[fast]));
-			EXPECT_EQ(fast, eadr_local_of(region)->machine->stream->used);
+			EXPECT_EQ(fast && EADR_FAST, !!eadr_local_of(region)->machine->stream_used);
 			EXPECT_TRUE(!i || test_stat(region, "counter_overflows"));
 			ASSERT_OK(eadr_power_fail(region) ?: eadr_recover(region));
 			ASSERT_LE(eadr_get_stats(region, stats[fast], 64), 64);

@@ -20,11 +20,11 @@ mutant overlapping-seeds '' 'had covered another plaintext' \
 	'counter.minor << 2' 'counter.minor << 1'
 
 mutant drain-reads-counters '' 'used the read capability' \
-	'eadr_held_drain(m) : eadr_counters_write_back(m)' \
-	'eadr_held_drain(m) : (eadr_counter_get(m, m->image.size - EADR_LINE), eadr_counters_write_back(m))'
+	'eadr_metadata_drain(m) : eadr_counters_write_back(m)' \
+	'eadr_metadata_drain(m) : (eadr_counter_get(m, m->image.size - EADR_LINE), eadr_counters_write_back(m))'
 
 mutant drain-skips-counters '' 'after recovery, the bytes at|did not survive' \
-	'eadr_held_drain(m) : eadr_counters_write_back(m)' 'eadr_held_drain(m) : 0'
+	'eadr_metadata_drain(m) : eadr_counters_write_back(m)' 'eadr_metadata_drain(m) : 0'
 
 mutant plaintext-in-journal '' 'plaintext was written to the image' \
 	'eadr_journal_write_line(m, address, sealed, minor);' \

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-#include "blocks.h"
+#include "metadata_cache.h"
 #include "fetch.h"
 #include "path.h"
-#include "record.h"
+#include "transaction.h"
 
 u64 eadr_tree_clean(struct eadr_machine *m, u32 slot, u64 start)
 {
@@ -11,12 +11,12 @@ u64 eadr_tree_clean(struct eadr_machine *m, u32 slot, u64 start)
 	u32 level = eadr_tag_level(tag);
 
 	if (level == EADR_LEVEL_MACS || m->tree->kind == EADR_INTEGRITY_BMT) {
-		eadr_record_line(m, eadr_tag_address(tag), &block);
-		eadr_block_release(m, slot, &block);
+		eadr_txn_line(m, eadr_tag_address(tag), &block);
+		eadr_block_set_clean(m, slot, &block);
 	} else {
 		eadr_path_update(m, level, eadr_tag_index(m, tag), &block, true, &start);
 	}
-	return eadr_record_commit(m, start);
+	return eadr_txn_commit(m, start);
 }
 
 static u32 clean_level(struct eadr_machine *m, u32 level)
@@ -45,20 +45,20 @@ u32 eadr_tree_write_back(struct eadr_machine *m)
 	tree->sums_are_off = false;
 	if (eadr_tree_is_rebuilt(m) && memcmp(&tree->sums, &tree->root, EADR_LINE)) {
 		tree->sums = tree->root;
-		eadr_record_line(m, EADR_REGISTER(sums), &tree->sums);
-		eadr_record_commit(m, m->now);
+		eadr_txn_line(m, EADR_REGISTER(sums), &tree->sums);
+		eadr_txn_commit(m, m->now);
 	}
 	return count;
 }
 
-/* What was under a condemned block can no longer be added up, so the sums start afresh. */
+/* What was under a quarantined block can no longer be added up, so the sums start afresh. */
 void eadr_tree_settle(struct eadr_machine *m)
 {
 	if (unlikely(m->tree->sums_are_off))
 		eadr_tree_write_back(m);
 }
 
-static void make_room(struct eadr_machine *m, u64 offset, u64 start, u64 *time)
+static void evict_block(struct eadr_machine *m, u64 offset, u64 start, u64 *time)
 {
 	u32 slot = eadr_block_victim(m, offset);
 
@@ -71,7 +71,7 @@ static void make_room(struct eadr_machine *m, u64 offset, u64 start, u64 *time)
 }
 
 /* A write-back changes the tree, so all room is made before any of the path is read. */
-static void make_room_for_path(struct eadr_machine *m, u64 page, u64 *time)
+static void evict_for_path(struct eadr_machine *m, u64 page, u64 *time)
 {
 	u64 start = *time;
 	u32 missing;
@@ -81,8 +81,8 @@ static void make_room_for_path(struct eadr_machine *m, u64 page, u64 *time)
 							 page >> missing * EADR_TREE_SHIFT)) >= 0)
 			break;
 	while (missing--)
-		make_room(m, eadr_block_offset(m, missing, page >> missing * EADR_TREE_SHIFT),
-			  start, time);
+		evict_block(m, eadr_block_offset(m, missing, page >> missing * EADR_TREE_SHIFT),
+			    start, time);
 }
 
 static noinline void fetch_path(struct eadr_machine *m, u64 page, u64 *time)
@@ -92,12 +92,12 @@ static noinline void fetch_path(struct eadr_machine *m, u64 page, u64 *time)
 	u32 level, top;
 
 	m->stats[EADR_STAT_COUNTER_MISSES]++;
-	make_room_for_path(m, page, time);
+	evict_for_path(m, page, time);
 	top = eadr_path_load(m, 0, page, 1, &nodes_checked);
 	leaf_checked = eadr_path_read(m, 0, start) + eadr_param(m, EADR_HASH_LATENCY);
 	*time = max(*time, max(nodes_checked, leaf_checked));
 	tree->leaf = tree->path[0].block;
-	if (eadr_is_condemned(&tree->leaf) || eadr_violated(m))
+	if (eadr_is_quarantined(&tree->leaf) || eadr_violated(m))
 		return;
 	eadr_block_install(m, 0, tree->path[0].offset, &tree->leaf);
 	if (top < m->image.tree.levels)
@@ -143,7 +143,7 @@ void eadr_tree_fetch_macs(struct eadr_machine *m, u64 address, struct eadr_block
 		return;
 	start = *time;
 	*time = eadr_block_request(m, EADR_LEVEL_MACS, index, start);
-	make_room(m, offset, start, time);
+	evict_block(m, offset, start, time);
 	eadr_host_read(m->host, offset, macs, sizeof(*macs));
 	eadr_block_install(m, EADR_LEVEL_MACS, offset, macs);
 }

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-#include "blocks.h"
+#include "metadata_cache.h"
 #include "lines.h"
 #include "mac.h"
 #include "path.h"
-#include "record.h"
+#include "transaction.h"
 
 /* The MAC of a line that must stay unreadable. Nobody can turn it into the right one. */
 #define POISON 0
@@ -24,7 +24,7 @@ u64 eadr_tree_stamp(struct eadr_machine *m, u64 address)
 
 	if (tree->leaf_page != address / EADR_PAGE)
 		eadr_tree_fetch(m, address, &time);
-	if (unlikely(eadr_is_condemned(&tree->leaf)))
+	if (unlikely(eadr_is_quarantined(&tree->leaf)))
 		return (1ULL << 48 | m->image.status.generation << 16) << EADR_MINOR_BITS;
 	return eadr_block_stamp(&tree->leaf, address);
 }
@@ -42,7 +42,7 @@ bool eadr_tree_read_line(struct eadr_machine *m, u64 address, struct eadr_line *
 {
 	struct eadr_block macs;
 
-	if (eadr_is_condemned(&m->tree->leaf))
+	if (eadr_is_quarantined(&m->tree->leaf))
 		return false;
 	eadr_tree_fetch_macs(m, address, &macs, time);
 	eadr_host_read(m->host, eadr_data_offset(m, address), sealed, sizeof(*sealed));
@@ -73,11 +73,11 @@ static void put_macs(struct eadr_machine *m, u64 address, const struct eadr_bloc
 	int slot = eadr_block_find(m, offset);
 
 	if (slot >= 0 && !m->adr) {
-		eadr_block_hold(m, slot, macs);
+		eadr_block_set_dirty(m, slot, macs);
 		return;
 	}
-	eadr_record_line(m, offset, macs);
-	eadr_block_release(m, slot, macs);
+	eadr_txn_line(m, offset, macs);
+	eadr_block_set_clean(m, slot, macs);
 }
 
 static void put_line(struct eadr_machine *m, u64 address, const struct eadr_line *sealed,
@@ -87,7 +87,7 @@ static void put_line(struct eadr_machine *m, u64 address, const struct eadr_line
 
 	macs->entry[place_in_block(address)] =
 		cpu_to_le64(damaged ? POISON : eadr_mac(m, EADR_MAC_LINE, address, stamp, sealed));
-	eadr_record_line(m, eadr_data_offset(m, address), sealed);
+	eadr_txn_line(m, eadr_data_offset(m, address), sealed);
 }
 
 void eadr_tree_write_line(struct eadr_machine *m, u64 address, const struct eadr_line *sealed,
@@ -123,19 +123,20 @@ void eadr_tree_write_page(struct eadr_machine *m, u64 page, const struct eadr_li
 	eadr_path_update(m, 0, page / EADR_PAGE, &tree->leaf, false, time);
 }
 
-void eadr_tree_give_up(struct eadr_machine *m, u64 address)
+void eadr_tree_quarantine_page(struct eadr_machine *m, u64 address)
 {
 	u64 time = m->now;
 
 	eadr_path_update(m, 0, address / EADR_PAGE, &m->tree->leaf, false, &time);
-	eadr_record_commit(m, time);
+	eadr_txn_commit(m, time);
 	eadr_tree_settle(m);
 }
 
 int eadr_tree_refuse(struct eadr_machine *m, u64 address)
 {
-	return eadr_refuse(
-		&m->reason, -EILSEQ, "the image was changed: the line at 0x%llx %s", address,
-		eadr_is_condemned(&m->tree->leaf) ? "has counters that fail their integrity check" :
-						    "fails its integrity check");
+	return eadr_refuse(&m->reason, -EILSEQ, "the image was changed: the line at 0x%llx %s",
+			   address,
+			   eadr_is_quarantined(&m->tree->leaf) ?
+				   "has counters that fail their integrity check" :
+				   "fails its integrity check");
 }

@@ -27,7 +27,7 @@ void eadr_tree_write_line(struct eadr_machine *m, u64 address, const struct eadr
 void eadr_tree_write_page(struct eadr_machine *m, u64 page, const struct eadr_line *sealed,
 			  u64 major, u64 damaged, u64 *time);
 /* A write has no counter that is safe to use. It is lost, and its page with it. */
-void eadr_tree_give_up(struct eadr_machine *m, u64 address);
+void eadr_tree_quarantine_page(struct eadr_machine *m, u64 address);
 /* The refusal of a line that is damaged, or whose counters are. */
 int eadr_tree_refuse(struct eadr_machine *m, u64 address);
 

@@ -17,7 +17,7 @@ void eadr_block_set_minor(struct eadr_block *leaf, u64 address, u32 minor)
 	memcpy((u8 *)leaf + byte, &window, sizeof(window));
 }
 
-/* A major outweighs all the minors that it clears, and condemning a child counts as a change. */
+/* A major outweighs all the minors that it clears, and quarantining a child counts as a change. */
 u64 eadr_block_sum(u32 level, const struct eadr_block *block)
 {
 	u64 sum = 0;
@@ -31,7 +31,7 @@ u64 eadr_block_sum(u32 level, const struct eadr_block *block)
 	for (i = 0; i < EADR_TREE_ARITY; i++) {
 		u64 entry = le64_to_cpu(block->entry[i]);
 
-		sum += (entry & ~EADR_CONDEMNED) + !!(entry & EADR_CONDEMNED);
+		sum += (entry & ~EADR_QUARANTINED) + !!(entry & EADR_QUARANTINED);
 	}
 	return sum;
 }

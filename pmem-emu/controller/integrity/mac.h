@@ -29,7 +29,7 @@ static inline u64 eadr_mac(struct eadr_machine *m, enum eadr_mac_use use, u64 wh
 static inline u64 eadr_block_hash(struct eadr_machine *m, u64 offset,
 				  const struct eadr_block *block)
 {
-	u64 hash = eadr_mac(m, EADR_MAC_HASH, offset, 0, block) & ~EADR_CONDEMNED;
+	u64 hash = eadr_mac(m, EADR_MAC_HASH, offset, 0, block) & ~EADR_QUARANTINED;
 
 	return hash ? hash : 1;
 }

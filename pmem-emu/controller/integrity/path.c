@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-#include "blocks.h"
+#include "metadata_cache.h"
 #include "mac.h"
 #include "path.h"
-#include "record.h"
+#include "transaction.h"
 
 static u64 mac_offset(const struct eadr_machine *m, u32 level, u64 index)
 {
@@ -14,10 +14,10 @@ void eadr_block_send(struct eadr_machine *m, u32 level, u64 index, const struct 
 {
 	u64 offset = eadr_block_offset(m, level, index);
 
-	eadr_record_line(m, offset, block);
+	eadr_txn_line(m, offset, block);
 	if (m->tree->kind != EADR_INTEGRITY_BMT)
-		eadr_record_word(m, mac_offset(m, level, index),
-				 eadr_mac(m, EADR_MAC_BLOCK, offset, entry, block));
+		eadr_txn_word(m, mac_offset(m, level, index),
+			      eadr_mac(m, EADR_MAC_BLOCK, offset, entry, block));
 }
 
 bool eadr_block_has_mac(struct eadr_machine *m, u32 level, u64 index,
@@ -58,8 +58,8 @@ u64 eadr_path_read(struct eadr_machine *m, u32 level, u64 start)
 		memset(&step->block, 0, sizeof(step->block));
 	} else {
 		eadr_host_read(m->host, step->offset, &step->block, sizeof(step->block));
-		if (entry & EADR_CONDEMNED || !is_genuine(m, level, entry))
-			eadr_condemn(&step->block);
+		if (entry & EADR_QUARANTINED || !is_genuine(m, level, entry))
+			eadr_quarantine(&step->block);
 	}
 	return eadr_block_request(m, level, step->index, start);
 }
@@ -101,22 +101,22 @@ static bool may_stay_dirty(const struct eadr_machine *m, u32 level)
 }
 
 /* The lowest level at which a change to @level can end, if the block there is cached. */
-static u32 first_stop(const struct eadr_machine *m, u32 level, bool leaves)
+static u32 first_stop(const struct eadr_machine *m, u32 level, bool evict)
 {
 	if (m->tree->kind == EADR_INTEGRITY_BMT || !may_stay_dirty(m, 1))
 		return m->image.tree.levels;
-	return leaves || !may_stay_dirty(m, level) ? level + 1 : level;
+	return evict || !may_stay_dirty(m, level) ? level + 1 : level;
 }
 
 static u64 next_entry(struct eadr_machine *m, u32 level, u64 entry)
 {
 	const struct eadr_step *step = &m->tree->path[level];
 
-	if (entry & EADR_CONDEMNED)
+	if (entry & EADR_QUARANTINED)
 		return entry;
-	if (eadr_is_condemned(&step->block)) {
+	if (eadr_is_quarantined(&step->block)) {
 		m->tree->sums_are_off = eadr_tree_is_rebuilt(m);
-		return entry | EADR_CONDEMNED;
+		return entry | EADR_QUARANTINED;
 	}
 	if (m->tree->kind == EADR_INTEGRITY_BMT)
 		return eadr_block_hash(m, step->offset, &step->block);
@@ -130,12 +130,12 @@ static void add_to_sums(struct eadr_machine *m, u32 level, u64 old, u64 new)
 	u32 above = m->image.tree.levels - 1 - level;
 	struct eadr_block *sums = &m->tree->sums;
 	__le64 *sum = &sums->entry[m->tree->path[level].index >> above * EADR_TREE_SHIFT];
-	bool condemns = (old ^ new) & EADR_CONDEMNED;
+	bool quarantines = (old ^ new) & EADR_QUARANTINED;
 
-	if (level && !condemns)
+	if (level && !quarantines)
 		return;
-	*sum = cpu_to_le64(le64_to_cpu(*sum) + (condemns ? 1 : new - old));
-	eadr_record_line(m, EADR_REGISTER(sums), sums);
+	*sum = cpu_to_le64(le64_to_cpu(*sum) + (quarantines ? 1 : new - old));
+	eadr_txn_line(m, EADR_REGISTER(sums), sums);
 }
 
 /*
@@ -154,11 +154,11 @@ static u64 update_time(const struct eadr_machine *m, u64 start, u64 loaded, u32 
 }
 
 void eadr_path_update(struct eadr_machine *m, u32 level, u64 index, const struct eadr_block *block,
-		      bool leaves, u64 *time)
+		      bool evict, u64 *time)
 {
 	struct eadr_tree *tree = m->tree;
 	u64 loaded = *time;
-	u32 at, top = eadr_path_load(m, level, index, first_stop(m, level, leaves), &loaded);
+	u32 at, top = eadr_path_load(m, level, index, first_stop(m, level, evict), &loaded);
 
 	tree->path[level].block = *block;
 	for (at = level; at < top; at++) {
@@ -169,19 +169,19 @@ void eadr_path_update(struct eadr_machine *m, u32 level, u64 index, const struct
 		*entry = cpu_to_le64(new);
 		if (eadr_tree_is_rebuilt(m))
 			add_to_sums(m, at, old, new);
-		if (step->slot >= 0 && may_stay_dirty(m, at) && !(leaves && at == level)) {
-			eadr_block_hold(m, step->slot, &step->block);
+		if (step->slot >= 0 && may_stay_dirty(m, at) && !(evict && at == level)) {
+			eadr_block_set_dirty(m, step->slot, &step->block);
 			continue;
 		}
-		if (!(new &EADR_CONDEMNED))
+		if (!(new &EADR_QUARANTINED))
 			eadr_block_send(m, at, step->index, &step->block, new);
-		eadr_block_release(m, step->slot, &step->block);
-		if (step->slot >= 0 && !leaves)
+		eadr_block_set_clean(m, step->slot, &step->block);
+		if (step->slot >= 0 && !evict)
 			eadr_block_touch(m, step->slot);
 	}
 	if (top < m->image.tree.levels)
-		eadr_block_hold(m, tree->path[top].slot, &tree->path[top].block);
+		eadr_block_set_dirty(m, tree->path[top].slot, &tree->path[top].block);
 	else
-		eadr_record_line(m, EADR_REGISTER(root), &tree->root);
+		eadr_txn_line(m, EADR_REGISTER(root), &tree->root);
 	*time = update_time(m, *time, loaded, top - level);
 }

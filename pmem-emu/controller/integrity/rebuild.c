@@ -4,11 +4,11 @@
  * offer only an older block, whose sum is lower. The root then takes the sums that never left
  * the chip, and a top node that falls short of its sum fails every later check.
  */
-#include "blocks.h"
+#include "metadata_cache.h"
 #include "mac.h"
 #include "path.h"
 #include "rebuild.h"
-#include "record.h"
+#include "transaction.h"
 
 /* A block that is not genuine reads as zeros. */
 static u64 read_alone(struct eadr_machine *m, u32 level, u64 index, struct eadr_block *block)
@@ -34,14 +34,14 @@ static void rebuild_node(struct eadr_machine *m, u32 level, u64 index)
 	for (i = 0; i < EADR_TREE_ARITY && first + i < m->image.tree.count[level - 1]; i++) {
 		u64 sum = read_alone(m, level - 1, first + i, &child);
 
-		/* A condemned entry is above every sum, and so it stays. */
+		/* A quarantined entry is above every sum, and so it stays. */
 		if (sum > le64_to_cpu(node.entry[i]))
 			node.entry[i] = cpu_to_le64(sum);
 	}
 	if (eadr_block_sum(level, &node) == before)
 		return;
 	eadr_block_send(m, level, index, &node, eadr_block_sum(level, &node));
-	eadr_record_commit(m, 0);
+	eadr_txn_commit(m, 0);
 }
 
 void eadr_tree_rebuild(struct eadr_machine *m)
@@ -66,6 +66,6 @@ void eadr_tree_rebuild(struct eadr_machine *m)
 		}
 	}
 	tree->root = tree->sums;
-	eadr_record_line(m, EADR_REGISTER(root), &tree->root);
-	eadr_record_commit(m, 0);
+	eadr_txn_line(m, EADR_REGISTER(root), &tree->root);
+	eadr_txn_commit(m, 0);
 }

@@ -6,7 +6,7 @@
 
 /*
  * Walks down to @page. Returns how many pages from it on are under the highest block that is
- * condemned or was never written, or 0 if there is none.
+ * quarantined or was never written, or 0 if there is none.
  */
 static u64 probe(struct eadr_machine *m, u64 page, bool *damaged)
 {
@@ -19,7 +19,7 @@ static u64 probe(struct eadr_machine *m, u64 page, bool *damaged)
 	while (level--) {
 		u64 span = 1ULL << level * EADR_TREE_SHIFT;
 
-		*damaged = eadr_is_condemned(&tree->path[level].block);
+		*damaged = eadr_is_quarantined(&tree->path[level].block);
 		if (*damaged || !*eadr_path_entry(m, level))
 			return span - page % span;
 	}

@@ -15,7 +15,7 @@
  * putting its old bytes back cannot hide the write. Its parent's entry then has this bit,
  * and the block itself reads as all ones.
  */
-#define EADR_CONDEMNED (1ULL << 63)
+#define EADR_QUARANTINED (1ULL << 63)
 
 /* A block's tag in the cache is its offset in the image, its flags, and its level above those. */
 #define EADR_TAG_LEVEL_SHIFT 2
@@ -37,7 +37,7 @@ struct eadr_tree {
 	enum eadr_integrity kind;
 	struct eadr_block root;
 	struct eadr_block sums; /* SCUE under ADR: the root as it would be with nothing dirty */
-	bool sums_are_off; /* since a block was condemned */
+	bool sums_are_off; /* since a block was quarantined */
 	struct eadr_step path[EADR_MAX_TREE_LEVELS];
 
 	struct eadr_block leaf; /* the counters of the page that was looked up last */
@@ -46,12 +46,12 @@ struct eadr_tree {
 	u64 damaged; /* a bit for each line of the page in an overflow */
 	bool poisons; /* the line that is being written gets no valid MAC */
 
-	u32 recorded;
-	__le64 record[EADR_RECORD_WORDS];
+	u32 txn_words;
+	__le64 txn[EADR_TXN_WORDS];
 	struct eadr_block blocks[]; /* by slot of the counter cache */
 };
 
-static inline bool eadr_is_condemned(const struct eadr_block *block)
+static inline bool eadr_is_quarantined(const struct eadr_block *block)
 {
 	u32 i;
 
@@ -61,7 +61,7 @@ static inline bool eadr_is_condemned(const struct eadr_block *block)
 	return true;
 }
 
-static inline void eadr_condemn(struct eadr_block *block)
+static inline void eadr_quarantine(struct eadr_block *block)
 {
 	memset(block, 0xff, sizeof(*block));
 }

@@ -1,31 +1,31 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-#include "controller.h"
-#include "journal.h"
+#include "../controller/controller.h"
+#include "../controller/journal.h"
 #include "stream.h"
 
 /* A page's counters, read once for as many of its lines as come together. */
-struct held_block {
+struct page_counters {
 	struct eadr_block block;
 	u64 page;
 };
 
-static __always_inline struct eadr_counter peek(struct eadr_machine *m, struct held_block *held,
-						u64 address)
+static __always_inline struct eadr_counter peek(struct eadr_machine *m,
+						struct page_counters *counters, u64 address)
 {
-	if (held->page != address / EADR_PAGE) {
-		held->page = address / EADR_PAGE;
-		eadr_platform_read(m->host, eadr_counters_offset(m, address), &held->block,
-				   sizeof(held->block));
+	if (counters->page != address / EADR_PAGE) {
+		counters->page = address / EADR_PAGE;
+		eadr_platform_read(m->host, eadr_counters_offset(m, address), &counters->block,
+				   sizeof(counters->block));
 	}
-	return (struct eadr_counter){ le64_to_cpu(held->block.entry[0]),
-				      eadr_minor_in(&held->block,
+	return (struct eadr_counter){ le64_to_cpu(counters->block.entry[0]),
+				      eadr_minor_in(&counters->block,
 						    address / EADR_LINE % EADR_PAGE_LINES) };
 }
 
 void eadr_stream_decrypt(struct eadr_machine *m, u64 address, u32 count)
 {
 	struct eadr_line *lines = m->stream->lines;
-	struct held_block held = { .page = U64_MAX };
+	struct page_counters counters = { .page = U64_MAX };
 	u64 unwritten = 0;
 	u32 i;
 
@@ -33,7 +33,7 @@ void eadr_stream_decrypt(struct eadr_machine *m, u64 address, u32 count)
 	if (!m->image.geometry.encrypts)
 		return;
 	for (i = 0; i < count; i++, address += EADR_LINE) {
-		struct eadr_counter counter = peek(m, &held, address);
+		struct eadr_counter counter = peek(m, &counters, address);
 
 		m->batch->seeds[i] = eadr_seed(address, counter);
 		unwritten |= (u64)!eadr_stamp(counter) << i;
@@ -46,12 +46,12 @@ void eadr_stream_decrypt(struct eadr_machine *m, u64 address, u32 count)
 /* Returns how many victims can use these pads: an overflow changes the counters of the rest. */
 static u32 encrypt_victims(struct eadr_machine *m, struct eadr_stream *stream)
 {
-	struct held_block held = { .page = U64_MAX };
+	struct page_counters counters = { .page = U64_MAX };
 	u32 i;
 
 	for (i = 0; i < stream->nr_victims; i++) {
 		u64 address = stream->victims[i].address;
-		struct eadr_counter counter = peek(m, &held, address);
+		struct eadr_counter counter = peek(m, &counters, address);
 
 		if (unlikely(counter.minor++ == EADR_MINOR_MAX))
 			break;

@@ -1,23 +1,23 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include "../../nvm/space.h"
-#include "record.h"
+#include "transaction.h"
 
 /* An item is its offset, plus this if a word follows and not a line. */
 #define ONE_WORD 1
 
 static void add(struct eadr_tree *tree, u64 header, const void *data, u32 words)
 {
-	tree->record[tree->recorded] = cpu_to_le64(header);
-	memcpy(&tree->record[tree->recorded + 1], data, words * EADR_WORD);
-	tree->recorded += 1 + words;
+	tree->txn[tree->txn_words] = cpu_to_le64(header);
+	memcpy(&tree->txn[tree->txn_words + 1], data, words * EADR_WORD);
+	tree->txn_words += 1 + words;
 }
 
-void eadr_record_line(struct eadr_machine *m, u64 offset, const void *line)
+void eadr_txn_line(struct eadr_machine *m, u64 offset, const void *line)
 {
 	add(m->tree, offset, line, EADR_LINE_WORDS);
 }
 
-void eadr_record_word(struct eadr_machine *m, u64 offset, u64 word)
+void eadr_txn_word(struct eadr_machine *m, u64 offset, u64 word)
 {
 	__le64 stored = cpu_to_le64(word);
 
@@ -29,8 +29,8 @@ static u32 item_words(__le64 header)
 	return le64_to_cpu(header) & ONE_WORD ? 1 : EADR_LINE_WORDS;
 }
 
-#define for_each_item(item, tree)                                             \
-	for (item = (tree)->record; item < (tree)->record + (tree)->recorded; \
+#define for_each_item(item, tree)                                        \
+	for (item = (tree)->txn; item < (tree)->txn + (tree)->txn_words; \
 	     item += 1 + item_words(*item))
 
 static void apply(struct eadr_machine *m)
@@ -78,21 +78,21 @@ static void stage(struct eadr_machine *m)
 	u64 journal = m->image.area[EADR_AREA_JOURNAL];
 	const struct eadr_tree *tree = m->tree;
 
-	eadr_host_write(m->host, journal + EADR_LINE, tree->record, tree->recorded * EADR_WORD);
-	eadr_host_commit(m->host, journal, tree->recorded * EADR_LINE | EADR_JOURNAL_RECORD);
+	eadr_host_write(m->host, journal + EADR_LINE, tree->txn, tree->txn_words * EADR_WORD);
+	eadr_host_commit(m->host, journal, tree->txn_words * EADR_LINE | EADR_JOURNAL_TXN);
 }
 
-u64 eadr_record_commit(struct eadr_machine *m, u64 start)
+u64 eadr_txn_commit(struct eadr_machine *m, u64 start)
 {
 	struct eadr_tree *tree = m->tree;
 
-	if (tree->recorded && !eadr_violated(m)) {
+	if (tree->txn_words && !eadr_violated(m)) {
 		if (!eadr_host_is_scratch(m->host))
 			stage(m);
 		apply(m);
 		start = send_blocks(m, start);
 	}
-	tree->recorded = 0;
+	tree->txn_words = 0;
 	return start;
 }
 
@@ -110,7 +110,7 @@ static int check_items(struct eadr_machine *m)
 
 		if (offset % bytes || offset < EADR_CHIP_REGISTERS ||
 		    offset >= m->image.area[EADR_AREA_END] ||
-		    item + item_words(*item) >= tree->record + tree->recorded)
+		    item + item_words(*item) >= tree->txn + tree->txn_words)
 			return -EUCLEAN;
 		err = eadr_host_reserve(m->host, offset, bytes, true);
 		if (err)
@@ -119,7 +119,7 @@ static int check_items(struct eadr_machine *m)
 	return 0;
 }
 
-int eadr_record_replay(struct eadr_machine *m)
+int eadr_txn_replay(struct eadr_machine *m)
 {
 	u64 journal = m->image.area[EADR_AREA_JOURNAL], head = eadr_chip_word(m, journal);
 	struct eadr_tree *tree = m->tree;
@@ -127,15 +127,15 @@ int eadr_record_replay(struct eadr_machine *m)
 
 	if (head == EADR_JOURNAL_EMPTY)
 		return 0;
-	if (head % EADR_LINE == EADR_JOURNAL_RECORD && head / EADR_LINE <= EADR_RECORD_WORDS) {
-		tree->recorded = head / EADR_LINE;
-		eadr_platform_read(m->host, journal + EADR_LINE, tree->record,
-				   tree->recorded * EADR_WORD);
+	if (head % EADR_LINE == EADR_JOURNAL_TXN && head / EADR_LINE <= EADR_TXN_WORDS) {
+		tree->txn_words = head / EADR_LINE;
+		eadr_platform_read(m->host, journal + EADR_LINE, tree->txn,
+				   tree->txn_words * EADR_WORD);
 		err = check_items(m);
 	}
 	if (!err)
 		apply(m);
-	tree->recorded = 0;
+	tree->txn_words = 0;
 	if (err == -EUCLEAN)
 		return eadr_refuse(&m->reason, err,
 				   "the chip file is damaged: its journal makes no sense");

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include "../controller/integrity/mac.h"
-#include "guard.h"
+#include "shadow_auth.h"
 #include "shadow.h"
 
 /* Whether a line was drained or lost is not known until the drain, and is not sealed. */
@@ -20,13 +20,17 @@ static struct eadr_seal *add_tags(struct eadr_machine *m, u32 first)
 	return seal;
 }
 
-void eadr_guard_seal_tags(struct eadr_machine *m, u32 first)
+void eadr_shadow_auth_seal_tags(struct eadr_machine *m, u32 first)
 {
 	eadr_seal_write(m, add_tags(m, first), first, EADR_SEAL_TAGS);
 }
 
-/* The lost lines are the last ones, and the chip counted them. That settles which they are. */
-int eadr_guard_check_tags(struct eadr_machine *m, u32 first, u64 drained, u64 lost, u64 before)
+/*
+ * The seal does not cover whether a line was drained or lost. But lines are drained in slot
+ * order and the chip counted them, so only one division into drained and lost is valid.
+ */
+int eadr_shadow_auth_check_tags(struct eadr_machine *m, u32 first, u64 drained, u64 lost,
+				u64 before)
 {
 	u64 so_far = before + hweight64(drained), counted = m->image.status.shadow_lines;
 	bool in_order =
@@ -51,8 +55,8 @@ static __le64 vault_mac(struct eadr_machine *m, u32 n, const struct eadr_line *l
 				    m->seals[EADR_SEAL_LINES]->epoch, line));
 }
 
-void eadr_guard_add_run(struct eadr_machine *m, const struct eadr_run *run,
-			const struct eadr_line *lines)
+void eadr_shadow_auth_add_run(struct eadr_machine *m, const struct eadr_run *run,
+			      const struct eadr_line *lines)
 {
 	u32 n;
 
@@ -67,7 +71,7 @@ void eadr_guard_add_run(struct eadr_machine *m, const struct eadr_run *run,
 	}
 }
 
-void eadr_guard_seal_lines(struct eadr_machine *m, u32 first)
+void eadr_shadow_auth_seal_lines(struct eadr_machine *m, u32 first)
 {
 	if (m->image.geometry.vault)
 		eadr_shadow_show_words(m, vault_offset(m, first),
@@ -92,8 +96,8 @@ static u64 check_vault(struct eadr_machine *m, u32 first, u64 drained,
 	return damaged;
 }
 
-u64 eadr_guard_check_lines(struct eadr_machine *m, u32 first, u64 drained,
-			   const struct eadr_line *lines)
+u64 eadr_shadow_auth_check_lines(struct eadr_machine *m, u32 first, u64 drained,
+				 const struct eadr_line *lines)
 {
 	struct eadr_seal *seal = m->seals[EADR_SEAL_LINES];
 	u64 rest;

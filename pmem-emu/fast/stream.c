@@ -1,12 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-#include "../cache/stream.h"
-#include "operation.h"
+#include "../cpu/operation.h"
+#include "../cpu/shortcuts.h"
 #include "stream.h"
+
+size_t eadr_fast_stream_bytes(void)
+{
+	return sizeof(struct eadr_stream);
+}
 
 static bool can_stream(const struct eadr_machine *m, u32 core)
 {
-	return m->simple && eadr_is_disarmed(m) && !eadr_bus_watched(m) &&
-	       !m->cores[core].awaits_pads;
+	return eadr_is_disarmed(m) && !eadr_bus_watched(m) && !m->cores[core].awaits_pads;
 }
 
 u64 eadr_stream_page(struct eadr_machine *m, u32 core, u64 offset, u8 *data, u64 length, bool store)
@@ -33,7 +37,7 @@ u64 eadr_stream_page(struct eadr_machine *m, u32 core, u64 offset, u8 *data, u64
 	return count * EADR_LINE;
 }
 
-/* Lines are told apart by their low bits, which may stop too soon but never too late. */
+/* Lines are distinguished by their low bits, which may stop too soon but never too late. */
 static u32 take_different(struct eadr_machine *m, const struct eadr_line_store *stores, u32 count)
 {
 	u64 seen[16] = {}, page = U64_MAX;
@@ -56,8 +60,8 @@ static u32 take_different(struct eadr_machine *m, const struct eadr_line_store *
 	return i;
 }
 
-int eadr_machine_store_lines(struct eadr_machine *m, u32 core, const struct eadr_line_store *stores,
-			     u32 count)
+int eadr_fast_store_lines(struct eadr_machine *m, u32 core, const struct eadr_line_store *stores,
+			  u32 count)
 {
 	int err;
 

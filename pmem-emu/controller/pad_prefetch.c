@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-#include "ahead.h"
+#include "pad_prefetch.h"
 #include "controller.h"
 #include "counters.h"
 
 void eadr_controller_expect(struct eadr_machine *m, const u64 *addresses, u32 count)
 {
-	struct eadr_pads_ahead *ahead = m->ahead;
+	struct eadr_pad_prefetch *prefetched = m->pad_prefetch;
 	u32 i;
 
 	if (!m->image.geometry.encrypts || !m->shortcuts || m->tree)
@@ -15,11 +15,11 @@ void eadr_controller_expect(struct eadr_machine *m, const u64 *addresses, u32 co
 
 		/* If that wraps, the write is an overflow, and takes no pad from here. */
 		counter.minor = (counter.minor + 1) & EADR_MINOR_MAX;
-		ahead->seeds[i] = eadr_seed(addresses[i], counter);
+		prefetched->seeds[i] = eadr_seed(addresses[i], counter);
 	}
-	eadr_xor_pads(m, ahead->pads, NULL, ahead->seeds, count);
-	ahead->next = 0;
-	ahead->count = count;
+	eadr_xor_pads(m, prefetched->pads, NULL, prefetched->seeds, count);
+	prefetched->next = 0;
+	prefetched->count = count;
 }
 
 void eadr_expect_run(struct eadr_machine *m, u64 address)

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-#include "blocks.h"
-#include "record.h"
+#include "metadata_cache.h"
+#include "transaction.h"
 
 static struct eadr_set set_of_slot(const struct eadr_machine *m, u32 slot)
 {
@@ -49,18 +49,18 @@ static void set_tag(struct eadr_machine *m, u32 slot, bool dirty)
 	if (eadr_block_is_dirty(m, slot) == dirty)
 		return;
 	*tag ^= EADR_TAG_DIRTY;
-	eadr_record_word(m, m->image.tree.held_tags_at + (u64)slot * EADR_WORD, dirty ? *tag : 0);
+	eadr_txn_word(m, m->image.tree.dirty_tags_at + (u64)slot * EADR_WORD, dirty ? *tag : 0);
 }
 
-void eadr_block_hold(struct eadr_machine *m, u32 slot, const struct eadr_block *block)
+void eadr_block_set_dirty(struct eadr_machine *m, u32 slot, const struct eadr_block *block)
 {
 	m->tree->blocks[slot] = *block;
-	eadr_record_line(m, m->image.tree.held_at + (u64)slot * EADR_LINE, block);
+	eadr_txn_line(m, m->image.tree.dirty_blocks_at + (u64)slot * EADR_LINE, block);
 	set_tag(m, slot, true);
 	eadr_block_touch(m, slot);
 }
 
-void eadr_block_release(struct eadr_machine *m, int slot, const struct eadr_block *block)
+void eadr_block_set_clean(struct eadr_machine *m, int slot, const struct eadr_block *block)
 {
 	if (slot < 0)
 		return;

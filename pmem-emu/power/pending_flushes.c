@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include "../cache/caches.h"
-#include "race.h"
+#include "pending_flushes.h"
 
 static bool survives(u64 seed, u64 address)
 {
@@ -11,7 +11,7 @@ static bool survives(u64 seed, u64 address)
 	return hash >> 63;
 }
 
-void eadr_flush_race(struct eadr_machine *m)
+void eadr_pending_flushes_resolve(struct eadr_machine *m)
 {
 	struct eadr_core *core;
 	u32 i;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-#include "../controller/checks.h"
+#include "../controller/ecc.h"
 #include "../nvm/space.h"
-#include "trial.h"
+#include "counter_recovery.h"
 
 /* The words of the list, which is in the notes area. */
 enum {
@@ -31,10 +31,10 @@ static u64 list_read(struct eadr_machine *m, u64 i)
 }
 
 /*
- * The image has the true counters until the cache is discarded. The phase changes first,
- * so that a kill in the midst of that is followed by a trial too.
+ * The image has the true counters until the cache is discarded, which makes them stale. The
+ * phase changes first, so that counter recovery also follows a kill in the middle of that.
  */
-void eadr_trial_prepare(struct eadr_machine *m)
+void eadr_counter_recovery_prepare(struct eadr_machine *m)
 {
 	const struct eadr_directory *dir = &m->counter_cache;
 	u64 count = 0, sum = 0;
@@ -81,10 +81,10 @@ static int find_minor(struct eadr_machine *m, u64 address, struct eadr_counter c
 	u64 check;
 
 	eadr_host_read(m->host, eadr_data_offset(m, address), &sealed, sizeof(sealed));
-	eadr_host_read(m->host, eadr_check_offset(m, address), &check, sizeof(check));
+	eadr_host_read(m->host, eadr_ecc_offset(m, address), &check, sizeof(check));
 	for (i = 0; i <= lag; i++) {
 		counter.minor = (stored & ~lag) | ((stored + i) & lag);
-		if (eadr_check_word(m, address, &sealed, counter) == check)
+		if (eadr_ecc_word(m, address, &sealed, counter) == check)
 			return counter.minor;
 	}
 	return eadr_refuse(
@@ -93,7 +93,7 @@ static int find_minor(struct eadr_machine *m, u64 address, struct eadr_counter c
 		address);
 }
 
-static int rehearse_page(struct eadr_machine *m, u64 page)
+static int check_page(struct eadr_machine *m, u64 page)
 {
 	int result = eadr_reserve(m, page, EADR_PAGE, true);
 	u64 line;
@@ -147,14 +147,14 @@ static int for_each_page(struct eadr_machine *m, int (*fn)(struct eadr_machine *
 	return err;
 }
 
-int eadr_trial_rehearse(struct eadr_machine *m)
+int eadr_counter_recovery_check(struct eadr_machine *m)
 {
 	u64 count;
 
-	return for_each_page(m, rehearse_page, &count);
+	return for_each_page(m, check_page, &count);
 }
 
-int eadr_trial_run(struct eadr_machine *m)
+int eadr_counter_recovery_run(struct eadr_machine *m)
 {
 	u64 pages = m->image.size / EADR_PAGE, count;
 	int err = for_each_page(m, restore_page, &count);

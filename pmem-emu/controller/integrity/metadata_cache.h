@@ -3,8 +3,8 @@
  * Blocks in the counter cache and in NVM. The chip file backs the dirty ones, so that a kill
  * keeps them. Every change goes into the open record.
  */
-#ifndef EADR_INTEGRITY_BLOCKS_H
-#define EADR_INTEGRITY_BLOCKS_H
+#ifndef EADR_INTEGRITY_METADATA_CACHE_H
+#define EADR_INTEGRITY_METADATA_CACHE_H
 
 #include "state.h"
 
@@ -36,9 +36,9 @@ void eadr_block_place(struct eadr_machine *m, u32 slot, u64 tag, const struct ea
 void eadr_block_install(struct eadr_machine *m, u32 level, u64 offset,
 			const struct eadr_block *block);
 /* Changes a cached block, which is then dirty. */
-void eadr_block_hold(struct eadr_machine *m, u32 slot, const struct eadr_block *block);
+void eadr_block_set_dirty(struct eadr_machine *m, u32 slot, const struct eadr_block *block);
 /* Changes a cached block, which is then clean. @slot may be -1. */
-void eadr_block_release(struct eadr_machine *m, int slot, const struct eadr_block *block);
+void eadr_block_set_clean(struct eadr_machine *m, int slot, const struct eadr_block *block);
 /* Puts a read of the block on the bus, and returns when it arrives. */
 u64 eadr_block_request(struct eadr_machine *m, u32 level, u64 index, u64 start);
 

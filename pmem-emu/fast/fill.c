@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #define EADR_SIMPLE true
-#include "miss.h"
+#include "../cache/miss.h"
+#include "fill.h"
 
 int eadr_caches_fill_simple(struct eadr_machine *m, struct eadr_cache *l1, u64 address)
 {

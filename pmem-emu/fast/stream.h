@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
 /*
- * A shortcut of the host's: many different whole lines that all miss every cache of a simple machine,
+ * A stream is many different whole lines that all miss every cache of a simple machine,
  * while no failure is armed and nobody watches the bus.
  *
  * What the caches do with such lines does not depend on time. So they take all of them first,
@@ -22,14 +22,29 @@ struct eadr_stream_line {
 };
 
 struct eadr_stream {
-	struct eadr_line lines
-		[EADR_STREAM_LINES]; /* those that are loaded, and then the victims' ciphertext */
+	/* The lines that are loaded, and later the victims' ciphertext. */
+	struct eadr_line lines[EADR_STREAM_LINES];
 	const void *data[EADR_STREAM_LINES]; /* of the stores */
 	struct eadr_stream_line accessed[EADR_STREAM_LINES];
 	struct eadr_stream_line victims[EADR_STREAM_LINES]; /* their plaintext is in m->batch */
 	u32 nr_accessed, nr_victims;
-	bool used;
 };
+
+/*
+ * Within an access that has started: takes some of the lines from @offset to the end of its
+ * page, and returns how many bytes that was, which may be none.
+ */
+u64 eadr_stream_page(struct eadr_machine *m, u32 core, u64 offset, u8 *data, u64 length,
+		     bool store);
+
+/* How many of @count lines, from the first of m->stream->accessed, are in no cache. */
+u32 eadr_stream_absent(struct eadr_machine *m, u32 count);
+/*
+ * These two bring up to @count such lines into @l1, and return how many that was. A store's
+ * bytes are at m->stream->data, and a load's in its lines. All of the lines must be different.
+ */
+u32 eadr_stream_store(struct eadr_machine *m, struct eadr_cache *l1, u32 count);
+u32 eadr_stream_load(struct eadr_machine *m, struct eadr_cache *l1, u32 count);
 
 /* Decrypts @count lines of one page into stream->lines. It takes no time. */
 void eadr_stream_decrypt(struct eadr_machine *m, u64 address, u32 count);

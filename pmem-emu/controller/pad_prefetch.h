@@ -1,30 +1,31 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
 /* The host makes the pads of writes that it can foresee in one call. No result changes. */
-#ifndef EADR_AHEAD_H
-#define EADR_AHEAD_H
+#ifndef EADR_PAD_PREFETCH_H
+#define EADR_PAD_PREFETCH_H
 
 #include "pad.h"
 
 /* The next writes are to the EADR_PADS_AHEAD lines from @address. */
 void eadr_expect_run(struct eadr_machine *m, u64 address);
 
-/* A pad from ahead is used only if its seed is the very one that is wanted. */
+/* A prefetched pad is used only if it has exactly the seed that is wanted. */
 static __always_inline void eadr_encrypt_line(struct eadr_machine *m, struct eadr_line *sealed,
 					      const struct eadr_line *plain, u64 address,
 					      struct eadr_counter counter)
 {
 	struct eadr_seed seed = eadr_seed(address, counter);
-	struct eadr_pads_ahead *ahead = m->ahead;
+	struct eadr_pad_prefetch *prefetched = m->pad_prefetch;
 
 	if (!(address % (EADR_PADS_AHEAD * EADR_LINE)) &&
-	    address == ahead->last_address + EADR_LINE)
+	    address == prefetched->last_address + EADR_LINE)
 		eadr_expect_run(m, address);
-	ahead->last_address = address;
-	if (ahead->next < ahead->count) {
-		u32 i = ahead->next++;
+	prefetched->last_address = address;
+	if (prefetched->next < prefetched->count) {
+		u32 i = prefetched->next++;
 
-		if (ahead->seeds[i].tweak == seed.tweak && ahead->seeds[i].major == seed.major) {
-			eadr_xor_line(m, sealed, plain, &ahead->pads[i]);
+		if (prefetched->seeds[i].tweak == seed.tweak &&
+		    prefetched->seeds[i].major == seed.major) {
+			eadr_xor_line(m, sealed, plain, &prefetched->pads[i]);
 			return;
 		}
 	}

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #define EADR_SIMPLE true
-#include "copy.h"
+#include "../cache/copy.h"
 #include "stream.h"
 
 /* A cache, copied to where no store to the machine can change it. */
@@ -204,7 +204,7 @@ static __always_inline u32 take_lines(struct eadr_machine *m, struct eadr_cache 
 	}
 	stream->nr_accessed = i;
 	stream->nr_victims = pass.nr_victims;
-	stream->used = true;
+	m->stream_used = sizeof(*stream);
 	m->busy_cores |= 1ULL << l1->index;
 	m->stats[EADR_STAT_L1_MISSES] += i;
 	m->stats[EADR_STAT_L2_MISSES] += i;

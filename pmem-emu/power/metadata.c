@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-#include "../controller/integrity/blocks.h"
+#include "../controller/integrity/metadata_cache.h"
 #include "../controller/integrity/fetch.h"
 #include "../controller/integrity/rebuild.h"
-#include "../controller/integrity/record.h"
+#include "../controller/integrity/transaction.h"
 #include "../nvm/space.h"
-#include "held.h"
+#include "metadata.h"
 #include "seal.h"
 #include "shadow.h"
 
@@ -23,9 +23,9 @@ static u64 shadow_offset(const struct eadr_machine *m, u32 slot)
 	return m->image.tree.area[EADR_TREE_BLOCK_SHADOW] + (u64)slot * EADR_LINE;
 }
 
-static void set_whereabouts(struct eadr_machine *m, enum eadr_held where)
+static void set_dirty_state(struct eadr_machine *m, enum eadr_dirty_state where)
 {
-	eadr_host_commit(m->host, EADR_REGISTER(held), where);
+	eadr_host_commit(m->host, EADR_REGISTER(dirty_state), where);
 }
 
 static bool any_dirty(const struct eadr_machine *m)
@@ -75,11 +75,11 @@ static void shadow_blocks(struct eadr_machine *m)
 		eadr_host_yield(m->host);
 	}
 	eadr_seal_show(m, seal, true);
-	set_whereabouts(m, EADR_HELD_IN_SHADOW);
+	set_dirty_state(m, EADR_DIRTY_IN_SHADOW);
 	eadr_directory_reset(&m->counter_cache);
 }
 
-u64 eadr_held_drain(struct eadr_machine *m)
+u64 eadr_metadata_drain(struct eadr_machine *m)
 {
 	bool lazy = eadr_tree_is_lazy(&m->image.settings);
 	u64 writes = m->stats[EADR_STAT_NVM_WRITES];
@@ -97,25 +97,25 @@ u64 eadr_held_drain(struct eadr_machine *m)
 	return m->stats[EADR_STAT_NVM_WRITES] - writes;
 }
 
-static void forget_held_tags(struct eadr_machine *m)
+static void clear_dirty_tags(struct eadr_machine *m)
 {
 	u32 slot;
 
 	for (slot = 0; slot < eadr_block_slots(m); slot++)
 		if (eadr_block_is_dirty(m, slot))
 			eadr_host_commit(m->host,
-					 m->image.tree.held_tags_at + (u64)slot * EADR_WORD, 0);
+					 m->image.tree.dirty_tags_at + (u64)slot * EADR_WORD, 0);
 	eadr_directory_reset(&m->counter_cache);
 }
 
 /* SCUE keeps which nodes were dirty, as a list in the ADR domain would. */
-void eadr_held_lose(struct eadr_machine *m)
+void eadr_metadata_lose(struct eadr_machine *m)
 {
 	if (eadr_tree_is_rebuilt(m) && any_dirty(m)) {
-		set_whereabouts(m, EADR_HELD_LOST);
+		set_dirty_state(m, EADR_DIRTY_LOST);
 		eadr_directory_reset(&m->counter_cache);
 	}
-	forget_held_tags(m);
+	clear_dirty_tags(m);
 }
 
 /* Loads a chunk of the shadow area's tags into m->chunk. */
@@ -136,15 +136,15 @@ static int read_tags(struct eadr_machine *m, u32 first)
 		tag_offset(m, first));
 }
 
-int eadr_held_check(struct eadr_machine *m)
+int eadr_metadata_check(struct eadr_machine *m)
 {
-	u64 where = eadr_chip_word(m, EADR_REGISTER(held));
+	u64 where = eadr_chip_word(m, EADR_REGISTER(dirty_state));
 	int err = 0;
 	u32 first;
 
-	if (where == EADR_HELD_ON_CHIP || (where == EADR_HELD_LOST && eadr_tree_is_rebuilt(m)))
+	if (where == EADR_DIRTY_ON_CHIP || (where == EADR_DIRTY_LOST && eadr_tree_is_rebuilt(m)))
 		return 0;
-	if (where != EADR_HELD_IN_SHADOW || !eadr_tree_is_lazy(&m->image.settings))
+	if (where != EADR_DIRTY_IN_SHADOW || !eadr_tree_is_lazy(&m->image.settings))
 		return eadr_refuse(
 			&m->reason, -EUCLEAN,
 			"the chip file is damaged: this tree cannot leave its blocks in state %llu",
@@ -155,8 +155,11 @@ int eadr_held_check(struct eadr_machine *m)
 	return err;
 }
 
-/* Blocks that break their seal come back condemned: their older selves at home would pass. */
-static void unshadow_chunk(struct eadr_machine *m, u32 first)
+/*
+ * Drained blocks that fail authentication are quarantined. The stale copy at a block's home
+ * address still verifies against its parent, so falling back to it would allow a replay.
+ */
+static void reload_chunk(struct eadr_machine *m, u32 first)
 {
 	struct eadr_block *blocks = (struct eadr_block *)m->batch->lines;
 	struct eadr_seal *seal = m->seals[EADR_SEAL_BLOCKS];
@@ -178,16 +181,19 @@ static void unshadow_chunk(struct eadr_machine *m, u32 first)
 			&m->reason, -EILSEQ,
 			"the image was changed: the drained counters at 0x%llx in the file break their seal, and the lines under them are unreadable",
 			shadow_offset(m, first));
-		m->drain.found_change = true;
+		m->drain.found_tampering = true;
 	}
-	eadr_host_write(m->host, m->image.tree.held_at + (u64)first * EADR_LINE, blocks,
+	eadr_host_write(m->host, m->image.tree.dirty_blocks_at + (u64)first * EADR_LINE, blocks,
 			count * EADR_LINE);
-	eadr_host_write(m->host, m->image.tree.held_tags_at + (u64)first * EADR_WORD,
+	eadr_host_write(m->host, m->image.tree.dirty_tags_at + (u64)first * EADR_WORD,
 			m->chunk->tags, count * EADR_WORD);
 }
 
-/* Once they are back on the chip the tree moves on, and the shadow copies must never be used again. */
-static int unshadow(struct eadr_machine *m)
+/*
+ * Once the blocks are back on the chip, the tree moves on and their shadow copies go stale.
+ * The state therefore changes before anything else runs, so that they are never loaded again.
+ */
+static int reload_blocks(struct eadr_machine *m)
 {
 	u32 first;
 
@@ -196,10 +202,10 @@ static int unshadow(struct eadr_machine *m)
 
 		if (err)
 			return err;
-		unshadow_chunk(m, first);
+		reload_chunk(m, first);
 	}
 	eadr_seal_show(m, m->seals[EADR_SEAL_BLOCKS], false);
-	set_whereabouts(m, EADR_HELD_ON_CHIP);
+	set_dirty_state(m, EADR_DIRTY_ON_CHIP);
 	return 0;
 }
 
@@ -215,17 +221,16 @@ static u64 address_under(const struct eadr_machine *m, u32 slot, u64 tag)
 		    m->counter_cache.ways)
 		return U64_MAX;
 	index = eadr_tag_index(m, tag);
-	if (level == EADR_LEVEL_MACS)
-		return index < m->image.size / EADR_LINE / EADR_LINE_WORDS ?
-			       index * EADR_LINE * EADR_LINE_WORDS :
-			       U64_MAX;
-	return index < m->image.tree.count[level] ? (index << level * EADR_TREE_SHIFT) * EADR_PAGE :
-						    U64_MAX;
+	if (level == EADR_LEVEL_MACS && index < m->image.size / EADR_LINE / EADR_LINE_WORDS)
+		return index * EADR_LINE * EADR_LINE_WORDS;
+	if (level != EADR_LEVEL_MACS && index < m->image.tree.count[level])
+		return (index << level * EADR_TREE_SHIFT) * EADR_PAGE;
+	return U64_MAX;
 }
 
 static int load_slot(struct eadr_machine *m, u32 slot)
 {
-	u64 tag = eadr_chip_word(m, m->image.tree.held_tags_at + (u64)slot * EADR_WORD), address;
+	u64 tag = eadr_chip_word(m, m->image.tree.dirty_tags_at + (u64)slot * EADR_WORD), address;
 	struct eadr_block block;
 
 	if (!tag)
@@ -235,21 +240,21 @@ static int load_slot(struct eadr_machine *m, u32 slot)
 		return eadr_refuse(&m->reason, -EUCLEAN,
 				   "the chip file is damaged: the tag of block %u is %#llx", slot,
 				   tag);
-	eadr_platform_read(m->host, m->image.tree.held_at + (u64)slot * EADR_LINE, &block,
+	eadr_platform_read(m->host, m->image.tree.dirty_blocks_at + (u64)slot * EADR_LINE, &block,
 			   sizeof(block));
 	eadr_block_place(m, slot, tag, &block);
 	return eadr_reserve(m, address, EADR_LINE, true);
 }
 
-int eadr_held_restore(struct eadr_machine *m)
+int eadr_metadata_restore(struct eadr_machine *m)
 {
-	u64 where = eadr_chip_word(m, EADR_REGISTER(held));
+	u64 where = eadr_chip_word(m, EADR_REGISTER(dirty_state));
 	struct eadr_tree *tree = m->tree;
-	int err = eadr_record_replay(m);
+	int err = eadr_txn_replay(m);
 	u32 slot;
 
-	if (!err && where == EADR_HELD_IN_SHADOW)
-		err = unshadow(m);
+	if (!err && where == EADR_DIRTY_IN_SHADOW)
+		err = reload_blocks(m);
 	eadr_platform_read(m->host, EADR_REGISTER(root), &tree->root, EADR_LINE);
 	eadr_platform_read(m->host, EADR_REGISTER(sums), &tree->sums, EADR_LINE);
 	tree->leaf_page = U64_MAX;
@@ -259,10 +264,10 @@ int eadr_held_restore(struct eadr_machine *m)
 		eadr_directory_reset(&m->counter_cache);
 		return err;
 	}
-	if (where == EADR_HELD_LOST) {
+	if (where == EADR_DIRTY_LOST) {
 		eadr_tree_rebuild(m);
-		forget_held_tags(m);
-		set_whereabouts(m, EADR_HELD_ON_CHIP);
+		clear_dirty_tags(m);
+		set_dirty_state(m, EADR_DIRTY_ON_CHIP);
 	}
 	/* The power can fail again before it is fully on. */
 	if (eadr_tree_is_lazy(&m->image.settings) && !m->adr)

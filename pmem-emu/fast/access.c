@@ -1,8 +1,48 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-/* The host's shortcuts for loads and stores. None changes a result. */
+/* Loads and stores on a simple machine, compiled without the scheme's hooks. */
 #define EADR_SIMPLE true
-#include "access.h"
-#include "piece.h"
+#include "../cpu/piece.h"
+#include "../cpu/shortcuts.h"
+#include "fill.h"
+#include "stream.h"
+
+static __always_inline int fill(struct eadr_machine *m, struct eadr_cache *l1, u64 address,
+				bool store, const struct piece *piece)
+{
+	if (store && piece->length == EADR_LINE && eadr_is_disarmed(m))
+		return eadr_caches_fill_blank(m, l1, address);
+	return eadr_caches_fill_simple(m, l1, address);
+}
+
+/* Streaming gains nothing for a few lines, or for a line that L1 has. */
+static __always_inline bool worth_streaming(struct eadr_machine *m, u32 core, u64 offset,
+					    u64 length)
+{
+	const struct eadr_directory *l1 = &m->caches[core].dir;
+
+	return length >= 4ULL * EADR_LINE && !(offset % EADR_LINE) &&
+	       eadr_set_find(l1, eadr_set_of(l1, offset), offset) < 0;
+}
+
+static __always_inline int access_pieces(struct eadr_machine *m, u32 core, u64 offset, u8 *data,
+					 u64 length, bool store)
+{
+	int err = start_access(m, core, offset, length, store);
+	u32 step;
+
+	if (err)
+		return err;
+	for (; length && !err; offset += step, data += step, length -= step) {
+		if (worth_streaming(m, core, offset, length)) {
+			step = eadr_stream_page(m, core, offset, data, length, store);
+			if (step)
+				continue;
+		}
+		step = min_t(u64, length, EADR_LINE - offset % EADR_LINE);
+		err = access_piece(m, core, offset, data, step, store);
+	}
+	return finish(m, core, err);
+}
 
 /*
  * An aligned access of a constant @length that L1 can serve as it stands. The line is
@@ -20,7 +60,7 @@ static __always_inline bool hit(struct eadr_machine *m, u32 core, u64 offset, u8
 	int way;
 
 	if (unlikely(core >= m->nr_cores || !m->powered || eadr_host_error(m->host) ||
-		     m->cores[core].awaits_pads || (store && m->fuse <= piece.words)))
+		     m->cores[core].awaits_pads || (store && m->events_until_crash <= piece.words)))
 		return false;
 	l1 = &m->caches[core];
 	set = eadr_set_of(&l1->dir, address);
@@ -56,10 +96,10 @@ static noinline int store_line(struct eadr_machine *m, u32 core, u64 offset, u8 
 {
 	int err = start_access(m, core, offset, EADR_LINE, true);
 
-	return err ? err :
-		     finish(m, core,
-			    access_piece(m, core, ALIGN_DOWN(offset, EADR_LINE), data, EADR_LINE,
-					 true));
+	if (err)
+		return err;
+	err = access_piece(m, core, ALIGN_DOWN(offset, EADR_LINE), data, EADR_LINE, true);
+	return finish(m, core, err);
 }
 
 static noinline int store_any(struct eadr_machine *m, u32 core, u64 offset, u8 *data, u64 length)
@@ -88,16 +128,12 @@ static __always_inline int access_bytes(struct eadr_machine *m, u32 core, u64 of
 	return (store ? store_any : load_any)(m, core, offset, data, length);
 }
 
-int eadr_machine_store(struct eadr_machine *m, u32 core, u64 offset, const void *data, u64 length)
+int eadr_fast_store(struct eadr_machine *m, u32 core, u64 offset, const void *data, u64 length)
 {
-	if (unlikely(!m->simple))
-		return eadr_store_plainly(m, core, offset, data, length);
 	return access_bytes(m, core, offset, (u8 *)data, length, true);
 }
 
-int eadr_machine_load(struct eadr_machine *m, u32 core, u64 offset, void *data, u64 length)
+int eadr_fast_load(struct eadr_machine *m, u32 core, u64 offset, void *data, u64 length)
 {
-	if (unlikely(!m->simple))
-		return eadr_load_plainly(m, core, offset, data, length);
 	return access_bytes(m, core, offset, data, length, false);
 }

@@ -6,6 +6,7 @@
  * overlap only if they start close together. So each step is taken for all of the accesses
  * before the next.
  */
+#include "../cpu/shortcuts.h"
 #include "../nvm/bus.h"
 
 static __always_inline void fetch_set(const struct eadr_cache *cache, u64 address)
@@ -70,7 +71,7 @@ static void fetch_tree(struct eadr_machine *m, u64 address)
 	}
 }
 
-void eadr_machine_expect(struct eadr_machine *m, const struct eadr_hint *hints, u32 count)
+void eadr_fast_expect(struct eadr_machine *m, const struct eadr_hint *hints, u32 count)
 {
 	const struct eadr_hint *hint, *end = hints + count;
 	u64 list[EADR_MAX_HINTS * (EADR_LEVELS + 1)], *homes = list, *home = list;

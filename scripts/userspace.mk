@@ -26,6 +26,10 @@ CLI_LIBS = $(shell $(PKG_CONFIG) --libs $(CLI_PACKAGES)) -lbz2 -lm
 
 sources = $(sort $(shell find $(1) -name "*.c"))
 LIB_SOURCES := $(call sources,pmem-emu user/lib) $(sort $(wildcard user/common/*.c))
+ifdef NO_FAST
+LIB_SOURCES := $(filter-out pmem-emu/fast/%,$(LIB_SOURCES))
+EADR_CPPFLAGS += -DEADR_NO_FAST
+endif
 WORKLOAD_SOURCES := $(filter-out workloads/program/%,$(call sources,workloads))
 # These fork, set signals and end the process when memory runs out, so libeadr has none of them.
 ENGINE_SOURCES := $(call sources,$(wildcard $(addprefix user/, \

@@ -6,8 +6,8 @@
 #include <zlib.h>
 
 #include "fuzz.h"
-#include "user/cli/capture/playback.h"
-#include "user/cli/capture/stored.h"
+#include "user/capture/playback/playback.h"
+#include "user/capture/file_format.h"
 
 #define REGION_SIZE (1 << 20)
 #define MAX_EVENTS 500

@@ -3,7 +3,7 @@
  * The states that are built for seeded programs of a few instructions, against every subset of
  * their stores that the rules allow, as the manual words them. This file stands in for the capture.
  */
-#include "user/cli/commands/crashtest/program/variants.h"
+#include "user/crashtest/search/states.h"
 
 #include "lib/harness.h"
 
@@ -149,29 +149,27 @@ TEST(the_states_are_those_that_the_rules_allow)
 {
 	for (uint64_t seed = 0; seed < PROGRAMS; seed++) {
 		struct capture capture;
-		struct history history;
+		struct trace trace;
 		struct state state = {};
 
 		make_program(&capture, seed / 2);
-		ASSERT_EQ(0, history_read(&history, &capture, seed % 2));
+		ASSERT_EQ(0, trace_read(&trace, &capture, seed % 2));
 		/* Backwards and forwards by turns, since a search moves both ways. */
-		for (uint32_t i = 1; i <= history.last_point; i++) {
-			uint32_t point = seed & 2 ? i : history.last_point + 1 - i;
+		for (uint32_t i = 1; i <= trace.last_point; i++) {
+			uint32_t point = seed & 2 ? i : trace.last_point + 1 - i;
 			bool allowed[IMAGES] = {}, built[IMAGES] = {};
 			uint64_t digests[IMAGES];
 			uint8_t variants[MAX_VARIANTS];
 
-			if (history.points[point].kind != POINT_OUTPUT)
+			if (trace.points[point].kind != POINT_OUTPUT)
 				continue;
-			list_allowed(capture.steps, history.points[point].output, seed % 2,
-				     allowed);
-			for (int v = variants_list(&history, point, VISIT_THOROUGH, variants);
-			     v--;) {
+			list_allowed(capture.steps, trace.points[point].output, seed % 2, allowed);
+			for (int v = variants_list(&trace, point, VISIT_THOROUGH, variants); v--;) {
 				int image;
 
-				variant_state(&state, &history, point, variants[v], seed);
-				image = state_visit(&state, &history, image_number, NULL);
-				digests[image] = state_digest(&state, &history);
+				variant_state(&state, &trace, point, variants[v], seed);
+				image = state_visit(&state, &trace, image_number, NULL);
+				digests[image] = state_digest(&state, &trace);
 				built[image] = true;
 				for (int other = 0; other < IMAGES; other++)
 					ASSERT_FALSE(other != image && built[other] &&
@@ -181,7 +179,7 @@ TEST(the_states_are_those_that_the_rules_allow)
 			TH_LOG("seed %lu, point %u", seed, point);
 		}
 		state_free(&state);
-		history_free(&history);
+		trace_free(&trace);
 	}
 }
 

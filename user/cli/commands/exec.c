@@ -4,8 +4,8 @@
 #include <string.h>
 #include <sys/stat.h>
 
-#include "user/cli/capture/program_options.h"
-#include "user/cli/capture/settle.h"
+#include "user/cli/program_options.h"
+#include "user/capture/playback/reconcile.h"
 #include "user/common/process/outfile.h"
 #include "user/cli/runs/target.h"
 #include "user/cli/runs/trace_run.h"
@@ -138,8 +138,8 @@ static int recover(struct run *run)
 	const struct capture_info *info = capture_info(run->capture);
 
 	if (cli_check(capture_stop(run->capture)) || cli_check(target_recover(&run->target)) ||
-	    playback_add_stats(run->playback, 0, run->result) ||
-	    settle_rewrite(run->playback, info))
+	    cli_check(playback_add_stats(run->playback, 0, run->result)) ||
+	    cli_check(reconcile_rewrite(run->playback, info)))
 		return STATUS_REFUSED;
 	/* The user asked to see what a failure does, so a loss is a result and not a fault. */
 	run->target.lost_lines = false;
@@ -152,7 +152,7 @@ static int recover(struct run *run)
 
 static int finish(struct run *run)
 {
-	if (playback_add_stats(run->playback, 0, run->result))
+	if (cli_check(playback_add_stats(run->playback, 0, run->result)))
 		return STATUS_REFUSED;
 	if (run->request->fail_at)
 		cli_note("the power did not fail: the program ended before event %" PRIu64,
@@ -171,7 +171,8 @@ static int play(struct run *run)
 		return cli_check(err);
 	result_add_string(run->result, "program", info->name);
 	status = failed ? recover(run) : finish(run);
-	if (status == STATUS_REFUSED || settle_compare(run->playback, 0, info, true, &mismatched))
+	if (status == STATUS_REFUSED ||
+	    cli_check(reconcile_compare(run->playback, 0, info, true, &mismatched)))
 		return STATUS_REFUSED;
 	result_add_bool(run->result, "power_failed", failed);
 	result_add_u64(run->result, "program_status", info->program_status);

@@ -228,7 +228,7 @@ int result_add_trace(struct json_object *result, const struct trace_summary *sum
 	result_add_u64(result, "instructions", summary->instructions);
 	result_add_u64(result, "pages", summary->pages);
 	if (summary->playback)
-		return playback_add_stats(summary->playback, index, result);
+		return cli_check(playback_add_stats(summary->playback, index, result));
 	return cli_check(result_add_stats(result, summary->regions[index]));
 }
 

@@ -3,7 +3,7 @@
 #ifndef EADR_CLI_TRACE_RUN_H
 #define EADR_CLI_TRACE_RUN_H
 
-#include "user/cli/capture/playback.h"
+#include "user/capture/playback/playback.h"
 #include "user/cli/options.h"
 #include "user/cli/output/result.h"
 #include "user/cli/input/trace_reader.h"

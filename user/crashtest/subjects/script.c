@@ -26,19 +26,19 @@ struct script_subject {
 	struct loaded_step *steps;
 	size_t count, current;
 	char mismatch[256];
-	uint8_t piece[PIECE];
+	uint8_t store[PIECE];
 };
 
-static void compare_piece(struct script_subject *self, uint64_t done, size_t length)
+static void compare_store(struct script_subject *self, uint64_t done, size_t length)
 {
 	const struct loaded_step *loaded = &self->steps[self->current];
 
 	for (size_t i = 0; i < length && !*self->mismatch; i++)
-		if (self->piece[i] != loaded->step.data[done + i])
+		if (self->store[i] != loaded->step.data[done + i])
 			snprintf(self->mismatch, sizeof(self->mismatch),
 				 "the expect in line %" PRIu64 " found %02x at 0x%" PRIx64
 				 ", and not %02x",
-				 loaded->line, self->piece[i], loaded->step.offset + done + i,
+				 loaded->line, self->store[i], loaded->step.offset + done + i,
 				 loaded->step.data[done + i]);
 }
 
@@ -54,12 +54,12 @@ static int run_in_pieces(struct script_subject *self, struct eadr_region *region
 		if (length > PIECE)
 			length = PIECE - offset % PIECE;
 		if (step->verb == SCRIPT_FILL)
-			err = eadr_store(region, offset, memset(self->piece, step->number, length),
+			err = eadr_store(region, offset, memset(self->store, step->number, length),
 					 length);
 		else
-			err = eadr_load(region, offset, self->piece, length);
+			err = eadr_load(region, offset, self->store, length);
 		if (!err && step->verb == SCRIPT_EXPECT)
-			compare_piece(self, done, length);
+			compare_store(self, done, length);
 		done += length;
 	} while (!err && done < step->length);
 	return err;

@@ -2,8 +2,8 @@
 #include <string.h>
 
 #include "comparison.h"
-#include "user/cli/capture/program_options.h"
-#include "user/cli/capture/settle.h"
+#include "user/cli/program_options.h"
+#include "user/capture/playback/reconcile.h"
 #include "user/cli/input/rows.h"
 #include "user/cli/options.h"
 #include "user/cli/output/result.h"
@@ -124,7 +124,8 @@ static int check_files(struct request *request, size_t index, const struct captu
 
 	if (!info->file_count)
 		return STATUS_OK;
-	if (settle_compare(request->summary.playback, index, info, !request->mismatch, &mismatched))
+	if (cli_check(reconcile_compare(request->summary.playback, index, info, !request->mismatch,
+					&mismatched)))
 		return STATUS_REFUSED;
 	result_add_u64(request->comparison.schemes[index].row, "mismatched_bytes", mismatched);
 	request->mismatch |= mismatched > 0;

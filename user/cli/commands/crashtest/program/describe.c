@@ -4,9 +4,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "folder.h"
+#include "user/common/process/temp_folder.h"
 #include "outcome.h"
-#include "stacks.h"
+#include "user/crashtest/trace/stacks.h"
 #include "user/cli/output/result.h"
 #include "user/common/process/shell_word.h"
 
@@ -19,12 +19,12 @@ static void add_text(struct json_object *object, const char *name, char *text)
 	free(text);
 }
 
-static void add_stack(struct json_object *object, const struct history *history, uint32_t stack)
+static void add_stack(struct json_object *object, const struct trace *trace, uint32_t stack)
 {
 	struct json_object *frames = need_memory(json_object_new_array());
 
 	/* Through a field, which makes each valid UTF-8. */
-	for (const char *const *frame = capture_stack(history->capture, stack); *frame; frame++) {
+	for (const char *const *frame = capture_stack(trace->capture, stack); *frame; frame++) {
 		if (!strncmp(*frame, BELOW_MAIN, strlen(BELOW_MAIN)))
 			break;
 		result_add_string(object, "stack", *frame);
@@ -42,65 +42,64 @@ struct store_list {
 	size_t count;
 };
 
-static void list_store(struct store_list *list, const struct history *history, uint32_t index)
+static void list_store(struct store_list *list, const struct trace *trace, uint32_t index)
 {
-	const struct piece *piece = &history->pieces[index];
-	struct json_object *store;
+	const struct store *store = &trace->stores[index];
+	struct json_object *entry;
 	size_t i = 0;
 
-	while (i < list->count && list->stacks[i] != piece->stack)
+	while (i < list->count && list->stacks[i] != store->stack)
 		i++;
 	if (i == MAX_LISTED)
 		return;
 	if (i == list->count) {
-		store = result_new();
-		result_add_string(store, "file", file_path(history, piece->address));
-		result_add_u64(store, "offset", file_offset(history, piece->address));
-		result_add_bool(store, "non_temporal", piece->non_temporal);
-		add_stack(store, history, piece->stack);
-		json_object_array_add(list->array, store);
-		list->stacks[list->count++] = piece->stack;
+		entry = result_new();
+		result_add_string(entry, "file", file_path(trace, store->address));
+		result_add_u64(entry, "offset", file_offset(trace, store->address));
+		result_add_bool(entry, "non_temporal", store->non_temporal);
+		add_stack(entry, trace, store->stack);
+		json_object_array_add(list->array, entry);
+		list->stacks[list->count++] = store->stack;
 	}
-	list->bytes[i] += piece->length;
+	list->bytes[i] += store->length;
 	result_add_u64(json_object_array_get_idx(list->array, i), "bytes", list->bytes[i]);
 }
 
-/* A store went early if it survived, unsure, although an earlier one did not. */
-static void add_stores(struct json_object *object, struct history *history,
-		       const struct state *state)
+/* A store went early if it survived, pending, although an earlier one did not. */
+static void add_stores(struct json_object *object, struct trace *trace, const struct state *state)
 {
 	struct store_list lost = { need_memory(json_object_new_array()) };
 	struct store_list early = { need_memory(json_object_new_array()) };
 	size_t next = state->count;
 	bool adr_only = false;
 
-	history_seek(history, state->point);
+	trace_seek(trace, state->point);
 	for (size_t i = 0; i < state->count; i++) {
-		list_store(&lost, history, state->lost[i]);
-		adr_only |= !history->pieces[state->lost[i]].non_temporal;
+		list_store(&lost, trace, state->lost[i]);
+		adr_only |= !trace->stores[state->lost[i]].non_temporal;
 	}
-	for (uint32_t i = history->points[state->point].last; next; i--) {
+	for (uint32_t i = trace->points[state->point].last; next; i--) {
 		if (i == state->lost[next - 1])
 			next--;
-		else if (history->pieces[i].sure_at > state->point ||
-			 i == history->points[state->point].last)
-			list_store(&early, history, i);
+		else if (trace->stores[i].durable_at > state->point ||
+			 i == trace->points[state->point].last)
+			list_store(&early, trace, i);
 	}
 	result_add_bool(object, "adr_only", adr_only);
 	json_object_object_add(object, "lost", lost.array);
 	json_object_object_add(object, "early", early.array);
 }
 
-static char *describe_point(const struct history *history, uint32_t number)
+static char *describe_point(const struct trace *trace, uint32_t number)
 {
-	const struct point *point = &history->points[number];
+	const struct point *point = &trace->points[number];
 	uint64_t address;
 
 	switch (point->kind) {
 	case POINT_STORE:
-		address = history->pieces[point->last].address;
-		return format_text("after a store to %s+0x%" PRIx64, file_path(history, address),
-				   file_offset(history, address));
+		address = trace->stores[point->last].address;
+		return format_text("after a store to %s+0x%" PRIx64, file_path(trace, address),
+				   file_offset(trace, address));
 	case POINT_OUTPUT:
 		return format_text("after a write to standard output");
 	case POINT_FILE:
@@ -119,20 +118,19 @@ static void put_option(FILE *out, const char *name, const char *value)
 }
 
 /* A second run of the program would not give the same bytes, so it names the capture. */
-static char *reproduce(const struct program_outcome *outcome, uint32_t point)
+static char *reproduce(const struct crashtest *test, const struct request *request, uint32_t point)
 {
-	const struct request *request = outcome->request;
 	const struct machine_options *machine = &request->machine;
 	char *text = NULL;
 	size_t size;
 	FILE *out = need_memory(open_memstream(&text, &size));
 
 	fputs("eadr crashtest ", out);
-	put_shell_word(out, outcome->capture);
+	put_shell_word(out, test->capture_path);
 	fprintf(out, " --at %" PRIu32 " --seed %" PRIu64, point, request->workload.seed);
-	put_option(out, "check", outcome->program->check);
-	if (outcome->program->timeout)
-		fprintf(out, " --timeout %g", outcome->program->timeout);
+	put_option(out, "check", test->options->check);
+	if (test->options->timeout)
+		fprintf(out, " --timeout %g", test->options->timeout);
 	put_option(out, "preset", machine->preset);
 	put_option(out, "config", machine->config);
 	put_option(out, "scheme", machine->scheme);
@@ -143,21 +141,22 @@ static char *reproduce(const struct program_outcome *outcome, uint32_t point)
 	return need_memory(fclose(out) ? NULL : text);
 }
 
-struct json_object *bug_describe(struct program_outcome *outcome, const struct bug *bug)
+struct json_object *bug_describe(struct crashtest *test, const struct request *request,
+				 const struct bug *bug)
 {
 	const struct state unharmed = { bug->state.point };
-	struct history *history = &outcome->history;
+	struct trace *trace = &test->trace;
 	struct json_object *object = result_new();
 
 	add_text(object, "id", format_text("%016" PRIx64, bug->id));
 	result_add_string(object, "message", bug->message);
 	result_add_u64(object, "states", bug->states);
 	result_add_u64(object, "point", bug->state.point);
-	add_text(object, "when", describe_point(history, bug->state.point));
-	add_stack(object, history, stack_at(history, bug->state.point));
-	add_stores(object, history, bug->machine_fault == MACHINE_FAULTS ? &bug->state : &unharmed);
+	add_text(object, "when", describe_point(trace, bug->state.point));
+	add_stack(object, trace, stack_at(trace, bug->state.point));
+	add_stores(object, trace, bug->machine_fault == MACHINE_FAULTS ? &bug->state : &unharmed);
 	result_add_string(object, "image", bug->image);
 	result_add_string(object, "output", bug->output);
-	add_text(object, "reproduce", reproduce(outcome, bug->state.point));
+	add_text(object, "reproduce", reproduce(test, request, bug->state.point));
 	return object;
 }

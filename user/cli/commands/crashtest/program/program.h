@@ -3,12 +3,9 @@
 #ifndef EADR_CLI_PROGRAM_PROGRAM_H
 #define EADR_CLI_PROGRAM_PROGRAM_H
 
-#include "user/cli/capture/program_options.h"
+#include "user/cli/program_options.h"
 #include "user/cli/commands/crashtest/request.h"
-
-/* For a request's @points. */
-#define POINTS_ALL 0
-#define POINTS_DEFAULT UINT64_MAX
+#include "user/crashtest/crashtest.h"
 
 struct program_request {
 	struct program_options run;

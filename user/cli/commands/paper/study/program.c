@@ -8,8 +8,8 @@
 #include <unistd.h>
 
 #include "program.h"
-#include "user/cli/capture/libexec.h"
-#include "user/cli/capture/playback.h"
+#include "user/capture/launch/libexec.h"
+#include "user/capture/playback/playback.h"
 #include "user/cli/runs/head_start.h"
 
 #define PROGRAM_NAME "eadr-workload"
@@ -129,7 +129,7 @@ int program_play(const struct recording *recording, struct eadr_region *region,
 					     });
 	}
 	status = cli_check(err ?: playback_flush(playback));
-	status = status ?: playback_add_stats(playback, 0, row);
+	status = status ?: cli_check(playback_add_stats(playback, 0, row));
 	playback_free(playback);
 	return status;
 }

@@ -1,0 +1,36 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/* A capture's file: a header, and then records in checksummed blocks, all under zstd. */
+#ifndef EADR_CAPTURE_FILE_FORMAT_H
+#define EADR_CAPTURE_FILE_FORMAT_H
+
+#include "source.h"
+
+#define STORED_MAGIC "EADRCAP\n"
+#define STORED_VERSION 1
+#define STORED_MAX_BLOCK (256u << 10)
+
+/* Little-endian, like the records. */
+struct stored_header {
+	char magic[8];
+	uint32_t version;
+	uint32_t flags; /* none yet */
+};
+
+struct stored_block {
+	uint32_t size; /* of the whole records that follow */
+	uint32_t crc; /* CRC-32 of the records of this block and of every earlier one */
+};
+
+struct capture_writer;
+
+/* @text must outlive the source. */
+int capture_reader_new(struct eadr_text *text, struct capture_source **source);
+
+int capture_writer_new(const char *path, struct capture_writer **writer);
+/* CAPTURE_END completes the file. */
+int capture_writer_add(struct capture_writer *writer, const struct capture_record *record,
+		       const void *data);
+/* Removes a file that is not complete. */
+void capture_writer_free(struct capture_writer *writer);
+
+#endif

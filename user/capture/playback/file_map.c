@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include <stdlib.h>
+
+#include "file_map.h"
+#include "user/common/macros.h"
+#include "user/common/process/notify.h"
+
+bool file_map_reserve(struct file_map *map, unsigned int index, uint64_t size)
+{
+	struct mapped_file *file = &map->files[index];
+	size_t count = (size + FILE_MAP_CHUNK - 1) / FILE_MAP_CHUNK;
+
+	if (!index && size > map->top)
+		return false;
+	if (!index && size > map->first_end)
+		map->first_end = size;
+	if (count <= file->chunk_count)
+		return true;
+	if (index && count - file->chunk_count > (map->top - map->first_end) / FILE_MAP_CHUNK)
+		return false;
+	file->chunks = need_memory(reallocarray(file->chunks, count, sizeof(*file->chunks)));
+	for (size_t i = file->chunk_count; i < count; i++) {
+		if (index)
+			map->top -= FILE_MAP_CHUNK;
+		file->chunks[i] = (struct chunk){ index ? map->top : i * FILE_MAP_CHUNK };
+	}
+	file->chunk_count = count;
+	return true;
+}
+
+void file_map_free(struct file_map *map)
+{
+	for (size_t i = 0; i < CAPTURE_MAX_FILES; i++)
+		free(map->files[i].chunks);
+}

@@ -1,0 +1,385 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include <errno.h>
+#include <inttypes.h>
+#include <stdlib.h>
+
+#include "unmetered_io.h"
+#include "op_batch.h"
+#include "file_map.h"
+#include "playback.h"
+#include "user/common/process/notify.h"
+#include "user/common/process/result.h"
+#include "workloads/trace/page_map.h"
+
+#define PROGRESS_EVENTS 65536
+
+struct playback {
+	struct playback_options options;
+	bool all_memory;
+	bool is_unmetered, started;
+	uint64_t region_size;
+	unsigned int cores;
+	uint32_t thread;
+	struct playback_counts counts;
+	struct file_map map;
+	struct page_map pages; /* where all memory counts */
+	struct op_batch batch;
+	struct unmetered_io unmetered[];
+};
+
+int playback_new(const struct playback_options *options, struct playback **result)
+{
+	struct playback *playback;
+	struct eadr_info info;
+	int err = eadr_describe(options->regions[0], &info, NULL);
+
+	*result = NULL;
+	if (err)
+		return err;
+	if (options->uncached && options->info->file_count)
+		return eadr_fail(
+			-EINVAL,
+			"--route controller would lose the bytes of a persistent file; it is for traces, and for programs without --pmem");
+	playback = need_memory(
+		calloc(1, sizeof(*playback) + options->region_count * sizeof(struct unmetered_io)));
+	playback->options = *options;
+	playback->all_memory = !options->info->file_count;
+	playback->is_unmetered = true;
+	playback->region_size = info.size;
+	playback->cores = info.cores;
+	playback->map.top = info.size;
+	playback->pages.limit = info.size / TRACE_PAGE_SIZE;
+	playback->batch.regions = options->regions;
+	playback->batch.region_count = options->region_count;
+	for (size_t i = 0; i < options->region_count; i++)
+		playback->unmetered[i] =
+			(struct unmetered_io){ options->regions[i], options->fail_at };
+	for (size_t i = 0; options->used && i < CAPTURE_MAX_FILES; i++)
+		playback->map.files[i].stale_end = UINT64_MAX;
+	*result = playback;
+	return 0;
+}
+
+int playback_flush(struct playback *playback)
+{
+	op_batch_close_line(&playback->batch);
+	return op_batch_submit(&playback->batch);
+}
+
+static int set_unmetered(struct playback *playback, bool wanted)
+{
+	int err = playback_flush(playback);
+
+	if (playback->is_unmetered == wanted)
+		return err;
+	playback->is_unmetered = wanted;
+	for (size_t i = 0; !err && i < playback->options.region_count; i++)
+		err = (wanted ? unmetered_enter : unmetered_leave)(&playback->unmetered[i]);
+	return err;
+}
+
+static inline void touch(struct playback *playback, struct chunk *chunk, uint64_t offset)
+{
+	playback->counts.pages += !(chunk->touched & page_bit(offset));
+	chunk->touched |= page_bit(offset);
+}
+
+/* With no @data, zeros. */
+static int write_unmetered(struct playback *playback, const struct mapped_file *file,
+			   uint64_t offset, const uint8_t *data, uint64_t length)
+{
+	int err = set_unmetered(playback, true);
+
+	for (uint64_t done = 0, step; !err && done < length; done += step) {
+		uint64_t at = offset + done;
+
+		step = within(at, length - done, FILE_MAP_PAGE);
+		if (data)
+			touch(playback, chunk_at(file, at), at);
+		else if (!playback->options.used && !(chunk_at(file, at)->touched & page_bit(at)))
+			continue;
+		for (size_t i = 0; !err && i < playback->options.region_count; i++)
+			err = unmetered_write(&playback->unmetered[i], region_offset(file, at),
+					      data ? data + done : NULL, step);
+	}
+	return err;
+}
+
+static int refuse_size(const struct playback *playback, unsigned int index, uint64_t size)
+{
+	char wanted[SIZE_TEXT], region[SIZE_TEXT];
+
+	return eadr_fail(-ENOSPC, "%s, of %s, does not fit%s in the region, which has %s; %s",
+			 playback->options.info->files[index].path, format_size(size, wanted),
+			 size > playback->region_size ? "" : " beside the other files",
+			 format_size(playback->region_size, region),
+			 playback->options.used ? "make a larger target" : "give a larger --size");
+}
+
+/* What a file loses is left as it is until the file grows over it again. */
+static int resize(struct playback *playback, unsigned int index, uint64_t size)
+{
+	struct mapped_file *file = &playback->map.files[index];
+	uint64_t start = file->stale_start > file->size ? file->stale_start : file->size;
+	uint64_t end = size + -size % FILE_MAP_PAGE;
+	int err = playback_flush(playback);
+
+	if (err)
+		return err;
+	if (!file_map_reserve(&playback->map, index, end))
+		return refuse_size(playback, index, size);
+	if (size < file->size) {
+		file->stale_start = size;
+		file->stale_end = file->stale_end > file->size ? file->stale_end : file->size;
+	} else if (start < size && start < file->stale_end) {
+		err = write_unmetered(playback, file, start, NULL, end - start);
+		file->stale_start = end;
+	}
+	file->size = size;
+	return err;
+}
+
+static int start_counting(struct playback *playback)
+{
+	int err = set_unmetered(playback, true);
+
+	playback->started = true;
+	playback->counts = (struct playback_counts){ .pages = playback->counts.pages };
+	for (size_t i = 0; i < playback->options.region_count; i++)
+		memset(playback->unmetered[i].carried, 0, sizeof(playback->unmetered[i].carried));
+	return err ?: set_unmetered(playback, false);
+}
+
+/* The region's offset, or an error. */
+static inline int64_t locate(struct playback *playback, const struct capture_event *event,
+			     uint64_t offset)
+{
+	const struct mapped_file *file = &playback->map.files[event->file];
+	int64_t page;
+
+	if (!playback->all_memory) {
+		struct chunk *chunk = chunk_at(file, offset);
+
+		touch(playback, chunk, offset);
+		if (event->kind == CAPTURE_STORE)
+			chunk->unsynced |= page_bit(offset);
+		return region_offset(file, offset);
+	}
+	page = page_map_find(&playback->pages, offset / TRACE_PAGE_SIZE);
+	playback->counts.pages = playback->pages.pages;
+	if (page < 0)
+		return eadr_fail(
+			page,
+			page == -ENOMEM ?
+				"out of memory" :
+				"the program touches more pages than the region has; give a larger --size");
+	return page * TRACE_PAGE_SIZE + offset % TRACE_PAGE_SIZE;
+}
+
+/* The kernel writes a DAX file with non-temporal stores. */
+static inline int access_range(struct playback *playback, const struct capture_event *event)
+{
+	struct op_batch *batch = &playback->batch;
+
+	for (uint64_t done = 0, step; done < event->length; done += step) {
+		int64_t offset = locate(playback, event, event->offset + done);
+
+		if (offset < 0)
+			return offset;
+		step = within(offset, event->length - done, FILE_MAP_PAGE);
+		if (playback->options.uncached)
+			batch_uncached(batch, event->data, offset, step);
+		else if (!event->data)
+			batch_load(batch, offset, step);
+		else if (event->kind == CAPTURE_STORE)
+			batch_store(batch, offset, event->data + done, step);
+		else
+			batch_store_nt(batch, offset, event->data + done, step);
+	}
+	return 0;
+}
+
+/* The machine's flush is clwb. clflush needs no fence, so it is given one. */
+static int flush_line(struct playback *playback, const struct capture_event *event)
+{
+	int64_t offset = locate(playback, event, event->offset);
+
+	if (offset < 0)
+		return offset;
+	playback->counts.flushes++;
+	batch_flush(&playback->batch, offset, EADR_LINE_SIZE);
+	if (event->kind == CAPTURE_CLFLUSH)
+		batch_fence(&playback->batch, false);
+	return 0;
+}
+
+/* As the kernel does for DAX: every line of each page that has been stored to. */
+static void sync_range(struct playback *playback, const struct capture_event *event)
+{
+	const struct mapped_file *file = &playback->map.files[event->file];
+	uint64_t at = event->offset - event->offset % FILE_MAP_PAGE;
+
+	while (at < event->offset + event->length) {
+		struct chunk *chunk = chunk_at(file, at);
+
+		if (chunk->unsynced & page_bit(at))
+			batch_flush(&playback->batch, region_offset(file, at), FILE_MAP_PAGE);
+		chunk->unsynced &= ~page_bit(at);
+		at += chunk->unsynced ? FILE_MAP_PAGE : FILE_MAP_CHUNK - at % FILE_MAP_CHUNK;
+	}
+	batch_fence(&playback->batch, true);
+}
+
+static uint64_t lines_in(const struct capture_event *event)
+{
+	return (event->offset % EADR_LINE_SIZE + event->length + EADR_LINE_SIZE - 1) /
+	       EADR_LINE_SIZE;
+}
+
+static inline int play(struct playback *playback, const struct capture_event *event)
+{
+	struct playback_counts *counts = &playback->counts;
+
+	switch (event->kind) {
+	case CAPTURE_LOAD:
+		counts->loads++;
+		return access_range(playback, event);
+	case CAPTURE_STORE:
+	case CAPTURE_STORE_NT:
+		counts->stores++;
+		counts->nt_stores += event->kind == CAPTURE_STORE_NT;
+		return access_range(playback, event);
+	case CAPTURE_READ:
+	case CAPTURE_WRITE:
+		*(event->data ? &counts->stores : &counts->loads) += lines_in(event);
+		return access_range(playback, event);
+	case CAPTURE_CLWB:
+	case CAPTURE_CLFLUSHOPT:
+	case CAPTURE_CLFLUSH:
+		return flush_line(playback, event);
+	case CAPTURE_FENCE:
+	case CAPTURE_LOCKED:
+		counts->fences += event->kind == CAPTURE_FENCE;
+		batch_fence(&playback->batch, event->kind == CAPTURE_FENCE);
+		return 0;
+	case CAPTURE_SYNC:
+		counts->syncs++;
+		sync_range(playback, event);
+		return 0;
+	case CAPTURE_CREATE:
+	case CAPTURE_RESIZE:
+		return resize(playback, event->file,
+			      event->kind == CAPTURE_RESIZE ? event->offset : 0);
+	case CAPTURE_START:
+	case CAPTURE_MARK:
+		return start_counting(playback);
+	case CAPTURE_COMPUTE:
+		return playback->options.fail_at ? playback_flush(playback) : 0;
+	default:
+		return 0;
+	}
+}
+
+int playback_add(struct playback *playback, const struct capture_event *event)
+{
+	struct op_batch *batch = &playback->batch;
+	int err = 0;
+
+	if (event->kind == CAPTURE_WRITE && (event->found || !playback->started))
+		return write_unmetered(playback, &playback->map.files[event->file], event->offset,
+				       event->data, event->length);
+	if (playback->is_unmetered && playback->started)
+		err = set_unmetered(playback, false);
+	if (event->thread != playback->thread) {
+		playback->thread = event->thread;
+		batch->core = event->thread % playback->cores;
+	}
+	if (event->instructions) {
+		playback->counts.instructions += event->instructions;
+		batch_add(batch, EADR_COMPUTE, 0, event->instructions, NULL);
+	}
+	err = err ?: play(playback, event);
+	/* One event at a time, so that the counts end where the power does. */
+	return err ?: playback->options.fail_at ? op_batch_submit(batch) : batch->err;
+}
+
+int playback_run(struct playback *playback, struct capture *capture)
+{
+	struct capture_event event;
+	int more, err = 0;
+
+	for (uint64_t count = 1; !err && (more = capture_next(capture, &event)); count++) {
+		err = more < 0 ? more : playback_add(playback, &event);
+		if (!(count % PROGRESS_EVENTS))
+			progress_update(count);
+	}
+	err = err ?: set_unmetered(playback, false);
+	for (size_t i = 0; playback->options.fail_at && i < playback->options.region_count; i++)
+		eadr_arm(playback->options.regions[i], 0, 0);
+	return err;
+}
+
+const struct playback_counts *playback_counts(const struct playback *playback)
+{
+	return &playback->counts;
+}
+
+uint64_t playback_size(const struct playback *playback, unsigned int file)
+{
+	return playback->map.files[file].size;
+}
+
+bool playback_touched(const struct playback *playback, unsigned int index, uint64_t offset)
+{
+	const struct mapped_file *file = &playback->map.files[index];
+
+	return offset < file->size && (chunk_at(file, offset)->touched & page_bit(offset));
+}
+
+int playback_read(struct playback *playback, size_t region, unsigned int index, uint64_t offset,
+		  void *data, size_t length)
+{
+	const struct mapped_file *file = &playback->map.files[index];
+	int err = 0;
+
+	if (offset > file->size || length > file->size - offset)
+		return eadr_fail(-ERANGE, "offset %" PRIu64 " is outside the file", offset);
+	for (size_t done = 0, step; !err && done < length; done += step) {
+		step = within(offset + done, length - done, FILE_MAP_PAGE);
+		err = eadr_load(playback->options.regions[region],
+				region_offset(file, offset + done), (uint8_t *)data + done, step);
+	}
+	return err;
+}
+
+int playback_add_stats(const struct playback *playback, size_t region, struct json_object *result)
+{
+	const struct playback_counts *counts = &playback->counts;
+	struct eadr_stat stats[UNMETERED_MAX_STATS];
+	int count = unmetered_stats(&playback->unmetered[region], stats), err;
+
+	if (count < 0)
+		return count;
+	result_add_u64(result, "instructions", counts->instructions);
+	err = result_add_stats(result, playback->options.regions[region]);
+	if (err)
+		return err;
+	for (int i = 0; i < count; i++)
+		result_add_u64(result, stats[i].name, stats[i].value);
+	result_add_u64(result, "loads", counts->loads);
+	result_add_u64(result, "stores", counts->stores);
+	result_add_u64(result, "flushes", counts->flushes);
+	result_add_u64(result, "fences", counts->fences);
+	result_add_u64(result, "nt_stores", counts->nt_stores);
+	result_add_u64(result, "syncs", counts->syncs);
+	return 0;
+}
+
+void playback_free(struct playback *playback)
+{
+	if (!playback)
+		return;
+	file_map_free(&playback->map);
+	page_map_free(&playback->pages);
+	free(playback);
+}

@@ -1,0 +1,53 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/* Plays a capture's events into regions. Errors are negative errnos, with eadr_errmsg() set. */
+#ifndef EADR_CAPTURE_PLAYBACK_PLAYBACK_H
+#define EADR_CAPTURE_PLAYBACK_PLAYBACK_H
+
+#include <libeadr.h>
+
+#include "user/capture/capture.h"
+
+struct json_object;
+struct playback;
+
+struct playback_options {
+	struct eadr_region *const *regions; /* of one size, and with the same cores */
+	size_t region_count;
+	const struct capture_info *info; /* for the number of files, and their names */
+	bool used; /* the regions may hold something other than zeros */
+	bool uncached; /* straight to the controller; only where all memory counts */
+	uint64_t fail_at; /* the machine's event, from CAPTURE_START, at which the power fails */
+};
+
+/* read() and write() count as a load or a store for each line. */
+struct playback_counts {
+	uint64_t instructions, loads, stores, nt_stores, flushes, fences, syncs;
+	uint64_t pages;
+};
+
+/*
+ * The first file lies at offset 0, and the others are given room from the region's end.
+ * What precedes CAPTURE_START is made durable. The statistics start there, and again at
+ * each CAPTURE_MARK.
+ */
+int playback_new(const struct playback_options *options, struct playback **playback);
+/* Events are batched, so an error may be an earlier one's. ECANCELED is @fail_at's failure. */
+int playback_add(struct playback *playback, const struct capture_event *event);
+/* Runs all that was added. Call it before using a region directly. */
+int playback_flush(struct playback *playback);
+/* Adds every event that is left in @capture, and flushes. */
+int playback_run(struct playback *playback, struct capture *capture);
+
+const struct playback_counts *playback_counts(const struct playback *playback);
+/* A file's size as the machine saw it, which after a failure is its size at that moment. */
+uint64_t playback_size(const struct playback *playback, unsigned int file);
+/* False for a page of the file that nothing has reached, and that so holds zeros. */
+bool playback_touched(const struct playback *playback, unsigned int file, uint64_t offset);
+/* Reads a file's bytes from a region whose power is on. That counts in its statistics. */
+int playback_read(struct playback *playback, size_t region, unsigned int file, uint64_t offset,
+		  void *data, size_t length);
+/* As result_add_stats(), with the program's own counts. */
+int playback_add_stats(const struct playback *playback, size_t region, struct json_object *result);
+void playback_free(struct playback *playback);
+
+#endif

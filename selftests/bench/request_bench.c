@@ -11,7 +11,7 @@
 #include <unistd.h>
 
 #include "lib/bench.h"
-#include "user/cli/runs/trace_run.h"
+#include "user/runs/trace_run.h"
 #include "workloads/trace/player.h"
 
 #define ROUNDS 5

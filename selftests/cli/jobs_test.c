@@ -6,7 +6,8 @@
 #include "lib/harness.h"
 #undef ARRAY_SIZE
 #include "user/common/process/jobs.h"
-#include "user/cli/input/rows.h"
+#include "user/cli/cli.h"
+#include "user/results/rows.h"
 
 #define JOBS 40
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include "fuzz.h"
-#include "user/cli/input/rows.h"
-#include "user/cli/output/rows_packed.h"
+#include "user/results/rows.h"
+#include "user/results/rows.h"
 
 /* A sanitizer would spend all its time on a buffer of ROWS_MAX_LINE. */
 #define MAX_LINE 65536

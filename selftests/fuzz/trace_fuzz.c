@@ -3,7 +3,7 @@
 
 #include "fuzz.h"
 #include "lib/helpers.h"
-#include "user/cli/input/trace_reader.h"
+#include "user/runs/trace/reader.h"
 #include "workloads/trace/player.h"
 
 #define REGION_PAGES 256

@@ -235,3 +235,9 @@ const struct option_spec jobs_option[] = {
 	  .max = JOBS_MAX_WORKERS, .letter = 'j' },
 	{},
 };
+
+const struct option_spec out_option[] = {
+	{ "out", "DIR", "the folder for index.html, the figures and the rows", option_string,
+	  .offset = 0 },
+	{},
+};

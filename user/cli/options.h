@@ -55,5 +55,7 @@ CLI_FORMAT(2, 3) int usage_error(const struct command *command, const char *form
 
 /* --jobs. Its values are one uint64_t, for the workers of struct jobs. */
 extern const struct option_spec jobs_option[];
+/* --out, for a report. Its values are one const char *. */
+extern const struct option_spec out_option[];
 
 #endif

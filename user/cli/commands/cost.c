@@ -2,7 +2,8 @@
 #include <stdio.h>
 
 #include "user/cli/machine_options.h"
-#include "user/cli/output/cost.h"
+#include "user/cli/output/result.h"
+#include "user/results/cost.h"
 
 static int print_json(const struct eadr_config *config, const struct eadr_cost *cost)
 {

@@ -8,7 +8,7 @@
 #include "user/capture/playback/reconcile.h"
 #include "user/common/process/outfile.h"
 #include "user/cli/runs/target.h"
-#include "user/cli/runs/trace_run.h"
+#include "user/cli/runs/run_options.h"
 
 struct request {
 	struct program_options program;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include "user/common/process/notify.h"
 #include "user/cli/runs/target.h"
-#include "user/cli/runs/trace_run.h"
+#include "user/cli/runs/run_options.h"
 
 static const struct option_spec target_option[] = {
 	{ "target", "TARGET", "use this image or device, from offset 0, over whatever is there",
@@ -32,11 +32,11 @@ static int replay(struct eadr_text *text, const struct trace_options *options,
 	int status;
 
 	progress_start("records", 0);
-	status = trace_run(options, text, &region, 1, &summary);
+	status = cli_check(trace_run(options, text, &region, 1, &summary));
 	progress_end();
 	if (!status)
 		trace_note_route(eadr_text_name(text), &summary);
-	status = status ?: result_add_trace(result, &summary, 0);
+	status = status ?: cli_check(result_add_trace(result, &summary, 0));
 	trace_summary_free(&summary);
 	return status;
 }
@@ -68,7 +68,7 @@ static int run_replay(int argc, char **argv)
 	result = result_new();
 	result_add_string(result, "trace", operands.items[0]);
 	options.used = path;
-	status = trace_open(operands.items[0], &text);
+	status = cli_check(trace_open(operands.items[0], &text));
 	status = status ?: open_target(&target, path, &options, &files, &machine);
 	status = status ?: replay(text, &options, target.region, result);
 	if (!status && json)

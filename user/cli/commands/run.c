@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include "user/common/process/notify.h"
 #include "user/cli/runs/target.h"
-#include "user/cli/runs/workload_run.h"
+#include "user/cli/runs/run_options.h"
 
 struct request {
 	struct workload_options workload;
@@ -19,7 +19,7 @@ static const struct option_spec size_option[] = {
 static int open_temporary(struct request *request, struct target *target)
 {
 	struct eadr_config *config = NULL;
-	int status = workload_temporary_size(&request->workload, &request->size);
+	int status = cli_check(workload_temporary_size(&request->workload, &request->size));
 
 	status = status ?: machine_config(&request->machine, &config);
 	status = status ?: target_open_temporary(target, request->size, config, &request->target);
@@ -36,8 +36,8 @@ static int open_named(const struct request *request, const char *path, struct ta
 
 	if (request->size)
 		return cli_error("--size is for a temporary region; %s has its own size", path);
-	if (workload_need(&request->workload, &need) || target_chip(&request->target, path) ||
-	    cli_check(eadr_inspect(path, &info, NULL)))
+	if (cli_check(workload_need(&request->workload, &need)) ||
+	    target_chip(&request->target, path) || cli_check(eadr_inspect(path, &info, NULL)))
 		return STATUS_REFUSED;
 	if (workload_fits(&workload, &info))
 		return cli_error("%s: %s", path, workload.message);
@@ -72,9 +72,10 @@ static int run_run(int argc, char **argv)
 	result = result_new();
 	progress_start("transactions", request.workload.ops * request.workload.threads);
 	if (operands.items[1] || request.target.bus_log)
-		status = workload_run_in(&request.workload, target.region, result);
+		status = workload_status(workload_run_in(&request.workload, target.region, result));
 	else
-		status = workload_run_scratch(&request.workload, target.region, result);
+		status = workload_status(
+			workload_run_scratch(&request.workload, target.region, result));
 	progress_end();
 	if (!status && request.json)
 		status = cli_check(result_add_machine(result, target.region));

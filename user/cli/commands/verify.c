@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "user/cli/runs/target.h"
-#include "user/cli/runs/workload_run.h"
+#include "user/cli/runs/run_options.h"
 
 static int print_json(const char *name, const struct workload_verdict *verdict, const char *fault)
 {
@@ -71,7 +71,7 @@ static int run_verify(int argc, char **argv)
 	if (status)
 		return status;
 	workload.name = workload_word(operands.items[0]);
-	if (workload_need(&workload, &need) ||
+	if (cli_check(workload_need(&workload, &need)) ||
 	    target_open(&target, operands.items[1], &options, NULL))
 		return STATUS_REFUSED;
 	status = target_close(&target, verify(&target, workload.name, &verdict));

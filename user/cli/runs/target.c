@@ -3,7 +3,6 @@
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/resource.h>
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
 
@@ -12,6 +11,7 @@
 #include "user/cli/output/result.h"
 #include "target.h"
 #include "user/common/text.h"
+#include "user/runs/temporary.h"
 
 const struct option_spec key_file_option[] = {
 	{ "key-file", "FILE", "the key: 32 bytes or 64 hex digits (default IMAGE.key)",
@@ -199,34 +199,18 @@ int target_open(struct target *target, const char *path, const struct target_opt
 	return status ? target_close(target, status) : STATUS_OK;
 }
 
-static int explain_no_memory(uint64_t size, const struct target_options *options)
-{
-	char wanted[SIZE_TEXT], allowed[SIZE_TEXT], cause[SIZE_TEXT + 64] = "";
-	struct rlimit limit;
-
-	if (!getrlimit(RLIMIT_AS, &limit) && limit.rlim_cur != RLIM_INFINITY)
-		snprintf(cause, sizeof(cause), ", and 'ulimit -v' allows %s in all; raise that",
-			 format_size(limit.rlim_cur, allowed));
-	if (options && options->fixed_size)
-		return cli_error("%s. Each run reserves %s%s", eadr_errmsg(),
-				 format_size(size, wanted), cause);
-	return cli_error("%s. The temporary region reserves %s%s%s give a smaller --size",
-			 eadr_errmsg(), format_size(size, wanted), cause, *cause ? ", or" : ";");
-}
-
 int target_open_temporary(struct target *target, uint64_t size, const struct eadr_config *config,
 			  const struct target_options *options)
 {
-	int status, err;
+	int status;
 
 	*target = (struct target){ .name = "the temporary region" };
 	if (options && options->key_file)
 		return cli_error("--key-file needs a TARGET; a temporary region has a random key");
 	if (options && options->chip_file)
 		return cli_error("--chip-file needs a TARGET; a temporary region has no files");
-	err = eadr_open_temporary(size, config, &target->region);
-	if (err)
-		return err == -ENOMEM ? explain_no_memory(size, options) : cli_check(err);
+	if (cli_check(temporary_open(size, config, true, &target->region)))
+		return STATUS_REFUSED;
 	status = cli_check(eadr_describe(target->region, &target->info, NULL));
 	status = status ?: start_bus_log(target, options);
 	return status ? target_close(target, status) : STATUS_OK;

@@ -12,7 +12,6 @@ struct target_options {
 	const char *key_file;
 	const char *chip_file;
 	const char *bus_log;
-	bool fixed_size; /* the command has no --size to suggest */
 };
 
 /* --key-file with --chip-file, and --bus-log. Both fill a struct target_options. */

@@ -4,13 +4,13 @@
 #include "comparison.h"
 #include "user/cli/program_options.h"
 #include "user/capture/playback/reconcile.h"
-#include "user/cli/input/rows.h"
+#include "user/results/rows.h"
 #include "user/cli/options.h"
 #include "user/cli/output/result.h"
 #include "user/common/process/jobs.h"
 #include "user/common/process/notify.h"
 #include "user/cli/runs/target.h"
-#include "user/cli/runs/trial.h"
+#include "user/cli/runs/run_options.h"
 
 struct request {
 	struct workload_options workload;
@@ -36,7 +36,7 @@ static int run_scheme(void *arg, uint64_t index, struct json_object *row)
 
 	if (status)
 		return status;
-	status = workload_run_scratch(&request->workload, target.region, row);
+	status = cli_check(workload_run_scratch(&request->workload, target.region, row));
 	status = status ?: comparison_crash(contender, target.region, row);
 	return target_close(&target, status);
 }
@@ -62,8 +62,9 @@ static int compare_workload(struct request *request, const char *name)
 	};
 
 	request->workload.name = name;
-	if (trial_check_workload(&request->workload, request->comparison.schemes[0].config,
-				 &request->trace.size) ||
+	if (cli_check(workload_check_temporary(&request->workload,
+					       request->comparison.schemes[0].config,
+					       &request->trace.size)) ||
 	    cli_status(jobs_run(&jobs)))
 		return STATUS_REFUSED;
 	return comparison_print(&request->comparison, request->json);
@@ -87,7 +88,7 @@ static int add_run(struct request *request, size_t index, const char *key, const
 	struct json_object *row = request->comparison.schemes[index].row;
 
 	result_add_string(row, key, name);
-	return result_add_trace(row, &request->summary, index);
+	return cli_check(result_add_trace(row, &request->summary, index));
 }
 
 static int crash(const struct request *request, size_t index)
@@ -103,11 +104,11 @@ static int compare_trace(struct request *request, const char *path)
 	struct eadr_text *text = NULL;
 	int status = open_targets(request, trace_region_size(&request->trace));
 
-	status = status ?: trace_open(path, &text);
+	status = status ?: cli_check(trace_open(path, &text));
 	progress_start("records", 0);
 	status = status ?:
-			  trace_run(&request->trace, text, request->regions, count,
-				    &request->summary);
+			  cli_check(trace_run(&request->trace, text, request->regions, count,
+					      &request->summary));
 	progress_end();
 	if (!status)
 		trace_note_route(eadr_text_name(text), &request->summary);
@@ -157,8 +158,8 @@ static int run_program(struct request *request, struct capture *capture)
 	int status;
 
 	progress_start("records", 0);
-	status = trace_run_capture(&request->trace, capture, request->regions, count,
-				   &request->summary);
+	status = cli_check(trace_run_capture(&request->trace, capture, request->regions, count,
+					     &request->summary));
 	progress_end();
 	if (!status)
 		trace_note_route(info->name, &request->summary);
@@ -194,7 +195,7 @@ static int check_request(const struct request *request, const struct operands *o
 	if (operands->count != (operands->after_dashes ?: 1))
 		return usage_error(&compare_command,
 				   "give one workload, one trace, or '--' and then a program");
-	if (!program && !workload && trial_check_trace(operands->items[0]))
+	if (!program && !workload && cli_check(trace_check_operand(operands->items[0])))
 		return STATUS_REFUSED;
 	if (!workload && memcmp(&request->workload, &defaults, sizeof(defaults)))
 		return cli_error(

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "comparison.h"
-#include "user/cli/input/rows.h"
+#include "user/results/rows.h"
 
 #define BASELINE "none"
 #define OUR_SCHEMES "sepencr-" /* how their names start */

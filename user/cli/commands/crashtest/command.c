@@ -88,7 +88,8 @@ static int make_subject(struct request *request, const struct operands *operands
 	request->path = operands->items[!request->script];
 	if (!request->script) {
 		request->workload.name = workload_word(operands->items[0]);
-		if (workload_temporary_size(&request->workload, &(uint64_t){ UINT64_MAX }))
+		if (cli_check(
+			    workload_temporary_size(&request->workload, &(uint64_t){ UINT64_MAX })))
 			return STATUS_REFUSED;
 		return cli_check(subject_from_workload(&request->workload, subject));
 	}

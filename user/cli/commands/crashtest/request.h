@@ -4,7 +4,7 @@
 #define EADR_CLI_CRASH_REQUEST_H
 
 #include "user/cli/runs/target.h"
-#include "user/cli/runs/workload_run.h"
+#include "user/cli/runs/run_options.h"
 
 struct shard {
 	uint64_t index, count;

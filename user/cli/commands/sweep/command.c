@@ -7,7 +7,7 @@
 #include "user/cli/output/result.h"
 #include "user/common/process/jobs.h"
 #include "user/cli/output/progress.h"
-#include "file.h"
+#include "user/results/sweep_file.h"
 #include "plan.h"
 
 struct sweep {
@@ -73,7 +73,7 @@ static bool remember(struct json_object *set, struct json_object *parameters,
 /* A row of cost names no workload, so that of a run would otherwise pass for it. */
 static bool has_result(const struct sweep *sweep, struct json_object *row)
 {
-	return *row_text(row, sweep->plan.kind == TRIAL_COST ? "total_mj" : "cycles");
+	return *row_text(row, sweep->plan.kind == JOB_COST ? "total_mj" : "cycles");
 }
 
 /* No job matches a row that lacks one of its parameters. */
@@ -94,24 +94,24 @@ static void note_older_rows(const struct sweep *sweep)
 			sweep->out, count, key);
 }
 
-/* Drops the trials that the file has a row for, and those that repeat another. */
+/* Drops the jobs that the file has a row for, and those that repeat another. */
 static void drop_done(struct sweep *sweep)
 {
 	struct json_object *done = result_new(), *planned = result_new(), *rows = sweep->file.rows;
 	struct sweep_plan *plan = &sweep->plan;
-	struct json_object *parameters = trial_parameters(plan->trials);
+	struct json_object *parameters = sweep_job_parameters(plan->jobs);
 	size_t earlier = json_object_array_length(rows), left = 0, total;
 
 	for (size_t i = 0; i < earlier; i++)
 		if (has_result(sweep, json_object_array_get_idx(rows, i)))
 			remember(done, parameters, json_object_array_get_idx(rows, i));
 	for (size_t i = 0; i < plan->count; i++) {
-		struct json_object *own = trial_parameters(&plan->trials[i]);
+		struct json_object *own = sweep_job_parameters(&plan->jobs[i]);
 
 		if (remember(planned, parameters, own) && remember(done, parameters, own))
-			plan->trials[left++] = plan->trials[i];
+			plan->jobs[left++] = plan->jobs[i];
 		else
-			eadr_config_free(plan->trials[i].config);
+			eadr_config_free(plan->jobs[i].config);
 		json_object_put(own);
 	}
 	plan->count = left;
@@ -132,12 +132,12 @@ static void drop_done(struct sweep *sweep)
 static int print_jobs(const struct sweep_plan *plan)
 {
 	for (size_t i = 0; i < plan->count; i++)
-		if (strchr(plan->trials[i].path, '\n'))
+		if (strchr(plan->jobs[i].path, '\n'))
 			return cli_error(
 				"a job must fit on one line, and a trace's name has a newline: %s",
-				plan->trials[i].path);
+				plan->jobs[i].path);
 	for (size_t i = 0; i < plan->count && !ferror(stdout); i++) {
-		char *command = trial_command(&plan->trials[i]);
+		char *command = sweep_job_command(&plan->jobs[i]);
 
 		puts(command);
 		free(command);
@@ -147,21 +147,23 @@ static int print_jobs(const struct sweep_plan *plan)
 
 static int run_job(void *arg, uint64_t index, struct json_object *row)
 {
-	return trial_run(&((struct sweep *)arg)->plan.trials[index], row);
+	return sweep_job_run(&((struct sweep *)arg)->plan.jobs[index], row);
 }
 
 /* One job's failure does not cost the others their rows. */
-static int collect_job(void *arg, uint64_t index, int status, struct json_object *row)
+static int collect_job(void *arg, uint64_t index, int err, struct json_object *row)
 {
 	struct sweep *sweep = arg;
 	char *command;
+	int status;
 
-	if (!status) {
+	if (!err) {
 		if (!sweep->out)
 			progress_erase();
-		return sweep_file_add(&sweep->file, row);
+		return cli_check(sweep_file_add(&sweep->file, row)) ?: cli_flush();
 	}
-	command = trial_command(&sweep->plan.trials[index]);
+	status = sweep->plan.kind == JOB_WORKLOAD ? workload_status(err) : cli_check(err);
+	command = sweep_job_command(&sweep->plan.jobs[index]);
 	cli_note("this job failed: %s", command);
 	free(command);
 	sweep->failed++;
@@ -192,16 +194,18 @@ static int run_jobs(struct sweep *sweep)
 static int run_plan(struct sweep *sweep)
 {
 	enum rows_format format = sweep->csv ? ROWS_CSV : rows_format_of(sweep->out ?: "");
-	int status;
+	int status, err;
 
 	if (sweep->out && !strcmp(sweep->out, "-"))
 		sweep->out = NULL;
-	status = sweep_file_open(&sweep->file, sweep->out, format, !sweep->print_jobs);
+	status = cli_check(
+		sweep_file_open(&sweep->file, sweep->out, stdout, format, !sweep->print_jobs));
 	if (!status) {
 		drop_done(sweep);
 		status = sweep->print_jobs ? print_jobs(&sweep->plan) : run_jobs(sweep);
 	}
-	return sweep_file_close(&sweep->file, status);
+	err = sweep_file_close(&sweep->file);
+	return status == STATUS_REFUSED ? status : worse_status(status, cli_check(err));
 }
 
 static int run_sweep(int argc, char **argv)

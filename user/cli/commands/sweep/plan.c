@@ -38,7 +38,7 @@ static int add_trace(struct value_list *traces, const char *path)
 	struct stat st;
 	char *full;
 
-	if (trial_check_trace(path))
+	if (cli_check(trace_check_operand(path)))
 		return STATUS_REFUSED;
 	if (!strcmp(path, "-") || (!stat(path, &st) && !S_ISREG(st.st_mode)))
 		return cli_error("%s is not a regular file; each job must be able to read it",
@@ -53,11 +53,11 @@ static int add_trace(struct value_list *traces, const char *path)
 
 static int add_subject(struct sweep_plan *plan, struct value_list *subjects, const char *word)
 {
-	enum trial_kind kind = is_workload(word) ? TRIAL_WORKLOAD : TRIAL_TRACE;
+	enum sweep_job_kind kind = is_workload(word) ? JOB_WORKLOAD : JOB_TRACE;
 
 	if (!strcmp(word, "cost") || (!strcasecmp(word, "cost") && access(word, F_OK)))
-		kind = TRIAL_COST;
-	if (kind != TRIAL_TRACE)
+		kind = JOB_COST;
+	if (kind != JOB_TRACE)
 		value_list_add(subjects, "", word);
 	else if (add_trace(subjects, word))
 		return STATUS_REFUSED;
@@ -126,21 +126,21 @@ static int add_setting(struct sweep_plan *plan, const struct axis *like, const c
 	return value_list_parse(values_of(plan, like, prefix), prefix, values + 1, "--set");
 }
 
-static bool applies(const struct axis *axis, enum trial_kind kind)
+static bool applies(const struct axis *axis, enum sweep_job_kind kind)
 {
 	if (axis->table == workload_option_specs)
-		return kind == TRIAL_WORKLOAD;
+		return kind == JOB_WORKLOAD;
 	if (axis->table != trace_option_specs)
 		return true;
-	return strcmp(axis->spec->name, "size") ? kind == TRIAL_TRACE : kind != TRIAL_COST;
+	return strcmp(axis->spec->name, "size") ? kind == JOB_TRACE : kind != JOB_COST;
 }
 
 static int add_values(struct sweep_plan *plan, const struct axis *like, const char *text)
 {
 	static const char *const subjects[] = {
-		[TRIAL_WORKLOAD] = "a workload",
-		[TRIAL_TRACE] = "a trace",
-		[TRIAL_COST] = "cost",
+		[JOB_WORKLOAD] = "a workload",
+		[JOB_TRACE] = "a trace",
+		[JOB_COST] = "cost",
 	};
 	char option[32];
 
@@ -169,18 +169,18 @@ static int add_options(struct sweep_plan *plan)
 	return STATUS_OK;
 }
 
-static int choose(const struct axis *axis, const char *value, struct trial *trial,
+static int choose(const struct axis *axis, const char *value, struct sweep_job *job,
 		  struct machine_options *machine)
 {
 	if (!axis->spec) {
-		trial->workload.name = value;
-		trial->path = value;
+		job->workload.name = value;
+		job->path = value;
 		return STATUS_OK;
 	}
 	if (axis->table == workload_option_specs)
-		return option_set(axis->spec, value, &trial->workload);
+		return option_set(axis->spec, value, &job->workload);
 	if (axis->table == trace_option_specs)
-		return option_set(axis->spec, value, &trial->trace);
+		return option_set(axis->spec, value, &job->trace);
 	if (axis->spec->parse != option_list)
 		return option_set(axis->spec, value, machine);
 	machine->sets.items[machine->sets.count++] = value;
@@ -188,41 +188,41 @@ static int choose(const struct axis *axis, const char *value, struct trial *tria
 }
 
 /* The last axis changes fastest. */
-static int make_trial(const struct sweep_plan *plan, size_t index, size_t total,
-		      struct trial *trial)
+static int make_job(const struct sweep_plan *plan, size_t index, size_t total,
+		    struct sweep_job *job)
 {
 	const char *sets[SWEEP_MAX_AXES];
 	struct machine_options machine = { .sets.items = sets };
 
-	*trial = (struct trial){ .kind = plan->kind, .workload = WORKLOAD_DEFAULTS };
+	*job = (struct sweep_job){ .kind = plan->kind, .workload = WORKLOAD_DEFAULTS };
 	for (size_t i = 0; i < plan->axis_count; i++) {
 		const struct value_list *values = &plan->axes[i].values;
 
 		total /= values->count;
-		if (choose(&plan->axes[i], values->items[index / total % values->count], trial,
+		if (choose(&plan->axes[i], values->items[index / total % values->count], job,
 			   &machine))
 			return STATUS_REFUSED;
 	}
-	trial->preset = machine.preset;
-	if (plan->kind == TRIAL_TRACE && trace_settle(trial->path, &trial->trace))
+	job->preset = machine.preset;
+	if (plan->kind == JOB_TRACE && cli_check(trace_settle(job->path, &job->trace)))
 		return STATUS_REFUSED;
-	return machine_config(&machine, &trial->config);
+	return machine_config(&machine, &job->config);
 }
 
-static int reject(const struct sweep_plan *plan, struct trial *trial)
+static int reject(const struct sweep_plan *plan, struct sweep_job *job)
 {
-	char *command = trial_command(trial);
+	char *command = sweep_job_command(job);
 
 	if (plan->skip_refused)
 		cli_note("so this job is left out: %s", command);
 	else
 		cli_note("so nothing was run; --skip-refused leaves out jobs such as: %s", command);
 	free(command);
-	eadr_config_free(trial->config);
+	eadr_config_free(job->config);
 	return plan->skip_refused ? STATUS_OK : STATUS_REFUSED;
 }
 
-static int make_trials(struct sweep_plan *plan)
+static int make_jobs(struct sweep_plan *plan)
 {
 	size_t total = 1;
 
@@ -231,15 +231,15 @@ static int make_trials(struct sweep_plan *plan)
 		if (total > SWEEP_MAX_JOBS)
 			return cli_error("the lists make more than %d jobs", SWEEP_MAX_JOBS);
 	}
-	plan->trials = need_memory(calloc(total, sizeof(*plan->trials)));
+	plan->jobs = need_memory(calloc(total, sizeof(*plan->jobs)));
 	for (size_t i = 0; i < total; i++) {
-		struct trial *trial = &plan->trials[plan->count];
+		struct sweep_job *job = &plan->jobs[plan->count];
 
-		if (make_trial(plan, i, total, trial))
+		if (make_job(plan, i, total, job))
 			return STATUS_REFUSED;
-		if (!trial_check(trial))
+		if (!cli_check(sweep_job_check(job)))
 			plan->count++;
-		else if (reject(plan, trial))
+		else if (reject(plan, job))
 			return STATUS_REFUSED;
 	}
 	return plan->count ? STATUS_OK : cli_error("every job was refused");
@@ -247,7 +247,7 @@ static int make_trials(struct sweep_plan *plan)
 
 int sweep_plan_make(struct sweep_plan *plan, const struct operands *operands)
 {
-	return add_subjects(plan, operands) ?: add_options(plan) ?: make_trials(plan);
+	return add_subjects(plan, operands) ?: add_options(plan) ?: make_jobs(plan);
 }
 
 void sweep_plan_free(struct sweep_plan *plan)
@@ -255,6 +255,6 @@ void sweep_plan_free(struct sweep_plan *plan)
 	for (size_t i = 0; i < plan->axis_count; i++)
 		value_list_free(&plan->axes[i].values);
 	for (size_t i = 0; i < plan->count; i++)
-		eadr_config_free(plan->trials[i].config);
-	free(plan->trials);
+		eadr_config_free(plan->jobs[i].config);
+	free(plan->jobs);
 }

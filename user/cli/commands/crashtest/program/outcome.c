@@ -6,7 +6,7 @@
 #include "user/common/process/temp_folder.h"
 #include "outcome.h"
 #include "user/crashtest/trace/stacks.h"
-#include "user/cli/output/bug_text.h"
+#include "user/results/bug_text.h"
 #include "user/common/process/shell_word.h"
 
 static void add_coverage(struct json_object *result, const struct crashtest *test)

@@ -1,0 +1,312 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/* Writes a plot as a script for gnuplot, and runs that. */
+#include <ctype.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <math.h>
+#include <spawn.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "plot.h"
+
+#define GROUP_WIDTH 0.84
+#define ROOM_FOR_VALUE 1.25
+#define LOG_TICKS "set ytics (0.5, 1, 1.5, 2, 3, 5, 10, 20, 30, 50, 100)\n"
+#define SHADE "#f6e3a1"
+#define MAX_TICKS 16
+#define TICK_CHARACTERS 100 /* that fit side by side */
+
+/* Okabe and Ito's palette, which colour-blind readers can tell apart, then darker shades. */
+static const char *const colours[PLOT_MAX_SERIES] = {
+	"#56b4e9", "#e69f00", "#009e73", "#cc79a7", "#0072b2", "#555555",
+	"#d55e00", "#b8ad00", "#332288", "#882255", "#117733", "#aaaaaa",
+};
+
+/*
+ * gnuplot runs what is between backquotes, even in a string, so anything with a meaning
+ * is written in octal. A tick is a format as well, and SVG's driver passes "&#x" through.
+ */
+static void write_string(FILE *script, const char *text, bool tick)
+{
+	fputc('"', script);
+	for (text = text ?: ""; *text; text++) {
+		unsigned char c = *text;
+
+		if (c == '%' && tick)
+			fputs("%%", script);
+		else if (!strncmp(text, "&#x", 3))
+			fputs("&#x26;", script);
+		else if (iscntrl(c))
+			fputc(' ', script);
+		else if (strchr("\"'`\\@$;#{}", c))
+			fprintf(script, "\\%04o", c);
+		else
+			fputc(c, script);
+	}
+	fputc('"', script);
+}
+
+static void set_text(FILE *script, const char *what, const char *text)
+{
+	fprintf(script, "set %s ", what);
+	write_string(script, text, false);
+	fputc('\n', script);
+}
+
+static void write_tick(const struct plot *plot, const char *tick, FILE *script)
+{
+	const char *second = plot->two_lines ? strchr(tick, '\n') : NULL;
+	char first[PLOT_LABEL];
+
+	if (second) {
+		snprintf(first, sizeof(first), "%.*s", (int)(second - tick), tick);
+		write_string(script, first, true);
+		fputs(" . \"\\n\" . ", script);
+	}
+	write_string(script, second ? second + 1 : tick, true);
+}
+
+static void write_x_axis(const struct plot *plot, FILE *script)
+{
+	size_t longest = 0;
+
+	if (!plot->lines)
+		fprintf(script, "set xrange [-0.55:%g]\n", plot->points - 0.45);
+	else if (plot->log_x)
+		fputs("set logscale x\n", script);
+	if (plot->lines)
+		fputs("set autoscale xfix\n", script);
+	if (plot->lines && plot->points > MAX_TICKS)
+		return;
+	fputs("set xtics (", script);
+	for (size_t i = 0; i < plot->points; i++) {
+		fputs(i ? ", " : "", script);
+		write_tick(plot, plot->ticks[i], script);
+		fprintf(script, " %.17g", plot->lines ? plot->x[i] : i);
+		longest = strlen(plot->ticks[i]) > longest ? strlen(plot->ticks[i]) : longest;
+	}
+	fputs(")\n", script);
+	if (!plot->two_lines && longest * plot->points > TICK_CHARACTERS)
+		fputs("set xtics rotate by 30 right\n", script);
+}
+
+static void write_y_axis(const struct plot *plot, FILE *script)
+{
+	double low = plot->base, high = plot->base, margin;
+
+	for (const struct plot_series *s = plot->series; s < plot->series + plot->series_count; s++)
+		for (size_t i = 0; i < plot->points; i++) {
+			low = fmin(low, plot->dots ? fmin(s->y[i], s->low[i]) : s->y[i]);
+			high = fmax(high, fmax(fmax(s->y[i], s->high[i]), plot->shade_high[i]));
+		}
+	if (plot->log_y) {
+		fprintf(script, "set logscale y\nset yrange [%g:%g]\n", low * 0.95, high * 1.25);
+		fputs(LOG_TICKS, script);
+		return;
+	}
+	margin = high > low ? (high - low) * 0.08 : 1;
+	fprintf(script, "set yrange [%g:%g]\n", low < plot->base || plot->dots ? low - margin : low,
+		high + margin);
+	if (high >= 1e4)
+		fputs("set format y \"%.1s%c\"\n", script);
+}
+
+static void write_scatter(const struct plot *plot, FILE *script)
+{
+	struct scatter scatter;
+
+	scatter_lay_out(plot, &scatter);
+	fprintf(script, "set logscale xy\nset xrange [%g:%g]\nset yrange [%g:%g]\n" LOG_TICKS,
+		scatter.left, scatter.right, scatter.bottom, scatter.top);
+	if (plot->x_none)
+		fprintf(script, "unset mxtics\nset xtics add (\"none\" %g)\n", plot->x_none);
+	for (size_t i = 0; i < plot->points; i++) {
+		const struct scatter_label *label = &scatter.labels[i];
+		bool left = label->x < label->dot_x;
+		double end = left ? label->x + label->width : label->x;
+
+		fputs("set label ", script);
+		write_string(script, plot->ticks[i], false);
+		fprintf(script, " at graph %g,%g %s font \",12\"\n", end, label->y,
+			left ? "right" : "left");
+		if (label->y != label->dot_y)
+			fprintf(script,
+				"set arrow from graph %g,%g to graph %g,%g nohead lc \"#999999\"\n",
+				label->dot_x, label->dot_y, end, label->y);
+	}
+}
+
+/* Above the bar, and above its range too unless there is room between them. */
+static double value_height(const struct plot *plot, const struct plot_series *series, size_t i)
+{
+	double top = fmax(plot->base, series->y[i]);
+
+	return series->low[i] > top * ROOM_FOR_VALUE ? top : fmax(top, series->high[i]);
+}
+
+/* Its columns are x, y, the range's ends, and where a bar's value is shown. */
+static void write_data(const struct plot *plot, size_t index, FILE *script)
+{
+	const struct plot_series *series = &plot->series[index];
+	double shift = GROUP_WIDTH * ((index + 0.5) / plot->series_count - 0.5);
+
+	fprintf(script, "$s%zu << END\n", index);
+	for (size_t i = 0; i < plot->points; i++)
+		if (isfinite(series->y[i]))
+			fprintf(script, "%.12g %.12g %g %g %g\n",
+				plot->lines || plot->scatter ? plot->x[i] : i + shift, series->y[i],
+				series->low[i], series->high[i], value_height(plot, series, i));
+	fputs("END\n", script);
+}
+
+static void write_marks(const struct plot *plot, size_t index, FILE *script)
+{
+	bool ranged = false;
+
+	for (size_t i = 0; i < plot->points; i++)
+		ranged |= isfinite(plot->series[index].low[i]);
+	if (ranged)
+		fprintf(script,
+			", \\\n  $s%zu using 1:3:3:4 with yerrorbars pt -1 lw 1.6 lc \"black\" notitle",
+			index);
+	if (plot->value_format)
+		fprintf(script,
+			", \\\n  $s%zu using 1:5:(sprintf(\"%s\", $2)) with labels offset 0,0.6 font \",11\" notitle",
+			index, plot->value_format);
+}
+
+static void write_box(FILE *script, double left, double right, double low, double high,
+		      const char *style)
+{
+	if (isfinite(low))
+		fprintf(script, "set object rectangle from %g,%g to %g,%g %s\n", left, low, right,
+			high, style);
+}
+
+static void write_boxes(const struct plot *plot, size_t i, FILE *script)
+{
+	double low = NAN, high = NAN;
+
+	write_box(script, i - 0.5, i + 0.5, plot->shade_low[i], plot->shade_high[i],
+		  plot->dots ? "back fc rgb \"" SHADE "\" fs solid noborder" :
+			       "front fc rgb \"" SHADE
+			       "\" fs transparent solid 0.7 border lc \"#8a7420\"");
+	for (size_t j = 0; plot->envelope && j < plot->series_count; j++) {
+		low = fmin(low, plot->series[j].y[i]);
+		high = fmax(high, plot->series[j].y[i]);
+	}
+	write_box(script, i - GROUP_WIDTH / 2, i + GROUP_WIDTH / 2, low, high,
+		  "back fc rgb \"#777777\" fs transparent solid 0.12 border lc \"#999999\"");
+}
+
+static void write_curve(const struct plot *plot, size_t index, FILE *script)
+{
+	const struct plot_series *series = &plot->series[index];
+	double half = GROUP_WIDTH / plot->series_count * 0.46;
+	const char *colour = colours[series->colour];
+
+	fputs(index ? ", \\\n" : "plot \\\n", script);
+	if (plot->dots && isfinite(series->low[0]))
+		fprintf(script,
+			"  $s%zu using 1:2:($1-%g):($1+%g):3:4 with boxxyerror fs transparent solid 0.4 lc \"%s\" notitle, \\\n",
+			index, half / 2, half / 2, colour);
+	fprintf(script, "  $s%zu using 1:2", index);
+	if (plot->dots || plot->scatter)
+		fprintf(script, " with points pt %d ps 0.9 lw 2", series->hollow ? 6 : 7);
+	else if (!plot->lines)
+		fprintf(script, ":($1-%g):($1+%g):(%g):2 with boxxyerror", half, half, plot->base);
+	else if (series->dashed)
+		fputs(" with lines lw 2 dt 2", script);
+	else
+		fputs(" with linespoints lw 2 pt 7 ps 0.6", script);
+	fprintf(script, " lc \"%s\" title ", colour);
+	write_string(script, series->label, false);
+	if (!plot->lines && !plot->dots)
+		write_marks(plot, index, script);
+}
+
+void plot_write(const struct plot *plot, FILE *script)
+{
+	fprintf(script,
+		"set encoding utf8\n"
+		"set terminal svg size %s dynamic noenhanced font \"sans-serif,13\" background \"white\"\n"
+		"set border 3\nset tics nomirror out\nset grid ytics lt 1 lc \"#e4e4e4\"\n"
+		"set style fill solid\nset errorbars 2\nset pointintervalbox 0\n"
+		"set key below Left reverse samplen 1.5 height 1\n",
+		plot->narrow  ? "480,380" :
+		plot->scatter ? "960,600" :
+				"960,420");
+	set_text(script, "title", plot->title);
+	/* gnuplot leaves room for one line of ticks. */
+	set_text(script, "xlabel", plot->two_lines ? " " : plot->x_label);
+	set_text(script, "ylabel", plot->y_label);
+	if (plot->scatter) {
+		write_scatter(plot, script);
+	} else {
+		write_x_axis(plot, script);
+		write_y_axis(plot, script);
+	}
+	for (size_t i = 0; i < plot->points; i++)
+		write_boxes(plot, i, script);
+	for (size_t i = 0; i < plot->series_count; i++)
+		write_data(plot, i, script);
+	for (size_t i = 0; i < plot->series_count; i++)
+		write_curve(plot, i, script);
+	if (plot->range_label) {
+		fputs(", \\\n  keyentry with yerrorbars pt -1 lw 1.6 lc \"black\" title ", script);
+		write_string(script, plot->range_label, false);
+	}
+	if (plot->shade_label) {
+		fputs(", \\\n  keyentry with boxes lc \"" SHADE "\" title ", script);
+		write_string(script, plot->shade_label, false);
+	}
+	fputc('\n', script);
+}
+
+/* The scripts are UTF-8, of which gnuplot complains in any other locale. */
+static char **environment(void)
+{
+	size_t count = 0, kept = 0;
+	char **words;
+
+	while (environ[count])
+		count++;
+	words = need_memory(calloc(count + 2, sizeof(*words)));
+	words[kept++] = "LC_ALL=C.UTF-8";
+	for (size_t i = 0; i < count; i++)
+		if (strncmp(environ[i], "LC_ALL=", strlen("LC_ALL=")))
+			words[kept++] = environ[i];
+	return words;
+}
+
+/* The script is its standard input, so that no file's name is read as an option or a pipe. */
+int gnuplot_draw(const char *script, FILE *svg)
+{
+	char *const argv[] = { "gnuplot", "--default-settings", NULL };
+	posix_spawn_file_actions_t actions;
+	char **words = environment();
+	int how = 0;
+	pid_t pid;
+
+	posix_spawn_file_actions_init(&actions);
+	posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, script, O_RDONLY, 0);
+	if (svg)
+		posix_spawn_file_actions_adddup2(&actions, fileno(svg), STDOUT_FILENO);
+	errno = posix_spawnp(&pid, argv[0], &actions, NULL, argv, words);
+	if (!errno && waitpid(pid, &how, 0) == pid)
+		errno = 0;
+	posix_spawn_file_actions_destroy(&actions);
+	free(words);
+	if (errno)
+		return eadr_fail_errno(
+			"cannot run gnuplot, which draws the figures (Debian: gnuplot-nox)");
+	return how ? eadr_fail(-EIO, "gnuplot failed on %s", script) : 0;
+}
+
+int gnuplot_check(void)
+{
+	return gnuplot_draw("/dev/null", NULL);
+}

@@ -1,0 +1,66 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include <assert.h>
+#include <math.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "plot.h"
+
+/* Ends @text, which has @size bytes and lacked room for more, on a whole character. */
+static void shorten(char *text, size_t size)
+{
+	size_t end = size - sizeof("...");
+
+	while (end && (text[end] & 0xc0) == 0x80)
+		end--;
+	memcpy(text + end, "...", sizeof("..."));
+}
+
+static EADR_FORMAT(3, 0) void set_label(char *text, size_t size, const char *format, va_list args)
+{
+	if ((size_t)vsnprintf(text, size, format, args) >= size)
+		shorten(text, size);
+}
+
+struct plot *plot_new(const char *title, ...)
+{
+	struct plot *plot = need_memory(calloc(1, sizeof(*plot)));
+	va_list args;
+
+	va_start(args, title);
+	set_label(plot->title, sizeof(plot->title), title, args);
+	va_end(args);
+	return plot;
+}
+
+void plot_add_point(struct plot *plot, double x, const char *tick, ...)
+{
+	va_list args;
+
+	assert(plot->points < PLOT_MAX_POINTS);
+	plot->x[plot->points] = x;
+	plot->shade_low[plot->points] = NAN;
+	plot->shade_high[plot->points] = NAN;
+	va_start(args, tick);
+	set_label(plot->ticks[plot->points++], PLOT_LABEL, tick, args);
+	va_end(args);
+}
+
+struct plot_series *plot_add_series(struct plot *plot, const char *label, ...)
+{
+	struct plot_series *series = &plot->series[plot->series_count];
+	va_list args;
+
+	assert(plot->series_count < PLOT_MAX_SERIES);
+	series->colour = plot->series_count++;
+	va_start(args, label);
+	set_label(series->label, PLOT_LABEL, label, args);
+	va_end(args);
+	for (size_t i = 0; i < PLOT_MAX_POINTS; i++) {
+		series->y[i] = NAN;
+		series->low[i] = NAN;
+		series->high[i] = NAN;
+	}
+	return series;
+}

@@ -1,0 +1,92 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/*
+ * The sections of the report. One plans the runs that it needs, and is written when they are
+ * done. Every sentence that concludes something is made from rows.
+ */
+#ifndef EADR_STUDY_SECTIONS_SECTIONS_H
+#define EADR_STUDY_SECTIONS_SECTIONS_H
+
+#include "parts.h"
+
+/* claims.c */
+void write_claims(struct page *page, const struct study *study);
+
+/* band.c */
+
+/* Two footprints, two AES latencies and two page policies. Corner 0 is the defaults. */
+#define CORNERS 8
+
+struct point at_corner(struct point point, unsigned int corner);
+void plan_band(struct study *study);
+/* Of the means in the three settings of @range, over the first @corners. */
+struct span mean_span(const struct study *study, const struct published_range *range,
+		      enum source source, unsigned int corners);
+void write_band(struct page *page, const struct study *study);
+
+/* stack.c */
+void plan_stack(struct study *study);
+void write_stack(struct page *page, const struct study *study);
+
+/* latency.c */
+
+#define ARRAY_WORKLOAD 0
+
+void plan_latency(struct study *study);
+/* In how many of the first @count settings Baseline <= BBE < Sepencr < eADR-CME. */
+unsigned int ordered_settings(const struct study *study, enum source source, unsigned int count);
+void write_latency(struct page *page, const struct study *study);
+void write_each_workload(struct page *page, const struct study *study);
+
+/* eadr_itself.c */
+
+void plan_adr(struct study *study);
+/* The share of its time under ADR that eADR saves, as a mean. */
+double adr_gain(const struct study *study, unsigned int corner);
+/* The share of the distinct cached lines that are dirty, as a mean. */
+double dirty_share(const struct study *study, struct point point);
+void write_adr(struct page *page, const struct study *study);
+void write_dirty(struct page *page, const struct study *study);
+
+/* costs.c */
+
+/* The worst case on the paper's machine, with its caches scaled to @mib in all. */
+struct eadr_cost cost_of(const char *scheme, unsigned int mib);
+/* Appends a row for each main scheme and size of cache. It refuses where cost_of() would fail. */
+int costs_compute(struct json_object *rows);
+void write_costs(struct page *page, const struct study *study);
+
+/* matrix.c */
+
+/* Appends a row for each scheme, model and horn of the dilemma. */
+int matrix_observe(uint64_t seed, struct json_object *rows);
+void write_matrix(struct page *page, struct json_object *rows);
+
+/* choice.c */
+struct point choice_point(const char *scheme);
+void plan_choice(struct study *study);
+void write_choice(struct page *page, const struct study *study);
+
+/* drains.c */
+int drains_observe(struct json_object *rows);
+/* Adds to the table of rivals. */
+void write_horus_rows(struct page *page, struct json_object *rows);
+
+/* rivals.c */
+void plan_rivals(struct study *study);
+void write_rivals(struct page *page, const struct study *study, struct json_object *drains);
+
+/* trees.c */
+void plan_trees(struct study *study);
+void write_trees(struct page *page, const struct study *study);
+
+/* ours.c */
+void plan_ours(struct study *study);
+void write_ours(struct page *page, const struct study *study);
+
+/* method.c */
+void write_method(struct page *page, const struct study *study);
+
+/* breakdown.c */
+void write_breakdown(struct page *page, const struct study *study);
+
+#endif

@@ -1,0 +1,162 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include <stdlib.h>
+
+#include "batch.h"
+#include "study.h"
+#include "user/common/process/jobs.h"
+
+/* A job is one workload at all the points of one shape. */
+struct schedule {
+	struct study *study;
+	struct point *shapes;
+	size_t count;
+};
+
+static struct entry *find(const struct study *study, struct point point)
+{
+	for (size_t i = 0; i < study->count; i++)
+		if (same_point(study->entries[i].point, point))
+			return &study->entries[i];
+	return NULL;
+}
+
+static void plan_once(struct study *study, struct point point, enum sheet sheet)
+{
+	struct entry *entry = find(study, point);
+
+	if (!entry) {
+		study->entries =
+			need_memory(reallocarray(study->entries, study->count + 1, sizeof(*entry)));
+		entry = &study->entries[study->count++];
+		*entry = (struct entry){ .point = point };
+	}
+	entry->sheets |= 1u << sheet;
+}
+
+void study_plan(struct study *study, struct point point, enum sheet sheet)
+{
+	plan_once(study, baseline_of(point), sheet);
+	plan_once(study, point, sheet);
+}
+
+/* The longer kinds of job sort first, so that all cores finish together. */
+static int compare_shapes(const void *left, const void *right)
+{
+	const struct point *a = left, *b = right;
+
+	if (a->miniature != b->miniature)
+		return a->miniature - b->miniature;
+	if (a->all_memory != b->all_memory)
+		return a->all_memory - b->all_memory;
+	if (a->large != b->large)
+		return b->large - a->large;
+	return (int)(b->threads - a->threads) ?: (int)(a->tx_size - b->tx_size);
+}
+
+static void list_shapes(struct schedule *schedule)
+{
+	const struct study *study = schedule->study;
+	struct point *shapes = need_memory(calloc(study->count, sizeof(*shapes)));
+
+	for (size_t i = 0; i < study->count; i++)
+		shapes[i] = study->entries[i].point;
+	qsort(shapes, study->count, sizeof(*shapes), compare_shapes);
+	for (size_t i = 0; i < study->count; i++)
+		if (!i || compare_shapes(&shapes[i], &shapes[schedule->count - 1]))
+			shapes[schedule->count++] = shapes[i];
+	schedule->shapes = shapes;
+}
+
+/* Each round of the shapes has all the workloads in it, which keeps the pace even. */
+static unsigned int workload_of(const struct schedule *schedule, uint64_t job)
+{
+	return (job / schedule->count + job % schedule->count) % WORKLOADS;
+}
+
+static bool is_in_job(const struct schedule *schedule, uint64_t job, size_t entry)
+{
+	return !compare_shapes(&schedule->study->entries[entry].point,
+			       &schedule->shapes[job % schedule->count]);
+}
+
+static int run_job(void *arg, uint64_t job, struct json_object *result)
+{
+	struct json_object *rows = need_memory(json_object_new_array());
+	const struct schedule *schedule = arg;
+	const struct study *study = schedule->study;
+	int err = 0;
+	struct batch batch;
+
+	json_object_object_add(result, "rows", rows);
+	batch_start(&batch, schedule->shapes[job % schedule->count], workload_of(schedule, job),
+		    study->scale, study->seed);
+	for (size_t i = 0; !err && i < study->count; i++) {
+		struct json_object *row;
+
+		if (!is_in_job(schedule, job, i))
+			continue;
+		row = result_new();
+		json_object_array_add(rows, row);
+		err = batch_run(&batch, study->entries[i].point, row);
+	}
+	batch_end(&batch);
+	return err;
+}
+
+static int keep_rows(void *arg, uint64_t job, int err, struct json_object *result)
+{
+	struct json_object *rows = json_object_object_get(result, "rows");
+	const struct schedule *schedule = arg;
+
+	for (size_t i = 0, next = 0; !err && i < schedule->study->count; i++)
+		if (is_in_job(schedule, job, i))
+			schedule->study->entries[i].rows[workload_of(schedule, job)] =
+				json_object_get(json_object_array_get_idx(rows, next++));
+	return err;
+}
+
+int study_run(struct study *study, uint64_t workers)
+{
+	struct schedule schedule = { .study = study };
+	struct jobs jobs = {
+		.unit = "batches of runs",
+		.workers = workers,
+		.arg = &schedule,
+		.run = run_job,
+		.collect = keep_rows,
+	};
+	int err;
+
+	list_shapes(&schedule);
+	jobs.count = schedule.count * WORKLOADS;
+	err = jobs_run(&jobs);
+	free(schedule.shapes);
+	return err;
+}
+
+struct json_object *study_row(const struct study *study, struct point point, unsigned int workload)
+{
+	const struct entry *entry = find(study, point);
+
+	return entry ? entry->rows[workload] : NULL;
+}
+
+struct json_object *study_sheet(const struct study *study, enum sheet sheet)
+{
+	struct json_object *rows = need_memory(json_object_new_array());
+
+	for (size_t i = 0; i < study->count * WORKLOADS; i++) {
+		const struct entry *entry = &study->entries[i / WORKLOADS];
+
+		if (entry->sheets & 1u << sheet)
+			json_object_array_add(rows, json_object_get(entry->rows[i % WORKLOADS]));
+	}
+	return rows;
+}
+
+void study_free(struct study *study)
+{
+	for (size_t i = 0; i < study->count * WORKLOADS; i++)
+		json_object_put(study->entries[i / WORKLOADS].rows[i % WORKLOADS]);
+	free(study->entries);
+}

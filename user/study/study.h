@@ -1,0 +1,50 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/* The runs of the evaluation: each section plans its points, and then all of them are run. */
+#ifndef EADR_STUDY_STUDY_H
+#define EADR_STUDY_STUDY_H
+
+#include "point.h"
+#include "user/results/rows.h"
+
+#define WORKLOADS 5
+
+/* The files that rows are saved in. A run can be in several. */
+enum sheet {
+	SHEET_RUNS,
+	SHEET_BAND,
+	SHEET_PROGRAMS,
+	SHEET_STACK,
+	SHEET_SCHEMES,
+	SHEETS,
+};
+
+struct entry {
+	struct point point;
+	unsigned int sheets; /* a bit for each */
+	struct json_object *rows[WORKLOADS];
+};
+
+struct study {
+	uint64_t scale; /* caches, items and transactions are divided by it */
+	uint64_t seed;
+	const char *no_program; /* why there are no runs of the real program, or NULL */
+	struct entry *entries;
+	size_t count;
+};
+
+/* How many of enum source it has. */
+static inline enum source study_sources(const struct study *study)
+{
+	return study->no_program ? PROGRAM : SOURCES;
+}
+
+/* Adds @point and its Baseline. */
+void study_plan(struct study *study, struct point point, enum sheet sheet);
+int study_run(struct study *study, uint64_t workers);
+/* NULL if the point was not run. */
+struct json_object *study_row(const struct study *study, struct point point, unsigned int workload);
+/* An array, which the caller frees. */
+struct json_object *study_sheet(const struct study *study, enum sheet sheet);
+void study_free(struct study *study);
+
+#endif

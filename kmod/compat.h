@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
-/* Everything that differs between kernels. probes.c finds out what this one has. */
+/* Everything that differs between kernel versions. probes.c detects what this kernel has. */
 #ifndef EADR_COMPAT_H
 #define EADR_COMPAT_H
 
@@ -26,7 +26,11 @@ static_assert(BITS_PER_LONG == 64, "eadr needs a 64-bit kernel");
 #define FMODE_CAN_ODIRECT 0
 #endif
 
-/* The key of the AES library. */
+#ifndef lockdep_assert_not_held
+#define lockdep_assert_not_held(lock) ((void)(lock))
+#endif
+
+/* The expanded key of the AES library. */
 #ifdef EADR_HAVE_AES_ENCKEY
 struct eadr_aes_key {
 	struct aes_enckey key;
@@ -41,7 +45,7 @@ struct eadr_aes_key {
 #define eadr_aes_prepare aes_expandkey
 #endif
 
-/* Also gives the offset of @bdev, which may be a partition, in bytes. */
+/* Also sets @offset to the start of @bdev, which may be a partition, in bytes. */
 static inline struct dax_device *eadr_dax_get(struct block_device *bdev, u64 *offset)
 {
 #ifdef EADR_HAVE_DAX_HOLDER

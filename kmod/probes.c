@@ -2,7 +2,7 @@
 /*
  * Compile tests for compat.h; no part of the module. Kbuild compiles each PROBE_X alone, and
  * defines EADR_HAVE_X if that works. Warnings are off, so a missing feature must be an error.
- * What the compiler said is in probes.log, beside the objects.
+ * The compiler's messages are in probes.log, beside the objects.
  */
 
 #ifdef PROBE_AES_ENCKEY
@@ -53,7 +53,7 @@ static size_t probe = offsetof(struct io_uring_cmd, flags);
 static size_t probe = offsetof(struct io_uring_cmd, cmd);
 #endif
 
-/* This cache came in with the copying of SQEs on demand, and was renamed after that was mended. */
+/* This field arrived with lazy copying of SQEs, and was renamed after that bug was fixed. */
 #ifdef PROBE_URING_LAZY_SQE
 #include <linux/io_uring/cmd.h>
 static size_t probe = offsetof(struct io_ring_ctx, uring_cache);

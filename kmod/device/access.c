@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /*
- * Operations, alone and in batches. A page fault can take for ever, so user memory is
- * copied to and from a staging buffer while the region is not locked.
+ * The ACCESS and BATCH commands. A page fault can block indefinitely (userfaultfd, FUSE), so user
+ * memory is copied to and from a bounce buffer while the region is not locked.
  */
 #include <linux/mm.h>
 #include <linux/sched/signal.h>
@@ -9,12 +9,13 @@
 #include <linux/uaccess.h>
 
 #include "access.h"
+#include "kmod/compat.h"
 
 static_assert(EADR_IOC_MAX_ACCESS == EADR_MAX_ACCESS && EADR_IOC_LINE_SIZE == EADR_LINE);
 
 #define GROUP_OPS 64
 
-/* Operations that run under one hold of the lock, with their data one after another. */
+/* Operations that run in one critical section. Their data is contiguous in @data. */
 struct group {
 	struct eadr_ioc_op *ops;
 	u64 *clocks;
@@ -95,12 +96,13 @@ static int run_op(struct eadr_machine *m, const struct eadr_ioc_op *op, void *da
 	}
 }
 
-/* Fetches the data of the stores, and ends the group before one whose data cannot be had. */
-static int gather(struct eadr_call *call, struct group *group)
+/* Copies in the data of the stores. If one faults, the group is cut short just before it. */
+static int copy_in_stores(struct eadr_call *call, struct group *group)
 {
 	u8 *data = group->data;
 	u32 i;
 
+	lockdep_assert_not_held(&call->region->lock);
 	for (i = 0; i < group->count; data += data_bytes(&group->ops[i++])) {
 		const struct eadr_ioc_op *op = &group->ops[i];
 
@@ -112,37 +114,42 @@ static int gather(struct eadr_call *call, struct group *group)
 	return 0;
 }
 
-static int execute(struct eadr_call *call, struct group *group)
+static int execute_group(struct eadr_call *call, struct group *group)
 {
 	struct eadr_region *region = call->region;
 	int err = eadr_region_enter(region, call->nowait, &call->error);
 	u8 *data = group->data;
+	struct eadr_machine *m;
 
 	if (err)
 		return err;
+	m = eadr_region_machine(region);
 	for (; group->done < group->count; group->done++) {
 		const struct eadr_ioc_op *op = &group->ops[group->done];
 
-		err = run_op(region->machine, op, data);
+		err = run_op(m, op, data);
 		if (err)
 			break;
-		group->clocks[group->done] = eadr_machine_clock(region->machine, op->core);
+		group->clocks[group->done] = eadr_machine_clock(m, op->core);
 		data += data_bytes(op);
 	}
 	return eadr_region_leave(region, err, &call->error);
 }
 
 /*
- * Only the last operation of a group can be a load. So a store sees what an earlier load
- * put in its buffer, and nothing has run beyond a load that cannot be delivered.
+ * Only the last operation of a group can be a load. A store therefore sees what an earlier load
+ * put in its user buffer, and no operation runs after a load whose copy to userspace faults.
  */
 static int run_group(struct eadr_call *call, struct group *group, u32 bytes)
 {
 	const struct eadr_ioc_op *last = &group->ops[group->count - 1];
-	int err = gather(call, group);
+	int fault = copy_in_stores(call, group), err = 0;
 
+	/* The operations before a faulting store still run, and an error of theirs comes first. */
 	if (group->count)
-		err = execute(call, group) ?: err;
+		err = execute_group(call, group);
+	if (!err)
+		err = fault;
 	if (!err && is_load(last) &&
 	    copy_to_user(u64_to_user_ptr(last->data), group->data + bytes - last->length,
 			 last->length)) {
@@ -153,7 +160,7 @@ static int run_group(struct eadr_call *call, struct group *group, u32 bytes)
 	return err;
 }
 
-/* Runs the group, whose data is @bytes long, in @room if that is enough. */
+/* Runs a group that has @bytes of data. The bounce buffer is @room if it fits, or is allocated. */
 static int stage_group(struct eadr_call *call, struct group *group, u32 bytes, u8 *room,
 		       size_t room_bytes)
 {
@@ -180,7 +187,7 @@ int eadr_command_access(struct eadr_call *call)
 	return stage_group(call, &group, data_bytes(&access->op), room, sizeof(room));
 }
 
-/* A slice of a batch. */
+/* The part of a batch that is copied in at once. */
 struct slice {
 	struct eadr_ioc_op ops[GROUP_OPS];
 	u64 clocks[GROUP_OPS];
@@ -192,13 +199,13 @@ static int run_next_group(struct eadr_call *call, struct slice *slice, u32 count
 {
 	struct group group = { .ops = slice->ops + *done, .clocks = slice->clocks + *done };
 	u32 bytes = 0;
-	int err = 0;
+	int invalid = 0, err = 0;
 
 	while (*done + group.count < count) {
 		const struct eadr_ioc_op *op = &group.ops[group.count];
 
-		err = check_op(call, op);
-		if (err || (group.count && bytes + data_bytes(op) > sizeof(slice->room)))
+		invalid = check_op(call, op);
+		if (invalid || (group.count && bytes + data_bytes(op) > sizeof(slice->room)))
 			break;
 		bytes += data_bytes(op);
 		group.count++;
@@ -206,9 +213,9 @@ static int run_next_group(struct eadr_call *call, struct slice *slice, u32 count
 			break;
 	}
 	if (group.count)
-		err = stage_group(call, &group, bytes, slice->room, sizeof(slice->room)) ?: err;
+		err = stage_group(call, &group, bytes, slice->room, sizeof(slice->room));
 	*done += group.done;
-	return err;
+	return err ?: invalid;
 }
 
 static int run_slice(struct eadr_call *call, struct slice *slice)

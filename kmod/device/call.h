@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
-/* One command on its way through the module. */
+/* The state of one ioctl or io_uring command. */
 #ifndef EADR_CALL_H
 #define EADR_CALL_H
 
@@ -9,8 +9,8 @@
 struct eadr_call {
 	struct file *file;
 	struct eadr_region *region; /* NULL on /dev/eadr-control */
-	bool nowait; /* give -EAGAIN rather than wait, and be repeated */
-	/* The kernel's copy, which is checked and used, and for some commands copied back. */
+	bool nowait; /* return -EAGAIN instead of blocking; the caller retries */
+	/* The kernel's copy of the argument. Commands with outputs copy it back. */
 	union {
 		struct eadr_ioc_header header;
 		struct eadr_ioc_features features;

@@ -56,11 +56,11 @@ static int recover(struct eadr_call *call)
 	return eadr_region_run(call->region, eadr_machine_recover, &call->error);
 }
 
-/* The commands from here on are called with the region entered. */
+/* The commands from here on have the ENTERED trait. */
 
 static int reserve(struct eadr_call *call)
 {
-	struct eadr_machine *m = call->region->machine;
+	struct eadr_machine *m = eadr_region_machine(call->region);
 	int err = eadr_machine_prepare(m, call->arg.range.offset, call->arg.range.length, true);
 
 	return err ? eadr_refuse(&call->error, err, "%s", eadr_machine_reason(m)) : 0;
@@ -68,7 +68,7 @@ static int reserve(struct eadr_call *call)
 
 static int scrub(struct eadr_call *call)
 {
-	struct eadr_machine *m = call->region->machine;
+	struct eadr_machine *m = eadr_region_machine(call->region);
 	struct eadr_ioc_range *range = &call->arg.range;
 	int err;
 
@@ -80,13 +80,14 @@ static int scrub(struct eadr_call *call)
 
 static int arm(struct eadr_call *call)
 {
-	eadr_machine_arm(call->region->machine, call->arg.arm.events, call->arg.arm.seed);
+	eadr_machine_arm(eadr_region_machine(call->region), call->arg.arm.events,
+			 call->arg.arm.seed);
 	return 0;
 }
 
 static int reset_stats(struct eadr_call *call)
 {
-	eadr_machine_reset_stats(call->region->machine);
+	eadr_machine_reset_stats(eadr_region_machine(call->region));
 	return 0;
 }
 
@@ -94,19 +95,19 @@ static int bus_start(struct eadr_call *call)
 {
 	struct eadr_region *region = call->region;
 
-	/* Under a scheme that does not encrypt, the log is the region's contents. */
+	/* Under a scheme that does not encrypt, the log reveals the region's contents. */
 	if (eadr_need_mode(call, FMODE_READ))
 		return -EBADF;
-	if (region->log.watcher && region->log.watcher != call->file)
+	if (region->log.reader && region->log.reader != call->file)
 		return eadr_refuse(&call->error, -EBUSY, "another descriptor is logging the bus");
-	eadr_buslog_start(&region->log, region->machine, call->file);
+	eadr_buslog_start(&region->log, eadr_region_machine(region), call->file);
 	return 0;
 }
 
 static int bus_stop(struct eadr_call *call)
 {
-	if (call->region->log.watcher == call->file)
-		eadr_buslog_stop(&call->region->log, call->region->machine);
+	if (call->region->log.reader == call->file)
+		eadr_buslog_stop(&call->region->log, eadr_region_machine(call->region));
 	return 0;
 }
 
@@ -115,17 +116,17 @@ enum {
 	ON_REGION = BIT(1),
 	WRITES = BIT(2), /* needs a descriptor that is open for writing */
 	ADMIN = BIT(3),
-	ENTERED = BIT(4),
+	ENTERED = BIT(4), /* runs between eadr_region_enter() and eadr_region_leave() */
 	QUICK = BIT(5), /* honours nowait */
 	RESUMES = BIT(6), /* has outputs after a failure too */
-	SECRET = BIT(7), /* its argument has a key */
+	SECRET = BIT(7), /* its argument holds a key, and is wiped */
 };
 
 struct command {
 	unsigned int number;
 	int (*run)(struct eadr_call *call);
 	unsigned int traits;
-	u32 flags; /* those that its header may have */
+	u32 flags; /* the valid values of header.flags */
 };
 
 #define INDEX(number) (_IOC_NR(number) - _IOC_NR(EADR_IOC_FEATURES))
@@ -203,8 +204,9 @@ static int reply(const struct command *command, struct eadr_call *call, void __u
 		result = eadr_refuse_fault(call, "the argument");
 	if (result >= 0 || !reason || !call->error.text[0])
 		return result;
-	return copy_to_user(reason, call->error.text, strlen(call->error.text) + 1) ? -EFAULT :
-										      result;
+	if (copy_to_user(reason, call->error.text, strlen(call->error.text) + 1))
+		return -EFAULT;
+	return result;
 }
 
 int eadr_command(struct file *file, struct eadr_region *region, unsigned int number,

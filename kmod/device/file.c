@@ -8,7 +8,7 @@
 #include "kmod/compat.h"
 #include "uring.h"
 
-/* How much of a read or a write is staged at once. It runs as that many bytes on core 0. */
+/* The size of the bounce buffer of read() and write(). Each chunk is one access by core 0. */
 #define STAGE_BYTES EADR_MAX_ACCESS
 
 /* NULL for /dev/eadr-control. */
@@ -31,7 +31,7 @@ static int eadr_uring_cmd(struct io_uring_cmd *cmd, unsigned int issue_flags)
 }
 #endif
 
-/* The misc driver's lock keeps the device registered meanwhile, and so the region alive. */
+/* misc_open() holds misc_mtx, so the device stays registered and the region cannot be freed. */
 static int eadr_open(struct inode *inode, struct file *file)
 {
 	kref_get(&region_of(file)->users);
@@ -43,7 +43,7 @@ static int eadr_release(struct inode *inode, struct file *file)
 {
 	struct eadr_region *region = region_of(file);
 
-	if (READ_ONCE(region->log.watcher) == file) {
+	if (READ_ONCE(region->log.reader) == file) {
 		mutex_lock(&region->lock);
 		if (region->machine)
 			eadr_buslog_stop(&region->log, region->machine);
@@ -58,31 +58,51 @@ static loff_t eadr_llseek(struct file *file, loff_t offset, int whence)
 	return fixed_size_llseek(file, offset, whence, region_of(file)->size);
 }
 
-static ssize_t move_piece(struct eadr_region *region, u64 offset, struct iov_iter *iter,
-			  void *stage, size_t length)
+/* To read(), write() and fsync(), an armed failure is a power failure like any other. */
+static int file_errno(int err)
+{
+	return err == -ECANCELED ? -EHOSTDOWN : err;
+}
+
+static int access_chunk(struct eadr_region *region, u64 offset, void *stage, size_t length,
+			bool store)
+{
+	struct eadr_error error;
+	int err = eadr_region_enter(region, false, &error);
+
+	if (err)
+		return err;
+	if (store)
+		err = eadr_machine_store(eadr_region_machine(region), 0, offset, stage, length);
+	else
+		err = eadr_machine_load(eadr_region_machine(region), 0, offset, stage, length);
+	return file_errno(eadr_region_leave(region, err, &error));
+}
+
+static ssize_t transfer_chunk(struct eadr_region *region, u64 offset, struct iov_iter *iter,
+			      void *stage, size_t length)
 {
 	bool store = iov_iter_rw(iter) == WRITE;
-	struct eadr_error error;
 	int err;
 
+	lockdep_assert_not_held(&region->lock);
+	if (fatal_signal_pending(current))
+		return -EINTR;
 	if (store && !copy_from_iter_full(stage, length, iter))
 		return -EFAULT;
-	err = eadr_region_enter(region, false, &error);
-	if (!err) {
-		err = store ? eadr_machine_store(region->machine, 0, offset, stage, length) :
-			      eadr_machine_load(region->machine, 0, offset, stage, length);
-		eadr_region_leave(region, err, &error);
+	err = access_chunk(region, offset, stage, length, store);
+	if (err) {
+		if (store)
+			iov_iter_revert(iter, length);
+		return err;
 	}
-	if (err && store)
-		iov_iter_revert(iter, length);
-	/* To read() and write(), an armed failure is a power failure like any other. */
-	if (err)
-		return err == -ECANCELED ? -EHOSTDOWN : err;
-	return store ? length : copy_to_iter(stage, length, iter) ?: -EFAULT;
+	if (store)
+		return length;
+	return copy_to_iter(stage, length, iter) ?: -EFAULT;
 }
 
 /* As on a block device, a read stops at the end, and a write there finds no space. */
-static ssize_t move(struct kiocb *iocb, struct iov_iter *iter)
+static ssize_t eadr_rw_iter(struct kiocb *iocb, struct iov_iter *iter)
 {
 	struct eadr_region *region = region_of(iocb->ki_filp);
 	size_t total, stage_bytes, done = 0;
@@ -99,12 +119,10 @@ static ssize_t move(struct kiocb *iocb, struct iov_iter *iter)
 	if (!stage)
 		return -ENOMEM;
 	while (done < total) {
-		/* Pieces meet at aligned offsets, so that no word is stored in two halves. */
+		/* Chunks meet at aligned offsets, so that no word is stored in two halves. */
 		size_t length = min_t(u64, total - done, STAGE_BYTES - iocb->ki_pos % STAGE_BYTES);
 
-		moved = fatal_signal_pending(current) ?
-				-EINTR :
-				move_piece(region, iocb->ki_pos, iter, stage, length);
+		moved = transfer_chunk(region, iocb->ki_pos, iter, stage, length);
 		if (moved < 0)
 			break;
 		iocb->ki_pos += moved;
@@ -121,20 +139,22 @@ static int eadr_fsync(struct file *file, loff_t start, loff_t end, int datasync)
 	struct eadr_error error;
 	int err;
 
-	/* A reader has stored nothing. */
+	/* A read-only descriptor has stored nothing, and may not flush the stores of others. */
 	if (!(file->f_mode & FMODE_WRITE))
 		return 0;
 	err = eadr_region_enter(region, false, &error);
 	if (err)
 		return err;
-	err = eadr_machine_flush_all(region->machine, 0) ?: eadr_host_sync(&region->host);
+	err = eadr_machine_flush_all(eadr_region_machine(region), 0);
+	if (!err)
+		err = eadr_host_sync(&region->host);
 	eadr_region_leave(region, 0, &error);
-	return err == -ECANCELED ? -EHOSTDOWN : err;
+	return file_errno(err);
 }
 
 static ssize_t eadr_write_iter(struct kiocb *iocb, struct iov_iter *iter)
 {
-	ssize_t written = move(iocb, iter);
+	ssize_t written = eadr_rw_iter(iocb, iter);
 
 	return written > 0 ? generic_write_sync(iocb, written) : written;
 }
@@ -154,7 +174,7 @@ const struct file_operations eadr_region_fops = {
 	.open = eadr_open,
 	.release = eadr_release,
 	.llseek = eadr_llseek,
-	.read_iter = move,
+	.read_iter = eadr_rw_iter,
 	.write_iter = eadr_write_iter,
 	.fsync = eadr_fsync,
 	.unlocked_ioctl = eadr_ioctl,

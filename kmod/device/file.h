@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
-/* What the two kinds of device do when they are open. */
+/* The file operations of /dev/eadr-control and /dev/eadrN. */
 #ifndef EADR_FILE_H
 #define EADR_FILE_H
 

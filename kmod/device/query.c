@@ -46,7 +46,7 @@ int eadr_command_info(struct eadr_call *call)
 	return 0;
 }
 
-/* Both are called with the region locked. */
+/* A command that returns an array. Both functions are called with the region locked. */
 struct list_type {
 	size_t item_size;
 	s64 (*total)(struct eadr_call *call);
@@ -57,9 +57,11 @@ struct list_type {
 static int fill_list(struct eadr_call *call, const struct list_type *type, void **items)
 {
 	struct eadr_ioc_list *list = &call->arg.list;
-	s64 total = type->total(call);
+	s64 total;
 	u32 max;
 
+	lockdep_assert_held(&call->region->lock);
+	total = type->total(call);
 	if (total < 0)
 		return total;
 	list->total = total;
@@ -104,17 +106,19 @@ static int fill_settings(struct eadr_call *call, void *items, u32 max)
 	struct eadr_summary summary;
 	u32 i;
 
-	eadr_machine_summary(call->region->machine, &summary);
+	eadr_machine_summary(eadr_region_machine(call->region), &summary);
 	for (i = 0; i < max; i++, setting++) {
-		if (i >= 2) {
+		if (i == 0) {
+			strscpy(setting->name, "scheme", sizeof(setting->name));
+			strscpy(setting->value, summary.scheme_name, sizeof(setting->value));
+		} else if (i == 1) {
+			strscpy(setting->name, "model", sizeof(setting->name));
+			strscpy(setting->value, eadr_model_word(summary.settings.model),
+				sizeof(setting->value));
+		} else {
 			strscpy(setting->name, eadr_param_info(i - 2)->name, sizeof(setting->name));
 			eadr_param_format(i - 2, summary.settings.param[i - 2], setting->value);
-			continue;
 		}
-		strscpy(setting->name, i ? "model" : "scheme", sizeof(setting->name));
-		strscpy(setting->value,
-			i ? eadr_model_word(summary.settings.model) : summary.scheme_name,
-			sizeof(setting->value));
 	}
 	return max;
 }
@@ -138,7 +142,7 @@ static int fill_stats(struct eadr_call *call, void *items, u32 max)
 	u64 values[EADR_STATS];
 	u32 i;
 
-	eadr_machine_stats(call->region->machine, values);
+	eadr_machine_stats(eadr_region_machine(call->region), values);
 	for (i = 0; i < max; i++) {
 		strscpy(stats[i].name, eadr_stat_word(i), sizeof(stats[i].name));
 		stats[i].value = values[i];
@@ -158,13 +162,13 @@ static s64 count_lost_lines(struct eadr_call *call)
 {
 	struct eadr_summary summary;
 
-	eadr_machine_summary(call->region->machine, &summary);
+	eadr_machine_summary(eadr_region_machine(call->region), &summary);
 	return summary.lost_lines;
 }
 
 static int fill_lost_lines(struct eadr_call *call, void *items, u32 max)
 {
-	return eadr_machine_lost_lines(call->region->machine, items, max);
+	return eadr_machine_lost_lines(eadr_region_machine(call->region), items, max);
 }
 
 int eadr_command_lost_lines(struct eadr_call *call)
@@ -176,7 +180,7 @@ int eadr_command_lost_lines(struct eadr_call *call)
 
 static s64 count_transfers(struct eadr_call *call)
 {
-	if (call->region->log.watcher != call->file)
+	if (call->region->log.reader != call->file)
 		return eadr_refuse(&call->error, -EINVAL, "this descriptor is not logging the bus");
 	return eadr_buslog_waiting(&call->region->log);
 }

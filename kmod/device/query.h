@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
-/* The commands that report something. */
+/* The commands that describe the module or a region. */
 #ifndef EADR_QUERY_H
 #define EADR_QUERY_H
 

@@ -6,7 +6,7 @@
 #include "kmod/region/region.h"
 #include "sysfs.h"
 
-static struct eadr_region *region_of(struct device *dev)
+static struct eadr_region *dev_to_region(struct device *dev)
 {
 	return container_of(dev_get_drvdata(dev), struct eadr_region, device);
 }
@@ -15,7 +15,7 @@ static int summarize(struct device *dev, struct eadr_summary *summary)
 {
 	struct eadr_error error;
 
-	return eadr_region_summary(region_of(dev), summary, &error);
+	return eadr_region_summary(dev_to_region(dev), summary, &error);
 }
 
 static const char *state_word(const struct eadr_summary *summary)
@@ -47,11 +47,11 @@ SUMMARY_ATTR(slots, "%llu", summary.slots);
 SUMMARY_ATTR(crash_counter, "%llu", summary.crash_counter);
 SUMMARY_ATTR(unsafe_shutdowns, "%llu", summary.unsafe_shutdowns);
 SUMMARY_ATTR(lost_lines, "%llu", summary.lost_lines);
-SUMMARY_ATTR(dax, "%d", region_of(dev)->dax);
+SUMMARY_ATTR(dax, "%d", dev_to_region(dev)->dax);
 
 static ssize_t aes_driver_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
-	struct eadr_region *region = region_of(dev);
+	struct eadr_region *region = dev_to_region(dev);
 	struct eadr_error error;
 	int ret = eadr_region_lock(region, false, &error);
 
@@ -65,7 +65,7 @@ static DEVICE_ATTR_RO(aes_driver);
 
 static ssize_t backing_file_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
-	struct eadr_region *region = region_of(dev);
+	struct eadr_region *region = dev_to_region(dev);
 	struct eadr_error error;
 	int err = eadr_region_lock(region, false, &error);
 	const char *path;
@@ -91,7 +91,7 @@ static ssize_t power_fail_store(struct device *dev, struct device_attribute *att
 
 	if (!sysfs_streq(buf, "1"))
 		return -EINVAL;
-	return eadr_region_run(region_of(dev), eadr_machine_power_fail, &error) ?: count;
+	return eadr_region_run(dev_to_region(dev), eadr_machine_power_fail, &error) ?: count;
 }
 static DEVICE_ATTR_WO(power_fail);
 
@@ -124,14 +124,14 @@ static ssize_t param_show(struct device *dev, struct device_attribute *attr, cha
 
 static ssize_t stat_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
-	struct eadr_region *region = region_of(dev);
+	struct eadr_region *region = dev_to_region(dev);
 	struct eadr_error error;
 	u64 stats[EADR_STATS];
 	int err = eadr_region_lock(region, false, &error);
 
 	if (err)
 		return err;
-	eadr_machine_stats(region->machine, stats);
+	eadr_machine_stats(eadr_region_machine(region), stats);
 	eadr_region_unlock(region);
 	return sysfs_emit(buf, "%llu\n", stats[attr - stat_files]);
 }
@@ -146,7 +146,7 @@ void __init eadr_sysfs_init(void)
 		param_files[i].show = param_show;
 		param_attrs[i] = &param_files[i].attr;
 	}
-	/* Hits and misses tell of another user's addresses. */
+	/* Only root may read these: hits and misses are a side channel on other users' addresses. */
 	for (i = 0; i < EADR_STATS; i++) {
 		stat_files[i].attr.name = eadr_stat_word(i);
 		stat_files[i].attr.mode = 0400;

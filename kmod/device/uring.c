@@ -20,12 +20,12 @@
  */
 struct saved {
 	struct eadr_ioc_uring payload;
-	u64 seal;
+	u64 cookie;
 };
 
 static struct tracepoint *submission __ro_after_init;
-/* Tells what we saved from what lay in a request that is older than the module. */
-static u64 seal __ro_after_init;
+/* Distinguishes a saved payload from garbage in a request submitted before the module loaded. */
+static u64 cookie __ro_after_init;
 
 /* The file is not known yet. Another driver's command loses nothing: its pdu is not yet in use. */
 static void save_payload(void *data, struct io_kiocb *req)
@@ -37,14 +37,14 @@ static void save_payload(void *data, struct io_kiocb *req)
 	if (req->opcode != IORING_OP_URING_CMD || _IOC_TYPE(cmd->cmd_op) != EADR_IOC_TYPE)
 		return;
 	saved->payload = *(const struct eadr_ioc_uring *)eadr_uring_payload(cmd);
-	saved->seal = seal;
+	saved->cookie = cookie;
 }
 
 static const struct eadr_ioc_uring *submitted_payload(struct io_uring_cmd *cmd)
 {
 	const struct saved *saved = (const struct saved *)cmd->pdu;
 
-	return saved->seal == seal ? &saved->payload : NULL;
+	return saved->cookie == cookie ? &saved->payload : NULL;
 }
 
 static void __init find_submission(struct tracepoint *tracepoint, void *data)
@@ -55,9 +55,11 @@ static void __init find_submission(struct tracepoint *tracepoint, void *data)
 
 int __init eadr_uring_init(void)
 {
-	seal = get_random_u64();
+	cookie = get_random_u64();
 	for_each_kernel_tracepoint(find_submission, NULL);
-	return submission ? tracepoint_probe_register(submission, save_payload, NULL) : -ENOENT;
+	if (!submission)
+		return -ENOENT;
+	return tracepoint_probe_register(submission, save_payload, NULL);
 }
 
 void eadr_uring_exit(void)

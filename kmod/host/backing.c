@@ -33,7 +33,7 @@ static int check_file(struct file *file, struct eadr_error *error)
 	return 0;
 }
 
-/* The caller could change the flags of its own open file, and unlock it. */
+/* Opens a private struct file, because the caller could change the flags of its own, or unlock it. */
 static struct file *reopen(int fd, struct eadr_error *error)
 {
 	struct file *given = fget(fd), *own;
@@ -42,10 +42,13 @@ static struct file *reopen(int fd, struct eadr_error *error)
 	if (!given)
 		return ERR_PTR(eadr_refuse(error, -EBADF, "descriptor %d is not open", fd));
 	err = check_file(given, error);
-	own = err ? ERR_PTR(err) :
-		    dentry_open(&given->f_path, O_RDWR | O_LARGEFILE | O_NOATIME, given->f_cred);
+	if (err) {
+		fput(given);
+		return ERR_PTR(err);
+	}
+	own = dentry_open(&given->f_path, O_RDWR | O_LARGEFILE | O_NOATIME, given->f_cred);
 	fput(given);
-	if (!err && IS_ERR(own))
+	if (IS_ERR(own))
 		eadr_refuse(error, 0, "opening the image failed with error %ld", -PTR_ERR(own));
 	return own;
 }
@@ -108,14 +111,17 @@ int eadr_backing_pin(struct eadr_backing *backing, u64 bytes, struct eadr_error 
 	if (!eadr_dax_possible(backing->file))
 		return set_pin(backing, S_APPEND, bytes, error);
 	err = eadr_dax_fill(backing->file, bytes, error);
-	if (!err)
-		err = set_pin(backing, S_SWAPFILE, bytes, error);
-	return err ?: eadr_dax_map(&backing->dax, backing->file, bytes, error);
+	if (err)
+		return err;
+	err = set_pin(backing, S_SWAPFILE, bytes, error);
+	if (err)
+		return err;
+	return eadr_dax_map(&backing->dax, backing->file, bytes, error);
 }
 
 bool eadr_backing_begin_write(struct eadr_backing *backing)
 {
-	eadr_dax_look(&backing->dax);
+	eadr_dax_update_flushes(&backing->dax);
 	backing->writing = file_start_write_trylock(backing->file);
 	return backing->writing;
 }

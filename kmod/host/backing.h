@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
-/* The image file, held so that nobody else can use it or take its blocks away. */
+/* The image file, locked against other users and pinned so that its blocks cannot move. */
 #ifndef EADR_BACKING_H
 #define EADR_BACKING_H
 
@@ -19,7 +19,7 @@ struct eadr_backing {
 int eadr_backing_open(struct eadr_backing *backing, int fd, struct eadr_error *error);
 /* Pins the file, and maps its first @bytes if it can. */
 int eadr_backing_pin(struct eadr_backing *backing, u64 bytes, struct eadr_error *error);
-/* Holds off a freeze of the file system until the end, or returns false if it is frozen. */
+/* Takes freeze protection on the file system, or returns false if it is frozen. */
 bool eadr_backing_begin_write(struct eadr_backing *backing);
 void eadr_backing_end_write(struct eadr_backing *backing);
 /* Undoes as much as opening and pinning have done. */

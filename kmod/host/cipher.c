@@ -56,7 +56,9 @@ int eadr_host_set_key(struct eadr_host *host, const u8 key[EADR_KEY_BYTES])
 				      CRYPTO_TFM_REQ_MAY_SLEEP | CRYPTO_TFM_REQ_MAY_BACKLOG,
 				      crypto_req_done, &cipher->wait);
 	err = crypto_skcipher_setkey(tfm, key, EADR_KEY_BYTES);
-	return err ?: eadr_aes_prepare(&cipher->library->key, key, EADR_KEY_BYTES);
+	if (err)
+		return err;
+	return eadr_aes_prepare(&cipher->library->key, key, EADR_KEY_BYTES);
 }
 
 static int encrypt_by_driver(struct eadr_cipher *cipher, u32 bytes)

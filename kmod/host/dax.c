@@ -42,7 +42,7 @@ static int write_zeros(struct file *file, loff_t start, loff_t end)
 	return err;
 }
 
-/* So that an image that cannot fit does not first fill the file system. */
+/* Refuses an image that cannot fit, before it has filled the file system. */
 static int check_space(struct file *file, u64 bytes, struct eadr_error *error)
 {
 	u64 held = inode_get_bytes(file_inode(file));
@@ -81,9 +81,10 @@ int eadr_dax_fill(struct file *file, u64 bytes, struct eadr_error *error)
 		err = vfs_fsync(file, 0);
 	if (err == -ENOSPC || err == -EDQUOT)
 		return eadr_refuse(error, err, "the disk is full: no space for the image's holes");
-	return err ? eadr_refuse(error, err, "filling the image's holes failed with error %d",
-				 -err) :
-		     0;
+	if (err)
+		return eadr_refuse(error, err, "filling the image's holes failed with error %d",
+				   -err);
+	return 0;
 }
 
 /* Leaves room for one more extent, and for the end. */
@@ -129,14 +130,14 @@ static long map_extent(struct eadr_dax *dax, u64 page, sector_t block, long page
 	return mapped;
 }
 
-/* Older kernels say EIO. */
+/* Older kernels report poison as EIO. */
 static bool means_poison(long err)
 {
 	return err == -EHWPOISON || err == -EIO;
 }
 
-/* Counts the pages from @block, up to @pages, while they are @poisoned or while they are not. */
-static long count_alike(struct eadr_dax *dax, sector_t block, long pages, bool poisoned)
+/* The length of the run of pages from @block, up to @pages, that are all @poisoned or all not. */
+static long count_run(struct eadr_dax *dax, sector_t block, long pages, bool poisoned)
 {
 	long count, result;
 	void *address;
@@ -156,8 +157,8 @@ static long count_alike(struct eadr_dax *dax, sector_t block, long pages, bool p
 static int refuse_run(struct eadr_dax *dax, u64 page, sector_t block, long pages, int err,
 		      struct eadr_error *error)
 {
-	long good = means_poison(err) ? count_alike(dax, block, pages, false) : pages;
-	long bad = count_alike(dax, block + good, pages - good, true);
+	long good = means_poison(err) ? count_run(dax, block, pages, false) : pages;
+	long bad = count_run(dax, block + good, pages - good, true);
 
 	if (bad)
 		return eadr_refuse(
@@ -222,7 +223,7 @@ int eadr_dax_map(struct eadr_dax *dax, struct file *file, u64 bytes, struct eadr
 	if (!IS_ENABLED(CONFIG_FS_DAX) || !dax->device)
 		return eadr_refuse(error, -EIO, "the file system has lost its DAX device");
 	dax->partition = offset >> PAGE_SHIFT;
-	eadr_dax_look(dax);
+	eadr_dax_update_flushes(dax);
 	err = map_pages(dax, file, DIV_ROUND_UP(bytes, PAGE_SIZE), error);
 	if (!err)
 		dax->extents[dax->count].start = bytes;
@@ -239,7 +240,7 @@ void eadr_dax_unmap(struct eadr_dax *dax)
 	*dax = (struct eadr_dax){};
 }
 
-void eadr_dax_look(struct eadr_dax *dax)
+void eadr_dax_update_flushes(struct eadr_dax *dax)
 {
 	if (IS_ENABLED(CONFIG_FS_DAX) && dax->device)
 		dax->flushes = dax_write_cache_enabled(dax->device);

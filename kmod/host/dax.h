@@ -29,11 +29,11 @@ struct eadr_dax {
 bool eadr_dax_possible(struct file *file);
 /* Gives every hole in the first @bytes a block of zeros. */
 int eadr_dax_fill(struct file *file, u64 bytes, struct eadr_error *error);
-/* The caller has seen to it that the file's blocks cannot change. */
+/* The caller must have pinned the file, so that its blocks cannot change. */
 int eadr_dax_map(struct eadr_dax *dax, struct file *file, u64 bytes, struct eadr_error *error);
 void eadr_dax_unmap(struct eadr_dax *dax);
-/* Brings @flushes up to date, since root can change it at any time. */
-void eadr_dax_look(struct eadr_dax *dax);
+/* Updates @flushes from the device's write_cache attribute, which root can change at any time. */
+void eadr_dax_update_flushes(struct eadr_dax *dax);
 
 /* Starts writing the CPU's cache back, on a platform that does not drain it. */
 static inline void eadr_dax_flush(const struct eadr_dax *dax, void *address, size_t length)

@@ -10,107 +10,111 @@
 /* An entry of the reserved pages has a bit for each of this many. */
 #define GROUP_PAGES 32
 
-struct request {
-	int (*run)(const struct request *request);
+struct fileio {
+	int (*run)(const struct fileio *io);
 	struct file *file;
 	u64 offset;
 	size_t length;
 	void *buffer;
 };
 
-struct handover {
+struct deferred_io {
 	struct work_struct work;
-	const struct request *request;
+	const struct fileio *io;
 	int result;
 };
 
-static void run_handed_over(struct work_struct *work)
+static void run_deferred(struct work_struct *work)
 {
-	struct handover *handover = container_of(work, struct handover, work);
+	struct deferred_io *deferred = container_of(work, struct deferred_io, work);
 
-	handover->result = handover->request->run(handover->request);
+	deferred->result = deferred->io->run(deferred->io);
 }
 
 /*
- * File I/O answers to the signals and limits of the task that does it, but one failed
- * transfer ends the region for all its users. So only a worker's failure counts. Every
- * request can be repeated.
+ * File I/O is subject to the signals and resource limits of the calling task, but one failed
+ * transfer stops the region for all its users. A failure is therefore retried in a worker, and
+ * only that result counts. Every request is idempotent.
  */
-static int submit(const struct request *request)
+static int submit_fileio(const struct fileio *io)
 {
-	struct handover handover = { .request = request };
+	struct deferred_io deferred = { .io = io };
 
-	if (rlimit(RLIMIT_FSIZE) == RLIM_INFINITY && !request->run(request))
+	if (rlimit(RLIMIT_FSIZE) == RLIM_INFINITY && !io->run(io))
 		return 0;
-	INIT_WORK_ONSTACK(&handover.work, run_handed_over);
-	queue_work(system_long_wq, &handover.work);
-	flush_work(&handover.work);
-	destroy_work_on_stack(&handover.work);
-	return handover.result;
+	INIT_WORK_ONSTACK(&deferred.work, run_deferred);
+	queue_work(system_long_wq, &deferred.work);
+	flush_work(&deferred.work);
+	destroy_work_on_stack(&deferred.work);
+	return deferred.result;
 }
 
-static int whole(const struct request *request, ssize_t moved)
+static int check_length(const struct fileio *io, ssize_t moved)
 {
 	if (moved < 0)
 		return moved;
-	return moved == request->length ? 0 : -EIO;
+	return moved == io->length ? 0 : -EIO;
 }
 
-static int run_read(const struct request *request)
+static int run_read(const struct fileio *io)
 {
-	loff_t position = request->offset;
+	loff_t position = io->offset;
 
-	return whole(request,
-		     kernel_read(request->file, request->buffer, request->length, &position));
+	return check_length(io, kernel_read(io->file, io->buffer, io->length, &position));
 }
 
-static int run_write(const struct request *request)
+static int run_write(const struct fileio *io)
 {
-	loff_t position = request->offset;
+	loff_t position = io->offset;
 
-	return whole(request,
-		     kernel_write(request->file, request->buffer, request->length, &position));
+	return check_length(io, kernel_write(io->file, io->buffer, io->length, &position));
 }
 
-static int rewrite_pages(const struct request *request)
+static int rewrite_pages(const struct fileio *io)
 {
-	struct request page = *request;
+	struct fileio page = *io;
 	int err = 0;
 
 	page.length = EADR_PAGE;
 	page.buffer = kmalloc(EADR_PAGE, GFP_KERNEL);
 	if (!page.buffer)
 		return -ENOMEM;
-	for (; page.offset < request->offset + request->length && !err; page.offset += EADR_PAGE)
-		err = run_read(&page) ?: run_write(&page);
+	for (; page.offset < io->offset + io->length && !err; page.offset += EADR_PAGE) {
+		err = run_read(&page);
+		if (!err)
+			err = run_write(&page);
+	}
 	kfree_sensitive(page.buffer);
 	return err;
 }
 
-static int run_reserve(const struct request *request)
+static int run_reserve(const struct fileio *io)
 {
-	int err = vfs_fallocate(request->file, 0, request->offset, request->length);
+	int err = vfs_fallocate(io->file, 0, io->offset, io->length);
 
 	/* A full disk can refuse fallocate even where the blocks are there already. */
 	if (err && err != -EOPNOTSUPP && err != -ENOSPC)
 		return err;
-	if (!IS_DAX(file_inode(request->file)))
-		return err ? rewrite_pages(request) : 0;
+	if (!IS_DAX(file_inode(io->file)))
+		return err ? rewrite_pages(io) : 0;
 	/* Writes to DAX are durable at once, so the record of their blocks must be too. */
-	return rewrite_pages(request) ?: eadr_fileio_sync(request->file);
+	err = rewrite_pages(io);
+	if (err)
+		return err;
+	return eadr_fileio_sync(io->file);
 }
 
 int eadr_fileio_read(struct file *file, u64 offset, void *buffer, size_t length)
 {
-	return submit(&(struct request){ run_read, file, offset, length, buffer });
+	return submit_fileio(&(struct fileio){ run_read, file, offset, length, buffer });
 }
 
 int eadr_fileio_write(struct file *file, u64 offset, const void *buffer, size_t length)
 {
-	return submit(&(struct request){ run_write, file, offset, length, (void *)buffer });
+	return submit_fileio(&(struct fileio){ run_write, file, offset, length, (void *)buffer });
 }
 
-/* Not through submit(): a second fsync would not report what the first one lost. */
+/* Not through submit_fileio(): a second fsync would not report what the first one lost. */
 int eadr_fileio_sync(struct file *file)
 {
 	return file->f_op->fsync ? vfs_fsync(file, 1) : 0;
@@ -132,8 +136,8 @@ int eadr_fileio_reserve(struct file *file, struct xarray *reserved, u64 offset, 
 			continue;
 		if (fatal_signal_pending(current))
 			return -EINTR;
-		err = submit(&(struct request){ run_reserve, file, page * EADR_PAGE,
-						count * EADR_PAGE });
+		err = submit_fileio(
+			&(struct fileio){ run_reserve, file, page * EADR_PAGE, count * EADR_PAGE });
 		if (!err)
 			err = xa_err(xa_store(reserved, group, xa_mk_value(held | wanted),
 					      GFP_KERNEL_ACCOUNT));

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
-/* Reaching an image that has no direct mapping. An int result is 0 or a negative errno. */
+/* File I/O on an image that has no DAX mapping. An int result is 0 or a negative errno. */
 #ifndef EADR_FILEIO_H
 #define EADR_FILEIO_H
 

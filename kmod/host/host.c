@@ -91,22 +91,29 @@ static int reserve_in(struct eadr_backing *backing, u64 offset, u64 length)
 int eadr_host_reserve_slowly(struct eadr_host *host, u64 offset, u64 length)
 {
 	u64 in_chip = offset < host->chip_bytes ? min(length, host->chip_bytes - offset) : 0;
+	int err = reserve_in(&host->chip, offset, in_chip);
 
-	return reserve_in(&host->chip, offset, in_chip) ?:
-		       reserve_in(&host->image, offset + in_chip, length - in_chip);
+	if (err)
+		return err;
+	return reserve_in(&host->image, offset + in_chip, length - in_chip);
 }
 
-/* The chip file has the commits, and so goes last. */
+/* The chip file holds the commit records, so it is synced last. */
 int eadr_host_sync(struct eadr_host *host)
 {
-	int err = host->error ?: eadr_fileio_sync(host->image.file);
+	int err;
 
-	return err || !host->chip_bytes ? err : eadr_fileio_sync(host->chip.file);
+	if (host->error)
+		return host->error;
+	err = eadr_fileio_sync(host->image.file);
+	if (err || !host->chip_bytes)
+		return err;
+	return eadr_fileio_sync(host->chip.file);
 }
 
 /*
- * File I/O holds off a freeze by itself, one write at a time, and such holds cannot nest. So
- * unless all is mapped, this only looks.
+ * kernel_write() takes freeze protection itself, and freeze protection must not nest. So unless
+ * both files are mapped, this only checks that they are not frozen now.
  */
 struct file *eadr_host_begin_write(struct eadr_host *host)
 {

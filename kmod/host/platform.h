@@ -39,12 +39,12 @@ void eadr_trace_writeback_now(struct eadr_host *host, u64 address, u64 major, u3
 void eadr_trace_overflow(struct eadr_host *host, u64 address, u64 major);
 void eadr_trace_drain(struct eadr_host *host, u64 lines, u64 lost, u64 energy_pj);
 void eadr_trace_recovery(struct eadr_host *host, u64 lines, int result);
-/* Makes what has been written so far outlast the real machine. */
+/* Makes all writes so far durable on the real machine. */
 int eadr_host_sync(struct eadr_host *host);
-/* Returns a file whose file system is frozen, or else NULL: the image may change until the end. */
+/* Returns NULL if the image may be written until eadr_host_end_write(), or else the frozen file. */
 struct file *eadr_host_begin_write(struct eadr_host *host);
 void eadr_host_end_write(struct eadr_host *host);
-/* Wipes the keys and lets the files go. */
+/* Wipes the keys and closes the files. */
 void eadr_host_release(struct eadr_host *host);
 int eadr_host_reserve_slowly(struct eadr_host *host, u64 offset, u64 length);
 

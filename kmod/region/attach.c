@@ -11,13 +11,15 @@ void __init eadr_attach_init(const struct miscdevice *template)
 	device_template = template;
 }
 
-/* Shuts down cleanly if the power is on, and lets go of the image whatever happens. */
+/* Shuts down cleanly if the power is on, and releases the image even if that fails. */
 static int stop_machine_and_host(struct eadr_region *region, struct eadr_error *error)
 {
 	int err = 0;
 
 	if (region->machine) {
-		err = eadr_machine_shutdown(region->machine) ?: eadr_host_sync(&region->host);
+		err = eadr_machine_shutdown(eadr_region_machine(region));
+		if (!err)
+			err = eadr_host_sync(&region->host);
 		if (err)
 			eadr_refuse(error, err, "I/O on the image failed with error %d", -err);
 	}
@@ -40,12 +42,14 @@ static int read_header(struct eadr_backing *backing, void *header, struct eadr_e
 	return err;
 }
 
-/* A file's own refusals speak of the image. */
-static int blame_chip(int err, struct eadr_error *error)
+/* The messages of the backing layer speak of the image, so say that this is the chip file. */
+static int explain_chip_error(int err, struct eadr_error *error)
 {
 	struct eadr_error cause = *error;
 
-	return err ? eadr_refuse(error, err, "the chip file cannot be used: %s", cause.text) : 0;
+	if (!err)
+		return 0;
+	return eadr_refuse(error, err, "the chip file cannot be used: %s", cause.text);
 }
 
 /* @headers is two zeroed pages. */
@@ -54,7 +58,7 @@ static int inspect_headers(struct eadr_host *host, u8 *headers, const u8 *key,
 {
 	u8 *chip_header = headers + EADR_PAGE;
 	u64 size = size_of(&host->image);
-	struct eadr_summary unchanging;
+	struct eadr_summary unused;
 	int err = read_header(&host->image, headers, error);
 
 	if (err)
@@ -66,15 +70,18 @@ static int inspect_headers(struct eadr_host *host, u8 *headers, const u8 *key,
 		return eadr_refuse(error, -ENOKEY,
 				   "the image has an integrity tree, and needs its chip file");
 	}
-	err = blame_chip(read_header(&host->chip, chip_header, error), error);
-	if (!err)
-		err = eadr_image_match_chip(headers, chip_header, size, size_of(&host->chip),
-					    summary, error);
-	/* Only for the key. The image's own header never changes its state. */
-	return err ?: eadr_image_inspect(headers, size, key, &unchanging, error);
+	err = explain_chip_error(read_header(&host->chip, chip_header, error), error);
+	if (err)
+		return err;
+	err = eadr_image_match_chip(headers, chip_header, size, size_of(&host->chip), summary,
+				    error);
+	if (err)
+		return err;
+	/* This only checks the key: with a chip file, the image's own header has no live state. */
+	return eadr_image_inspect(headers, size, key, &unused, error);
 }
 
-/* Before any hole is filled, so that a refusal changes nothing. */
+/* Runs before any hole is filled, so that a refused image is left unchanged. */
 static int inspect(struct eadr_host *host, const struct eadr_attachment *attachment,
 		   struct eadr_summary *summary, struct eadr_error *error)
 {
@@ -99,7 +106,8 @@ static int start_host(struct eadr_host *host, const struct eadr_attachment *atta
 	int err = eadr_backing_open(&host->image, attachment->fd, error);
 
 	if (!err && attachment->chip_fd >= 0)
-		err = blame_chip(eadr_backing_open(&host->chip, attachment->chip_fd, error), error);
+		err = explain_chip_error(eadr_backing_open(&host->chip, attachment->chip_fd, error),
+					 error);
 	if (!err)
 		err = inspect(host, attachment, summary, error);
 	if (!err)
@@ -107,7 +115,7 @@ static int start_host(struct eadr_host *host, const struct eadr_attachment *atta
 	if (err || !summary->chip_bytes)
 		return err;
 	host->chip_bytes = summary->chip_bytes;
-	return blame_chip(eadr_backing_pin(&host->chip, host->chip_bytes, error), error);
+	return explain_chip_error(eadr_backing_pin(&host->chip, host->chip_bytes, error), error);
 }
 
 static int start_host_and_machine(struct eadr_region *region,
@@ -126,10 +134,15 @@ static int start_host_and_machine(struct eadr_region *region,
 	eadr_machine_summary(region->machine, &summary);
 	region->size = summary.size;
 	region->dax = eadr_host_is_dax(&region->host);
-	return attachment->recover ? eadr_region_run(region, eadr_machine_recover, error) : 0;
+	if (!attachment->recover)
+		return 0;
+	return eadr_region_run(region, eadr_machine_recover, error);
 }
 
-/* A panic can find the region before any user can. Once one can, it may be gone at any time. */
+/*
+ * The region is registered for panics before userspace can see it, so that no store misses its
+ * drain. Once the device exists, a detach may free the region at any time.
+ */
 static int publish(struct eadr_region *region, struct eadr_error *error)
 {
 	int err;
@@ -137,7 +150,7 @@ static int publish(struct eadr_region *region, struct eadr_error *error)
 	snprintf(region->name, sizeof(region->name), "eadr%u", region->host.number);
 	region->device = *device_template;
 	region->device.name = region->name;
-	err = eadr_region_list(region, error);
+	err = eadr_region_register(region, error);
 	if (err)
 		return err;
 	__module_get(THIS_MODULE);
@@ -161,14 +174,20 @@ int eadr_region_attach(const struct eadr_attachment *attachment, struct eadr_err
 	kref_init(&region->users);
 	eadr_buslog_init(&region->log);
 	err = xa_alloc(&eadr_regions, &number, NULL, XA_LIMIT(0, EADR_MAX_REGIONS - 1), GFP_KERNEL);
+	if (err == -EBUSY) {
+		err = eadr_refuse(error, -EMFILE, "%d regions are attached already",
+				  EADR_MAX_REGIONS);
+		goto put_region;
+	}
 	if (err) {
-		err = err == -EBUSY ? eadr_refuse(error, -EMFILE, "%d regions are attached already",
-						  EADR_MAX_REGIONS) :
-				      eadr_refuse(error, err, "out of memory");
+		eadr_refuse(error, err, "out of memory");
 		goto put_region;
 	}
 	region->host.number = number;
-	err = start_host_and_machine(region, attachment, error) ?: publish(region, error);
+	err = start_host_and_machine(region, attachment, error);
+	if (err)
+		goto stop;
+	err = publish(region, error);
 	if (err)
 		goto stop;
 	return number;
@@ -190,9 +209,12 @@ int eadr_region_detach(struct eadr_region *region, struct eadr_error *error)
 
 	if (err)
 		return err;
-	eadr_buslog_stop(&region->log, region->machine);
+	eadr_buslog_stop(&region->log, eadr_region_machine(region));
 	err = stop_machine_and_host(region, error);
-	/* It stays busy. Taking the device away waits for sysfs, which may wait for the lock. */
+	/*
+	 * The busy bit stays set, so a panic skips this region. Unlock first: misc_deregister()
+	 * waits for sysfs readers, which may be waiting for the lock.
+	 */
 	eadr_region_unlock(region);
 	misc_deregister(&region->device);
 	xa_erase(&eadr_regions, region->host.number);

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
-/* Making a region of an image, and letting the image go. */
+/* Attaching an image as a region, and detaching it. */
 #ifndef EADR_ATTACH_H
 #define EADR_ATTACH_H
 

@@ -65,14 +65,16 @@ void eadr_buslog_init(struct eadr_buslog *log)
 	INIT_LIST_HEAD(&log->chunks);
 }
 
-void eadr_buslog_start(struct eadr_buslog *log, struct eadr_machine *m, const struct file *watcher)
+void eadr_buslog_start(struct eadr_buslog *log, struct eadr_machine *m, const struct file *reader)
 {
 	struct eadr_summary summary;
 
 	eadr_machine_summary(m, &summary);
-	log->limit = LIMIT_BASE + summary.slots * (summary.chip_bytes ? LIMIT_PER_SLOT_WITH_TREE :
-									LIMIT_PER_SLOT);
-	WRITE_ONCE(log->watcher, watcher);
+	if (summary.chip_bytes)
+		log->limit = LIMIT_BASE + summary.slots * LIMIT_PER_SLOT_WITH_TREE;
+	else
+		log->limit = LIMIT_BASE + summary.slots * LIMIT_PER_SLOT;
+	WRITE_ONCE(log->reader, reader);
 	eadr_machine_observe(m, &log->observer);
 }
 
@@ -85,7 +87,7 @@ void eadr_buslog_stop(struct eadr_buslog *log, struct eadr_machine *m)
 		free_chunk(chunk);
 		cond_resched();
 	}
-	WRITE_ONCE(log->watcher, NULL);
+	WRITE_ONCE(log->reader, NULL);
 	log->count = 0;
 	log->gap = false;
 }

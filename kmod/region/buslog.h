@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
-/* Transfers on the memory bus, kept until their watcher takes them. The region's lock guards it. */
+/* A log of memory bus transfers, which one open file reads. The region's lock protects it. */
 #ifndef EADR_BUSLOG_H
 #define EADR_BUSLOG_H
 
@@ -12,7 +12,7 @@ struct file;
 
 struct eadr_buslog {
 	struct eadr_observer observer;
-	const struct file *watcher; /* NULL while there is no log */
+	const struct file *reader; /* NULL while there is no log */
 	struct list_head chunks;
 	u64 count;
 	u64 limit;
@@ -20,9 +20,9 @@ struct eadr_buslog {
 };
 
 void eadr_buslog_init(struct eadr_buslog *log);
-void eadr_buslog_start(struct eadr_buslog *log, struct eadr_machine *m, const struct file *watcher);
+void eadr_buslog_start(struct eadr_buslog *log, struct eadr_machine *m, const struct file *reader);
 void eadr_buslog_stop(struct eadr_buslog *log, struct eadr_machine *m);
-/* How many entries wait. A gap counts as one. */
+/* Returns the number of unread entries. A gap counts as one. */
 u64 eadr_buslog_waiting(const struct eadr_buslog *log);
 /* Returns how many it took, or -EOVERFLOW, once, on reaching a gap. */
 int eadr_buslog_take(struct eadr_buslog *log, struct eadr_ioc_transfer *transfers, u32 max);

@@ -10,22 +10,24 @@
 #include "region.h"
 
 /*
- * Takes the busy bit for good, so that nothing runs afterwards. Whoever has it already
- * was stopped where the machine cannot drain. Its image is then as after a kill, which
- * the machine allows at every instruction.
+ * Sets the busy bit and never clears it, so that no operation runs after the drain. If the bit
+ * is set already, a panic has stopped an operation half way, and the machine's state may be
+ * inconsistent. The image is then left as after kill -9, which is safe at every instruction.
  */
 static bool drain(struct eadr_region *region, bool panicking)
 {
 	int err;
 
+	if (!panicking)
+		lockdep_assert_held(&region->lock);
 	if (test_and_set_bit_lock(0, &region->busy)) {
 		if (READ_ONCE(region->machine))
 			pr_emerg("%s: busy, and not drained\n", region->name);
 		return false;
 	}
 	region->host.panicking = panicking;
-	eadr_dax_look(&region->host.image.dax);
-	eadr_dax_look(&region->host.chip.dax);
+	eadr_dax_update_flushes(&region->host.image.dax);
+	eadr_dax_update_flushes(&region->host.chip.dax);
 	eadr_machine_observe(region->machine, NULL);
 	err = eadr_machine_power_fail(region->machine);
 	eadr_cipher_wipe_pads(&region->host.cipher);
@@ -62,7 +64,7 @@ static struct eadr_region *get_region(unsigned long number)
 
 static void drain_for_reboot(struct eadr_region *region)
 {
-	/* Nobody will thaw it now. A mapping needs no help from the file system. */
+	/* Nobody will thaw the file system now. A DAX mapping can be written without it. */
 	if (!region->dax && eadr_host_begin_write(&region->host)) {
 		set_bit(0, &region->busy);
 		pr_emerg("%s: its file system is frozen, so it is not drained\n", region->name);
@@ -73,7 +75,7 @@ static void drain_for_reboot(struct eadr_region *region)
 }
 
 /*
- * Processes and block devices still work here. Each image is let go, since an unbind that waits
+ * Processes and block devices still work here. Each image is released, since an unbind that waits
  * for its NVDIMM holds a lock that device_shutdown() needs. That also wipes the keys, which a
  * kernel that follows by kexec could read.
  */
@@ -81,7 +83,7 @@ static int on_reboot(struct notifier_block *block, unsigned long event, void *co
 {
 	unsigned long number;
 
-	eadr_region_close_list();
+	eadr_region_stop_registering();
 	for (number = 0; number < EADR_MAX_REGIONS; number++) {
 		struct eadr_region *region = get_region(number);
 
@@ -97,7 +99,7 @@ static int on_reboot(struct notifier_block *block, unsigned long event, void *co
 	return NOTIFY_DONE;
 }
 
-/* Ahead of notifiers that never return, such as a hypervisor's. */
+/* These run ahead of notifiers that never return, such as a hypervisor's. */
 static struct notifier_block panic_block = { .notifier_call = on_panic, .priority = INT_MAX };
 static struct notifier_block reboot_block = { .notifier_call = on_reboot, .priority = INT_MAX };
 

@@ -5,7 +5,7 @@
 #include "region.h"
 
 DEFINE_XARRAY_ALLOC(eadr_regions);
-/* Changes under the lock of eadr_regions. */
+/* Set under the xa_lock of eadr_regions. */
 static bool going_down;
 
 static int refuse_going_down(struct eadr_error *error)
@@ -13,20 +13,20 @@ static int refuse_going_down(struct eadr_error *error)
 	return eadr_refuse(error, -EHOSTDOWN, "the power is off: the system is going down");
 }
 
-int eadr_region_list(struct eadr_region *region, struct eadr_error *error)
+int eadr_region_register(struct eadr_region *region, struct eadr_error *error)
 {
 	int err = 0;
 
 	xa_lock(&eadr_regions);
 	if (going_down)
 		err = refuse_going_down(error);
-	else /* The number is reserved, so this takes no memory. */
+	else /* The number is reserved, so this does not allocate. */
 		__xa_store(&eadr_regions, region->host.number, region, 0);
 	xa_unlock(&eadr_regions);
 	return err;
 }
 
-void eadr_region_close_list(void)
+void eadr_region_stop_registering(void)
 {
 	xa_lock(&eadr_regions);
 	WRITE_ONCE(going_down, true);
@@ -59,12 +59,12 @@ int eadr_region_summary(struct eadr_region *region, struct eadr_summary *summary
 
 	if (err)
 		return err;
-	eadr_machine_summary(region->machine, summary);
+	eadr_machine_summary(eadr_region_machine(region), summary);
 	eadr_region_unlock(region);
 	return 0;
 }
 
-/* Drops the lock first, so that a frozen file system holds up neither questions nor a reboot. */
+/* Drops the lock first, so that a frozen file system blocks neither queries nor a reboot. */
 static void unlock_and_await_thaw(struct eadr_region *region, struct file *file)
 {
 	get_file(file);
@@ -101,9 +101,11 @@ int eadr_region_enter(struct eadr_region *region, bool nowait, struct eadr_error
 
 int eadr_region_leave(struct eadr_region *region, int result, struct eadr_error *error)
 {
+	struct eadr_machine *m = eadr_region_machine(region);
+
 	if (unlikely(result))
-		eadr_refuse(error, result, "%s", eadr_machine_reason(region->machine));
-	if (unlikely(!eadr_machine_powered(region->machine)))
+		eadr_refuse(error, result, "%s", eadr_machine_reason(m));
+	if (unlikely(!eadr_machine_powered(m)))
 		eadr_cipher_wipe_pads(&region->host.cipher);
 	clear_bit_unlock(0, &region->busy);
 	eadr_host_end_write(&region->host);
@@ -116,11 +118,14 @@ int eadr_region_run(struct eadr_region *region, int (*function)(struct eadr_mach
 {
 	int err = eadr_region_enter(region, false, error);
 
-	return err ?: eadr_region_leave(region, function(region->machine), error);
+	if (err)
+		return err;
+	return eadr_region_leave(region, function(eadr_region_machine(region)), error);
 }
 
 void eadr_region_release(struct eadr_region *region)
 {
+	lockdep_assert_held(&region->lock);
 	if (region->machine)
 		eadr_buslog_stop(&region->log, region->machine);
 	eadr_machine_free(region->machine);

@@ -14,11 +14,15 @@
 #define EADR_MAX_REGIONS 64
 
 struct eadr_region {
-	/* Guards the machine, the host and the log. No user memory is touched under it. */
+	/*
+	 * Protects the machine, the host and the log. User memory is never accessed under it,
+	 * because a page fault can block indefinitely.
+	 */
 	struct mutex lock;
 	/*
-	 * Bit 0 is held while the machine may be unfit to drain. A panic goes by this and not
-	 * by the lock, and the last drain of a system keeps it.
+	 * Bit 0 is set while the machine's state may be inconsistent, and so cannot be drained.
+	 * The panic notifier cannot take a mutex, so it tests this bit instead. The final drain
+	 * of a panic or a reboot leaves it set.
 	 */
 	unsigned long busy;
 	struct eadr_machine *machine; /* NULL once released */
@@ -35,26 +39,33 @@ struct eadr_region {
 /* The attached regions, by number. A region is freed a grace period after it leaves. */
 extern struct xarray eadr_regions;
 
-/* Puts a region under the number that it has reserved, unless the list has been closed. */
-int eadr_region_list(struct eadr_region *region, struct eadr_error *error);
-/* The system is going down, and a region that came now would miss its drain. */
-void eadr_region_close_list(void);
-/* Frees the machine as it is, wipes the keys and lets the image go. Needs the lock and busy bit. */
+/* Stores a region under its reserved number. This fails once the system is going down. */
+int eadr_region_register(struct eadr_region *region, struct eadr_error *error);
+/* The system is going down, and a region that was registered now would miss its drain. */
+void eadr_region_stop_registering(void);
+/* Frees the machine with no drain, wipes the keys and closes the image. The busy bit must be set. */
 void eadr_region_release(struct eadr_region *region);
 void eadr_region_put(struct eadr_region *region);
 
-/* To look at the machine. Fails with -EINTR or -ENODEV, and with @nowait also -EAGAIN. */
+/* Locks the region to read its state. Fails with -EINTR or -ENODEV, or with @nowait -EAGAIN. */
 int eadr_region_lock(struct eadr_region *region, bool nowait, struct eadr_error *error);
 void eadr_region_unlock(struct eadr_region *region);
 int eadr_region_summary(struct eadr_region *region, struct eadr_summary *summary,
 			struct eadr_error *error);
 
-/* To change it. This also waits while the image's file system is frozen. */
+/* Locks it to change its state: also waits for a frozen file system, and sets the busy bit. */
 int eadr_region_enter(struct eadr_region *region, bool nowait, struct eadr_error *error);
-/* Returns @result, which is the machine's, after fetching the reason for it. */
+/* Undoes that. @result is the machine's, and is returned with its message in @error. */
 int eadr_region_leave(struct eadr_region *region, int result, struct eadr_error *error);
 /* Calls one function of the machine between those two. */
 int eadr_region_run(struct eadr_region *region, int (*function)(struct eadr_machine *),
 		    struct eadr_error *error);
+
+/* The machine has no locking of its own, so front ends reach it only through this. */
+static inline struct eadr_machine *eadr_region_machine(struct eadr_region *region)
+{
+	lockdep_assert_held(&region->lock);
+	return region->machine;
+}
 
 #endif

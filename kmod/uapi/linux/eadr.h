@@ -21,9 +21,9 @@
  * These errnos have one meaning throughout:
  *
  *   EHOSTDOWN  the power is off
- *   ECANCELED  an armed failure cut the command short; the power is now off
+ *   ECANCELED  an armed failure interrupted the command; the power is now off
  *   ENODATA    the last drain lost lines
- *   EILSEQ     the image was changed, and its integrity tree found out
+ *   EILSEQ     the integrity tree has detected tampering with the image
  *   ERANGE     the access is outside the region
  *   E2BIG      an access or a batch is longer than its limit
  *   EBADF      the descriptor is not open for writing, or for reading where data comes back

@@ -5,7 +5,10 @@ obj-m := eadr.o
 eadr-sources := $(filter-out $(src)/kmod/probes.c $(src)/pmem-emu/userspace/%, \
 	$(wildcard $(addprefix $(src)/,kmod/*.c kmod/*/*.c \
 		pmem-emu/*.c pmem-emu/*/*.c pmem-emu/*/*/*.c)))
-eadr-y := $(sort $(eadr-sources:$(src)/%.c=%.o))
+# user/vm/build-module joins most of the sources into larger units, and lists them here.
+-include $(src)/joined.mk
+eadr-y := $(patsubst %.c,%.o,$(eadr-units) \
+	$(filter-out $(eadr-joined),$(sort $(eadr-sources:$(src)/%=%))))
 
 # The machine includes <platform.h>, and gets the kernel host's. Linux before 5.18 is C89.
 ccflags-y := -I$(src)/kmod/host -I$(src) -I$(obj)/kmod -std=gnu11 -Wno-declaration-after-statement
@@ -28,4 +31,4 @@ $(obj)/$(eadr-probed): $(src)/kmod/probes.c $(objtree)/include/generated/autocon
 		$(wildcard $(objtree)/Module.symvers) FORCE
 	$(call if_changed,eadr_probe)
 
-$(addprefix $(obj)/,$(filter kmod/%,$(eadr-y))): | $(obj)/$(eadr-probed)
+$(addprefix $(obj)/,$(eadr-y)): | $(obj)/$(eadr-probed)

@@ -4,6 +4,7 @@
 VERSION := 0.1.0
 O ?= build
 
+MAKEFLAGS += --no-builtin-rules
 .DEFAULT_GOAL := all
 .DELETE_ON_ERROR:
 .PHONY: all clean help

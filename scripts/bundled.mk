@@ -9,7 +9,7 @@ LIBEXEC += $(O)/libexec/eadr-workload
 $(O)/eadr: | $(O)/libexec/eadr-workload
 
 # Its instructions are what is measured, so CFLAGS and the sanitizers do not apply.
-$(O)/libexec/eadr-workload: $(PROGRAM_SOURCES) $(wildcard workloads/*.h)
-	@mkdir -p $(@D)
-	$(CC) -D_GNU_SOURCE -DWORKLOAD_PROGRAM -Iuser/include -I. -std=gnu11 -O2 -g \
-		-fno-strict-aliasing $(WARNINGS) $(LDFLAGS) -o $@ $(PROGRAM_SOURCES)
+PROGRAM_CC = $(PLAIN_CC) -DWORKLOAD_PROGRAM -Iuser/include -I. -fno-strict-aliasing
+$(O)/libexec/eadr-workload: $(PROGRAM_SOURCES) $(wildcard workloads/*.h) \
+		$$(call if_changed,$$(PROGRAM_CC))
+	$(call compile,$(PROGRAM_CC),$(PROGRAM_SOURCES))

@@ -18,12 +18,11 @@ LIBEXEC += $(CAPTURE_TOOL)
 $(O)/eadr: | $(CAPTURE_TOOL)
 
 # It has no C library, so CFLAGS, LDFLAGS and the sanitizers do not apply.
-$(TOOL_OBJECTS): $(O)/obj/%.o: %.c
-	@mkdir -p $(@D)
-	$(CC) -I. -isystem $(call valgrind,--variable=includedir) -DEADR_VERSION='"$(VERSION)"' \
-		-DVGA_amd64=1 -DVGO_linux=1 -DVGP_amd64_linux=1 -DVGPV_amd64_linux_vanilla=1 \
-		-std=gnu11 -O2 -g -ffreestanding -fno-pie -fno-stack-protector -fno-strict-aliasing \
-		$(WARNINGS) -MMD -MP -c -o $@ $<
+TOOL_CC := $(CC) -I. -isystem $(call valgrind,--variable=includedir) -DEADR_VERSION='"$(VERSION)"' \
+	-DVGA_amd64=1 -DVGO_linux=1 -DVGP_amd64_linux=1 -DVGPV_amd64_linux_vanilla=1 \
+	-std=gnu11 -O2 -g -ffreestanding -fno-pie -fno-stack-protector -fno-strict-aliasing \
+	$(WARNINGS) -MMD -MP -c
+$(TOOL_OBJECTS): OBJECT_CC = $(TOOL_CC)
 
 $(TOOL): $(TOOL_OBJECTS)
 	@mkdir -p $(@D)
@@ -34,19 +33,17 @@ $(TOOL): $(TOOL_OBJECTS)
 
 PLAIN_CC = $(CC) -D_GNU_SOURCE -std=gnu11 -O2 -g $(WARNINGS) $(LDFLAGS)
 
-$(O)/libexec/eadr-capture: user/valgrind/launcher.c
-	@mkdir -p $(@D)
-	$(PLAIN_CC) $(CPPFLAGS) -o $@ $<
+$(O)/libexec/eadr-capture: user/valgrind/launcher.c $$(call if_changed,$$(PLAIN_CC) $$(CPPFLAGS))
+	$(call compile,$(PLAIN_CC) $(CPPFLAGS),$<)
 
 # A sanitizer's runtime cannot run under Valgrind.
 SUBJECTS := $(if $(CAPTURE_TOOL),$(O)/examples/kvstore \
 	$(patsubst selftests/programs/%.c,$(O)/selftests/%,$(wildcard selftests/programs/subjects/*.c)))
 SUBJECT_LIBS := -pthread -Wl,--as-needed -lpmemobj -lpmem -lpmem2
 
-$(O)/selftests/subjects/%: selftests/programs/subjects/%.c $(wildcard selftests/programs/subjects/*.h)
-	@mkdir -p $(@D)
-	$(PLAIN_CC) -o $@ $< $(SUBJECT_LIBS)
+$(O)/selftests/subjects/%: selftests/programs/subjects/%.c $(wildcard selftests/programs/subjects/*.h) \
+		$$(call if_changed,$$(PLAIN_CC))
+	$(call compile,$(PLAIN_CC),$< $(SUBJECT_LIBS))
 
-$(O)/examples/kvstore: user/examples/kvstore.c
-	@mkdir -p $(@D)
-	$(PLAIN_CC) -o $@ $< $(SUBJECT_LIBS)
+$(O)/examples/kvstore: user/examples/kvstore.c $$(call if_changed,$$(PLAIN_CC))
+	$(call compile,$(PLAIN_CC),$< $(SUBJECT_LIBS))

@@ -15,9 +15,9 @@ MODULE_FILES = Kbuild dkms.conf \
 all: userspace
 userspace: $(O)/eadr $(LIBEXEC) $(O)/eadr-vm $(O)/libeadr.a $(O)/$(SHARED) $(MAN_PAGES)
 
-$(O)/$(SHARED): $(call objects,$(LIB_SOURCES)) user/lib/libeadr.map
-	$(LINK) -shared -Wl,-soname,$(SONAME),--version-script,$(lastword $^),--no-undefined \
-		-o $@ $(filter %.o,$^) $(LIB_LIBS)
+SHARED_LINK = $(LINK) -shared -Wl,-soname,$(SONAME),--version-script,user/lib/libeadr.map,--no-undefined
+$(O)/$(SHARED): $(call objects,$(LIB_SOURCES)) user/lib/libeadr.map $$(call if_changed,$$(SHARED_LINK))
+	$(call compile,$(SHARED_LINK),$(filter %.o,$^) $(LIB_LIBS))
 
 $(O)/man/%.1: $(O)/% user/man/from-help
 	@mkdir -p $(@D)

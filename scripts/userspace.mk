@@ -41,9 +41,23 @@ LINK = $(CC) $(EADR_CFLAGS) $(CFLAGS) $(LDFLAGS)
 
 all: $(O)/libeadr.a $(O)/eadr ## Build the commands and the library
 
-$(O)/obj/%.o: %.c
-	@mkdir -p $(@D)
-	$(CC) $(EADR_CPPFLAGS) $(CPPFLAGS) $(EADR_CFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
+# $(call compile,COMMAND,FILES) notes COMMAND beside the target, and $$(call if_changed,COMMAND) among
+# its prerequisites has it built again for another. What passed with -Werror is good without it.
+.SECONDEXPANSION:
+.PHONY: FORCE
+command_file = $(@D)/.$(@F).cmd
+same = $(and $(findstring $(1),$(2)),$(findstring $(2),$(1)))
+if_changed = $(if $(call same,$(strip $(1)),$(filter-out \
+	$(if $(filter -Werror,$(1)),,-Werror),$(file <$(command_file)))),,FORCE)
+define compile
+@mkdir -p $(@D)
+$(1) -o $@ $(2)
+@printf '%s' '$(subst ','\'',$(1))' >$(command_file)
+endef
+
+OBJECT_CC = $(CC) $(EADR_CPPFLAGS) $(CPPFLAGS) $(EADR_CFLAGS) $(CFLAGS) -MMD -MP -c
+$(O)/obj/%.o: %.c $$(call if_changed,$$(OBJECT_CC))
+	$(call compile,$(OBJECT_CC),$<)
 
 $(O)/libeadr.a: $(call objects,$(LIB_SOURCES))
 $(O)/libworkloads.a: $(call objects,$(WORKLOAD_SOURCES))
@@ -53,7 +67,8 @@ $(O)/libeadr.a $(O)/libworkloads.a $(O)/libengines.a:
 	rm -f $@
 	$(AR) qcs $@ $^
 
-$(O)/eadr: $(call objects,$(CLI_SOURCES)) $(O)/libengines.a $(O)/libworkloads.a $(O)/libeadr.a
-	$(LINK) -o $@ $^ $(CLI_LIBS) $(LIB_LIBS)
+$(O)/eadr: $(call objects,$(CLI_SOURCES)) $(O)/libengines.a $(O)/libworkloads.a $(O)/libeadr.a \
+		$$(call if_changed,$$(LINK))
+	$(call compile,$(LINK),$(filter-out FORCE,$^) $(CLI_LIBS) $(LIB_LIBS))
 
 -include $(shell find $(O)/obj -name '*.d' 2>/dev/null)

@@ -24,7 +24,11 @@
 static const char *const dilemmas[] = { "refuse", "leak", "drop" };
 static const char *const merges[] = { "on", "off" };
 static const char *const page_policies[] = { "closed", "open" };
-static const char *const trees[] = { "none", "bmt", "sit", "scue" };
+static const char *const trees[] = {
+	"none",
+#define EADR_TREE(id, name, symbol) [id] = name,
+#include "trees/list.h"
+};
 
 /* docs/reference/time-model.md gives the source of each default. */
 static const struct eadr_param_info params[EADR_PARAMS] = {

@@ -42,6 +42,7 @@ enum eadr_page_policy {
 	EADR_PAGE_OPEN,
 };
 
+/* The designs that a scheme may choose by name. trees/list.h has them all. */
 enum eadr_integrity {
 	EADR_INTEGRITY_NONE,
 	EADR_INTEGRITY_BMT,
@@ -114,12 +115,6 @@ struct eadr_settings {
 	enum eadr_model model;
 	u64 param[EADR_PARAMS];
 };
-
-/* In these, a parent learns of a change only when its child is written back. */
-static inline bool eadr_tree_is_lazy(const struct eadr_settings *settings)
-{
-	return settings->param[EADR_INTEGRITY] >= EADR_INTEGRITY_SIT;
-}
 
 const struct eadr_param_info *eadr_param_info(enum eadr_param param);
 int eadr_param_check(enum eadr_param param, u64 value, struct eadr_error *error);

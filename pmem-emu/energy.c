@@ -26,30 +26,28 @@ u64 eadr_seal_fj(u64 slots)
 	       EADR_BYTE_FJ;
 }
 
-/* The seal over the caches' lines, and in a lazy tree the blocks' tags and their seal. */
+/* The seal over the caches' lines, and for drained blocks their tags and their seal. */
 static u64 tree_fj(const struct eadr_settings *settings, const struct eadr_geometry *geometry)
 {
-	u64 blocks = settings->param[EADR_COUNTER_CACHE_SIZE] / EADR_LINE;
+	u64 blocks = eadr_tree_slots(settings), fj = eadr_seal_fj(geometry->slots);
 
-	if (settings->param[EADR_INTEGRITY] == EADR_INTEGRITY_NONE)
-		return 0;
-	if (!eadr_tree_is_lazy(settings))
-		return eadr_seal_fj(geometry->slots);
-	return eadr_seal_fj(geometry->slots) + eadr_seal_fj(blocks) +
-	       DIV_ROUND_UP(blocks, EADR_LINE_WORDS) * EADR_LINE_FJ;
+	if (geometry->tree.table == EADR_TABLE_DRAINED)
+		fj += eadr_seal_fj(blocks) + DIV_ROUND_UP(blocks, EADR_LINE_WORDS) * EADR_LINE_FJ;
+	return fj;
 }
 
 /*
  * With a tree, of the most levels: each block of the path, and each of a page's 8 blocks of MACs,
  * is read and may evict another. Then the path and the MACs are read and written once more.
  */
-u64 eadr_worst_write_fj(const struct eadr_settings *settings, bool overflows)
+u64 eadr_worst_write_fj(const struct eadr_geometry *geometry, bool overflows)
 {
+	const struct eadr_tree_shape *tree = &geometry->tree;
 	u64 blocks = EADR_MAX_TREE_LEVELS + (overflows ? EADR_LINE_WORDS + 1 : 1);
-	u64 eviction = eadr_tree_is_lazy(settings) ? 2 * EADR_MAX_TREE_LEVELS : 1;
+	u64 eviction = tree->lazy ? 2 * EADR_MAX_TREE_LEVELS : 1;
 	u64 page = overflows ? EADR_OVERFLOW_FJ : 0;
 
-	if (settings->param[EADR_INTEGRITY] == EADR_INTEGRITY_NONE)
+	if (!tree->leaves)
 		return EADR_COUNTER_MISS_FJ + page;
 	return blocks * (eviction + 3) * (EADR_LINE_FJ + EADR_HASH_FJ) + page +
 	       (overflows ? 2 * EADR_PAGE_LINES * EADR_HASH_FJ : 0);
@@ -57,11 +55,14 @@ u64 eadr_worst_write_fj(const struct eadr_settings *settings, bool overflows)
 
 u64 eadr_controller_fj(const struct eadr_settings *settings, const struct eadr_geometry *geometry)
 {
-	/* Under ADR the counter cache writes through, so it is never dirty. */
+	u64 cache = settings->param[EADR_COUNTER_CACHE_SIZE] * EADR_BYTE_FJ;
+
+	/* Under ADR the counter cache has no battery. */
 	if (!geometry->encrypts || settings->model == EADR_MODEL_ADR)
 		return 0;
-	return settings->param[EADR_COUNTER_CACHE_SIZE] * EADR_BYTE_FJ +
-	       tree_fj(settings, geometry);
+	if (!geometry->tree.leaves)
+		return cache;
+	return (geometry->tree.drains ? cache : 0) + tree_fj(settings, geometry);
 }
 
 void eadr_worst_case(const struct eadr_settings *settings, const struct eadr_geometry *geometry,
@@ -81,7 +82,7 @@ void eadr_worst_case(const struct eadr_settings *settings, const struct eadr_geo
 	cost->crypto_fj = slots * crypto_fj(geometry);
 	cost->battery_fj = cost->cache_fj + cost->controller_fj + cost->crypto_fj + cost->tags_fj;
 	if (geometry->route == EADR_ROUTE_HOME && geometry->encrypts)
-		cost->battery_fj += slots * eadr_worst_write_fj(settings, true);
+		cost->battery_fj += slots * eadr_worst_write_fj(geometry, true);
 	if (geometry->route == EADR_ROUTE_SHADOW)
 		cost->recovery_ns = slots * EADR_RECOVERY_LINE_NS;
 }

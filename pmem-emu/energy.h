@@ -36,7 +36,7 @@ static inline u64 eadr_byte_fj(enum eadr_level level)
 u64 eadr_drained_line_fj(const struct eadr_geometry *geometry, enum eadr_level level);
 u64 eadr_seal_fj(u64 slots);
 /* The most that a write through the controller takes, on top of its own line. */
-u64 eadr_worst_write_fj(const struct eadr_settings *settings, bool overflows);
+u64 eadr_worst_write_fj(const struct eadr_geometry *geometry, bool overflows);
 /* To drain a counter cache that is all dirty, and the seals. */
 u64 eadr_controller_fj(const struct eadr_settings *settings, const struct eadr_geometry *geometry);
 void eadr_worst_case(const struct eadr_settings *settings, const struct eadr_geometry *geometry,

@@ -96,9 +96,37 @@ static int check_power(const struct eadr_settings *settings, const struct eadr_g
 			   has, needs);
 }
 
-static int plan_integrity(const struct eadr_settings *settings, struct eadr_geometry *geometry,
-			  struct eadr_error *error)
+static int shape_tree(const struct eadr_settings *settings, u64 size,
+		      struct eadr_geometry *geometry, struct eadr_error *error)
 {
+	const struct eadr_tree_ops *ops = eadr_tree_at(settings->param[EADR_INTEGRITY]);
+	struct eadr_tree_shape *shape = &geometry->tree;
+	bool adr = settings->model == EADR_MODEL_ADR;
+	int err;
+
+	shape->leaves = size / EADR_PAGE;
+	shape->lazy = ops->nodes != EADR_NODES_HASH;
+	shape->written_through = adr ? U32_MAX : 0;
+	shape->write_hashes = shape->lazy ? 0 : eadr_tree_levels(shape);
+	if (shape->lazy) {
+		shape->table = EADR_TABLE_DRAINED;
+		shape->tags_bytes = eadr_tree_slots(settings) * EADR_WORD;
+		shape->blocks_bytes = eadr_tree_slots(settings) * EADR_LINE;
+	}
+	err = ops->plan ? ops->plan(settings, shape, error) : 0;
+	if (err)
+		return err;
+	shape->drains = !adr && !shape->recovers;
+	if (shape->table == EADR_TABLE_DRAINED && !shape->drains)
+		shape->table = EADR_TABLE_NONE;
+	return 0;
+}
+
+static int plan_integrity(const struct eadr_settings *settings, u64 size,
+			  struct eadr_geometry *geometry, struct eadr_error *error)
+{
+	int err;
+
 	if (settings->param[EADR_INTEGRITY] == EADR_INTEGRITY_NONE) {
 		geometry->vault = false;
 		return 0;
@@ -108,14 +136,15 @@ static int plan_integrity(const struct eadr_settings *settings, struct eadr_geom
 			error, -EINVAL,
 			"integrity needs a scheme that encrypts, since a tree covers its counters; %s does not",
 			settings->scheme->name);
+	err = shape_tree(settings, size, geometry, error);
 	/* The tree follows every counter, so none may be left behind. */
 	geometry->counter_lag = 0;
 	if (geometry->route == EADR_ROUTE_SHADOW && !(geometry->needs & EADR_CAN_COMPUTE))
 		geometry->seal_latency = settings->param[EADR_SEAL_LATENCY];
-	return 0;
+	return err;
 }
 
-int eadr_plan(struct eadr_settings *settings, struct eadr_geometry *geometry,
+int eadr_plan(struct eadr_settings *settings, u64 size, struct eadr_geometry *geometry,
 	      struct eadr_error *error)
 {
 	int err;
@@ -130,7 +159,7 @@ int eadr_plan(struct eadr_settings *settings, struct eadr_geometry *geometry,
 	err = settings->scheme->plan(settings, geometry, error);
 	if (err)
 		return err;
-	err = plan_integrity(settings, geometry, error);
+	err = plan_integrity(settings, size, geometry, error);
 	if (err)
 		return err;
 	add_up(geometry);

@@ -3,7 +3,7 @@
 #ifndef EADR_GEOMETRY_H
 #define EADR_GEOMETRY_H
 
-#include "config.h"
+#include "tree.h"
 
 enum eadr_level {
 	EADR_L1,
@@ -54,10 +54,11 @@ struct eadr_geometry {
 	u32 pads;
 	/* Nor this: for each word stored, where the seal must be kept running. */
 	u32 seal_latency;
+	struct eadr_tree_shape tree; /* zeros with no tree */
 };
 
-/* Checks @settings, and settles those that were left to the scheme. */
-int eadr_plan(struct eadr_settings *settings, struct eadr_geometry *geometry,
+/* Checks @settings, and settles those that were left to the scheme. @size is the region's. */
+int eadr_plan(struct eadr_settings *settings, u64 size, struct eadr_geometry *geometry,
 	      struct eadr_error *error);
 
 #endif

@@ -56,13 +56,16 @@ static void take_caches(struct arena *arena, struct eadr_machine *m)
 
 static void take_tree(struct arena *arena, struct eadr_machine *m, u32 blocks)
 {
+	void *state = take(arena, 1, m->image.geometry.tree.state_bytes);
 	int kind;
 
 	m->tree = take(arena, 1, sizeof(*m->tree) + blocks * sizeof(*m->tree->blocks));
 	for (kind = 0; kind < EADR_SEAL_KINDS; kind++)
 		m->seals[kind] = take(arena, 1, eadr_seal_bytes(m, kind));
-	if (m->tree)
-		m->tree->kind = eadr_param(m, EADR_INTEGRITY);
+	if (!m->tree)
+		return;
+	m->tree->ops = *eadr_tree_at(eadr_param(m, EADR_INTEGRITY));
+	m->tree->state = state;
 }
 
 static void take_parts(struct arena *arena, struct eadr_machine *m)

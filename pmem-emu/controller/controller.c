@@ -194,8 +194,6 @@ u64 eadr_controller_latency(const struct eadr_machine *m)
 	if (!m->image.geometry.encrypts)
 		return 0;
 	if (m->tree)
-		latency += hash;
-	if (m->tree && m->tree->kind == EADR_INTEGRITY_BMT)
-		latency = max(latency, m->image.tree.levels * hash);
+		latency = max(latency + hash, eadr_shape(m)->write_hashes * hash);
 	return eadr_param(m, EADR_COUNTER_CACHE_LATENCY) + latency;
 }

@@ -107,7 +107,7 @@ enum eadr_journal_state {
 /* A chip file has the header, the journal, a page of registers, and the dirty blocks. */
 #define EADR_CHIP_REGISTERS (4 * EADR_PAGE)
 #define EADR_CHIP_UNIT 65536
-/* A page of lines, their MACs and a path of the tree take fewer. */
+/* The most in one transaction. */
 #define EADR_TXN_WORDS ((EADR_CHIP_REGISTERS - EADR_PAGE - EADR_LINE) / EADR_WORD)
 
 /* Where the counter cache's dirty blocks are. */
@@ -119,7 +119,7 @@ enum eadr_dirty_state {
 
 struct eadr_disk_registers {
 	__le64 root[EADR_LINE_WORDS];
-	__le64 sums[EADR_LINE_WORDS];
+	__le64 second_root[EADR_LINE_WORDS];
 	__le64 epoch[2]; /* of the last seal over lines, and over blocks */
 	__le64 dirty_state; /* enum eadr_dirty_state */
 };

@@ -92,7 +92,7 @@ int eadr_image_plan(struct eadr_image *image, const struct eadr_settings *settin
 	image->size = size;
 	image->settings = *settings;
 	image->status = (struct eadr_status){ .phase = EADR_PHASE_CLEAN, .next_counter = 1 };
-	err = eadr_plan(&image->settings, &image->geometry, error);
+	err = eadr_plan(&image->settings, size, &image->geometry, error);
 	if (!err)
 		lay_out(image);
 	return err;

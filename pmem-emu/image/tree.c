@@ -9,11 +9,6 @@ static u64 take(u64 *offset, u64 bytes)
 	return start;
 }
 
-static u64 cached_blocks(const struct eadr_image *image)
-{
-	return image->settings.param[EADR_COUNTER_CACHE_SIZE] / EADR_LINE;
-}
-
 static u64 seal_bytes(u64 slots)
 {
 	return ALIGN(DIV_ROUND_UP(slots, EADR_PAGE_LINES) * EADR_SEAL_BYTES, EADR_LINE);
@@ -24,22 +19,24 @@ static void lay_out_chip(struct eadr_image *image, u64 *offset)
 	struct eadr_tree_layout *tree = &image->tree;
 
 	*offset = EADR_CHIP_REGISTERS + EADR_PAGE;
-	tree->dirty_tags_at = take(offset, cached_blocks(image) * EADR_WORD);
-	tree->dirty_blocks_at = take(offset, cached_blocks(image) * EADR_LINE);
+	tree->dirty_tags_at = take(offset, eadr_tree_slots(&image->settings) * EADR_WORD);
+	tree->dirty_blocks_at = take(offset, eadr_tree_slots(&image->settings) * EADR_LINE);
+	tree->private_at = take(offset, image->geometry.tree.chip_bytes);
 	*offset = ALIGN(*offset, EADR_CHIP_UNIT);
 	tree->area[EADR_TREE_STAMP] = take(offset, EADR_WORD);
 }
 
 static void lay_out_drain(struct eadr_image *image, u64 *offset)
 {
-	u64 blocks = eadr_tree_is_lazy(&image->settings) ? cached_blocks(image) : 0;
+	const struct eadr_tree_shape *shape = &image->geometry.tree;
+	u64 blocks = shape->lazy ? eadr_tree_slots(&image->settings) : 0;
 	u64 slots = image->geometry.slots, *area = image->tree.area;
 
 	area[EADR_TREE_SEALS] = take(offset, seal_bytes(slots) + seal_bytes(blocks));
 	image->tree.block_seals_at = area[EADR_TREE_SEALS] + seal_bytes(slots);
 	area[EADR_TREE_VAULT] = take(offset, image->geometry.vault ? slots * EADR_WORD : 0);
-	area[EADR_TREE_BLOCK_TAGS] = take(offset, blocks * EADR_WORD);
-	area[EADR_TREE_BLOCK_SHADOW] = take(offset, blocks * EADR_LINE);
+	area[EADR_TREE_BLOCK_TAGS] = take(offset, shape->tags_bytes);
+	area[EADR_TREE_BLOCK_SHADOW] = take(offset, shape->blocks_bytes);
 }
 
 static void lay_out_levels(struct eadr_image *image, u64 *offset)
@@ -48,7 +45,7 @@ static void lay_out_levels(struct eadr_image *image, u64 *offset)
 	u64 nodes = 0, blocks = 0;
 	u32 level;
 
-	tree->count[0] = image->size / EADR_PAGE;
+	tree->count[0] = image->geometry.tree.leaves;
 	tree->blocks_at[0] = image->area[EADR_AREA_COUNTERS];
 	for (level = 1; tree->count[level - 1] > EADR_TREE_ARITY; level++) {
 		tree->count[level] = DIV_ROUND_UP(tree->count[level - 1], EADR_TREE_ARITY);
@@ -57,7 +54,7 @@ static void lay_out_levels(struct eadr_image *image, u64 *offset)
 	}
 	tree->levels = level;
 	tree->area[EADR_TREE_NODES] = take(offset, nodes * EADR_LINE);
-	for (level = 0; level < tree->levels && eadr_tree_is_lazy(&image->settings); level++) {
+	for (level = 0; level < tree->levels && image->geometry.tree.lazy; level++) {
 		tree->macs_at[level] = *offset + blocks * EADR_WORD;
 		blocks += tree->count[level];
 	}

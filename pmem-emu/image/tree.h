@@ -3,21 +3,18 @@
 #ifndef EADR_IMAGE_TREE_H
 #define EADR_IMAGE_TREE_H
 
-#include "../config.h"
+#include "../tree.h"
 #include "format.h"
-
-#define EADR_TREE_ARITY 8
-#define EADR_TREE_SHIFT 3
 
 /* Level 0 is the counter blocks. The root, on the chip, is above the last level. */
 struct eadr_tree_layout {
 	u32 levels; /* 0 with no tree */
 	u64 count[EADR_MAX_TREE_LEVELS];
 	u64 blocks_at[EADR_MAX_TREE_LEVELS];
-	u64 macs_at[EADR_MAX_TREE_LEVELS]; /* of the blocks, in a tree of counters */
+	u64 macs_at[EADR_MAX_TREE_LEVELS]; /* of the blocks, in a counter tree */
 	u64 area[EADR_TREE_AREAS];
 	u64 block_seals_at;
-	u64 dirty_tags_at, dirty_blocks_at; /* in the chip file */
+	u64 dirty_tags_at, dirty_blocks_at, private_at; /* in the chip file */
 };
 
 struct eadr_image;

@@ -36,7 +36,7 @@ void eadr_drain_counters(struct eadr_machine *m)
 	 * The dirty blocks are in the shadow area, so the tree at its home addresses is stale.
 	 * Any further write through it must fail the drain, which denying reads brings about.
 	 */
-	if (m->tree && eadr_tree_is_lazy(&m->image.settings))
+	if (m->image.geometry.tree.table == EADR_TABLE_DRAINED)
 		m->host->denied |= EADR_CAN_READ;
 }
 
@@ -253,7 +253,7 @@ static bool can_go_home(struct eadr_machine *m, u32 slot)
 	/* With a tree, even a look at the counter costs energy. */
 	if (m->image.geometry.encrypts)
 		needed += eadr_worst_write_fj(
-			&m->image.settings,
+			&m->image.geometry,
 			m->tree || eadr_counter_get(m, eadr_tag_address(m->tags[slot])).minor ==
 					   EADR_MINOR_MAX);
 	return needed <= battery_left_fj(m);

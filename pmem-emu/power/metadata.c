@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include "../controller/integrity/metadata_cache.h"
 #include "../controller/integrity/fetch.h"
-#include "../controller/integrity/rebuild.h"
 #include "../controller/integrity/transaction.h"
 #include "../nvm/space.h"
 #include "metadata.h"
@@ -21,6 +20,16 @@ static u64 tag_offset(const struct eadr_machine *m, u32 slot)
 static u64 shadow_offset(const struct eadr_machine *m, u32 slot)
 {
 	return m->image.tree.area[EADR_TREE_BLOCK_SHADOW] + (u64)slot * EADR_LINE;
+}
+
+static u64 dirty_tag_offset(const struct eadr_machine *m, u32 slot)
+{
+	return m->image.tree.dirty_tags_at + (u64)slot * EADR_WORD;
+}
+
+static u64 dirty_block_offset(const struct eadr_machine *m, u32 slot)
+{
+	return m->image.tree.dirty_blocks_at + (u64)slot * EADR_LINE;
 }
 
 static void set_dirty_state(struct eadr_machine *m, enum eadr_dirty_state where)
@@ -81,10 +90,12 @@ static void shadow_blocks(struct eadr_machine *m)
 
 u64 eadr_metadata_drain(struct eadr_machine *m)
 {
-	bool lazy = eadr_tree_is_lazy(&m->image.settings);
+	bool lazy = eadr_shape(m)->lazy;
 	u64 writes = m->stats[EADR_STAT_NVM_WRITES];
 	u32 slot;
 
+	if (!eadr_shape(m)->drains)
+		return 0;
 	for (slot = 0; slot < eadr_block_slots(m); slot++) {
 		if (eadr_block_is_dirty(m, slot) &&
 		    (!lazy || eadr_tag_level(m->counter_cache.tags[slot]) == EADR_LEVEL_MACS))
@@ -97,25 +108,36 @@ u64 eadr_metadata_drain(struct eadr_machine *m)
 	return m->stats[EADR_STAT_NVM_WRITES] - writes;
 }
 
-static void clear_dirty_tags(struct eadr_machine *m)
-{
-	u32 slot;
-
-	for (slot = 0; slot < eadr_block_slots(m); slot++)
-		if (eadr_block_is_dirty(m, slot))
-			eadr_host_commit(m->host,
-					 m->image.tree.dirty_tags_at + (u64)slot * EADR_WORD, 0);
-	eadr_directory_reset(&m->counter_cache);
-}
-
-/* SCUE keeps which nodes were dirty, as a list in the ADR domain would. */
+/*
+ * The chip file keeps the tags of the lost blocks. For a design with no table they stand for a
+ * list in the ADR domain, or spare the host a scan that hardware is charged for. A design with a
+ * table never sees them, and cannot know that nothing was dirty until it has read the table.
+ */
 void eadr_metadata_lose(struct eadr_machine *m)
 {
-	if (eadr_tree_is_rebuilt(m) && any_dirty(m)) {
+	const struct eadr_tree_shape *shape = eadr_shape(m);
+	u32 slot;
+
+	if (shape->recovers && (eadr_tree_has_table(shape) || any_dirty(m))) {
+		if (m->tree->ops.power_lost)
+			m->tree->ops.power_lost(m);
 		set_dirty_state(m, EADR_DIRTY_LOST);
-		eadr_directory_reset(&m->counter_cache);
 	}
-	clear_dirty_tags(m);
+	/* A scheme whose drain left the counters out. */
+	for (slot = 0; slot < eadr_block_slots(m) && !shape->recovers; slot++)
+		if (eadr_block_is_dirty(m, slot))
+			eadr_host_commit(m->host, dirty_tag_offset(m, slot), 0);
+	eadr_directory_reset(&m->counter_cache);
+	memset(m->tree->state, 0, shape->state_bytes);
+}
+
+static void load_registers(struct eadr_machine *m)
+{
+	struct eadr_tree *tree = m->tree;
+
+	eadr_platform_read(m->host, EADR_REGISTER(root), &tree->root, EADR_LINE);
+	eadr_platform_read(m->host, EADR_REGISTER(second_root), &tree->second_root, EADR_LINE);
+	tree->leaf_page = U64_MAX;
 }
 
 /* Loads a chunk of the shadow area's tags into m->chunk. */
@@ -142,9 +164,14 @@ int eadr_metadata_check(struct eadr_machine *m)
 	int err = 0;
 	u32 first;
 
-	if (where == EADR_DIRTY_ON_CHIP || (where == EADR_DIRTY_LOST && eadr_tree_is_rebuilt(m)))
+	if (where == EADR_DIRTY_LOST && eadr_tree_has_table(eadr_shape(m))) {
+		load_registers(m);
+		eadr_directory_reset(&m->counter_cache);
+		return m->tree->ops.recover(m);
+	}
+	if (where == EADR_DIRTY_ON_CHIP || (where == EADR_DIRTY_LOST && eadr_shape(m)->recovers))
 		return 0;
-	if (where != EADR_DIRTY_IN_SHADOW || !eadr_tree_is_lazy(&m->image.settings))
+	if (where != EADR_DIRTY_IN_SHADOW || eadr_shape(m)->table != EADR_TABLE_DRAINED)
 		return eadr_refuse(
 			&m->reason, -EUCLEAN,
 			"the chip file is damaged: this tree cannot leave its blocks in state %llu",
@@ -183,10 +210,8 @@ static void reload_chunk(struct eadr_machine *m, u32 first)
 			shadow_offset(m, first));
 		m->drain.found_tampering = true;
 	}
-	eadr_host_write(m->host, m->image.tree.dirty_blocks_at + (u64)first * EADR_LINE, blocks,
-			count * EADR_LINE);
-	eadr_host_write(m->host, m->image.tree.dirty_tags_at + (u64)first * EADR_WORD,
-			m->chunk->tags, count * EADR_WORD);
+	eadr_host_write(m->host, dirty_block_offset(m, first), blocks, count * EADR_LINE);
+	eadr_host_write(m->host, dirty_tag_offset(m, first), m->chunk->tags, count * EADR_WORD);
 }
 
 /*
@@ -209,68 +234,93 @@ static int reload_blocks(struct eadr_machine *m)
 	return 0;
 }
 
-/* Gives the first address under the block, or U64_MAX if the slot cannot have this tag. */
-static u64 address_under(const struct eadr_machine *m, u32 slot, u64 tag)
+/* Claims the disk space to write a dirty block back, and its ancestors. */
+static int reserve_for(struct eadr_machine *m, u64 tag)
 {
-	u32 level = eadr_tag_level(tag);
-	u64 index;
-
-	if ((level != EADR_LEVEL_MACS && level >= m->image.tree.levels) ||
-	    ~tag & (EADR_TAG_VALID | EADR_TAG_DIRTY) ||
-	    slot - eadr_set_of(&m->counter_cache, eadr_tag_address(tag)).first >=
-		    m->counter_cache.ways)
-		return U64_MAX;
-	index = eadr_tag_index(m, tag);
-	if (level == EADR_LEVEL_MACS && index < m->image.size / EADR_LINE / EADR_LINE_WORDS)
-		return index * EADR_LINE * EADR_LINE_WORDS;
-	if (level != EADR_LEVEL_MACS && index < m->image.tree.count[level])
-		return (index << level * EADR_TREE_SHIFT) * EADR_PAGE;
-	return U64_MAX;
+	return eadr_reserve(m,
+			    eadr_block_first_line(m, eadr_tag_level(tag), eadr_tag_index(m, tag)),
+			    EADR_LINE, true);
 }
 
-static int load_slot(struct eadr_machine *m, u32 slot)
+static int load_slot(struct eadr_machine *m, u32 slot, bool lost)
 {
-	u64 tag = eadr_chip_word(m, m->image.tree.dirty_tags_at + (u64)slot * EADR_WORD), address;
-	struct eadr_block block;
+	u64 tag = eadr_chip_word(m, dirty_tag_offset(m, slot));
+	struct eadr_block block = {};
 
 	if (!tag)
 		return 0;
-	address = address_under(m, slot, tag);
-	if (address == U64_MAX)
+	if (!eadr_block_tag_is_valid(m, slot, tag))
 		return eadr_refuse(&m->reason, -EUCLEAN,
 				   "the chip file is damaged: the tag of block %u is %#llx", slot,
 				   tag);
-	eadr_platform_read(m->host, m->image.tree.dirty_blocks_at + (u64)slot * EADR_LINE, &block,
-			   sizeof(block));
+	if (!lost)
+		eadr_platform_read(m->host, dirty_block_offset(m, slot), &block, sizeof(block));
 	eadr_block_place(m, slot, tag, &block);
-	return eadr_reserve(m, address, EADR_LINE, true);
+	return reserve_for(m, tag);
+}
+
+static int load_slots(struct eadr_machine *m, bool lost)
+{
+	int err = 0;
+	u32 slot;
+
+	for (slot = 0; slot < eadr_block_slots(m) && !err; slot++)
+		err = load_slot(m, slot, lost);
+	return err;
+}
+
+/* Backs the recovered blocks in the chip file. A kill before the end has them recovered again. */
+static int keep_recovered(struct eadr_machine *m)
+{
+	u32 slot;
+
+	for (slot = 0; slot < eadr_block_slots(m); slot++) {
+		u64 tag = eadr_block_is_dirty(m, slot) ? m->counter_cache.tags[slot] : 0;
+		int err = tag ? reserve_for(m, tag) : 0;
+
+		if (err)
+			return err;
+		if (tag)
+			eadr_host_write(m->host, dirty_block_offset(m, slot),
+					&m->tree->blocks[slot], EADR_LINE);
+		if (tag != eadr_chip_word(m, dirty_tag_offset(m, slot)))
+			eadr_host_commit(m->host, dirty_tag_offset(m, slot), tag);
+	}
+	set_dirty_state(m, EADR_DIRTY_ON_CHIP);
+	return 0;
+}
+
+static int recover_lost(struct eadr_machine *m)
+{
+	int err = 0;
+
+	/* With a table, eadr_metadata_check() has filled the cache. */
+	if (!eadr_tree_has_table(eadr_shape(m))) {
+		err = load_slots(m, true);
+		if (!err)
+			err = m->tree->ops.recover(m);
+	}
+	if (err)
+		return err;
+	return keep_recovered(m);
 }
 
 int eadr_metadata_restore(struct eadr_machine *m)
 {
 	u64 where = eadr_chip_word(m, EADR_REGISTER(dirty_state));
-	struct eadr_tree *tree = m->tree;
 	int err = eadr_txn_replay(m);
-	u32 slot;
 
 	if (!err && where == EADR_DIRTY_IN_SHADOW)
 		err = reload_blocks(m);
-	eadr_platform_read(m->host, EADR_REGISTER(root), &tree->root, EADR_LINE);
-	eadr_platform_read(m->host, EADR_REGISTER(sums), &tree->sums, EADR_LINE);
-	tree->leaf_page = U64_MAX;
-	for (slot = 0; slot < eadr_block_slots(m) && !err; slot++)
-		err = load_slot(m, slot);
+	load_registers(m);
+	if (!err)
+		err = where == EADR_DIRTY_LOST ? recover_lost(m) : load_slots(m, false);
 	if (err) {
 		eadr_directory_reset(&m->counter_cache);
 		return err;
 	}
-	if (where == EADR_DIRTY_LOST) {
-		eadr_tree_rebuild(m);
-		clear_dirty_tags(m);
-		set_dirty_state(m, EADR_DIRTY_ON_CHIP);
-	}
 	/* The power can fail again before it is fully on. */
-	if (eadr_tree_is_lazy(&m->image.settings) && !m->adr)
+	if (eadr_shape(m)->table == EADR_TABLE_DRAINED)
 		eadr_seal_make_keys(m, EADR_SEAL_BLOCKS, false);
 	return 0;
 }

@@ -31,10 +31,8 @@ void eadr_power_on(struct eadr_machine *m)
 void eadr_power_off(struct eadr_machine *m)
 {
 	m->powered = false;
-	if (m->tree) {
-		eadr_metadata_lose(m);
+	if (m->tree)
 		eadr_seal_wipe(m);
-	}
 	eadr_counters_discard(m);
 	/* Lines under fixed pads are ciphertext once the pads are gone. */
 	if (!m->fixed_pads)
@@ -131,6 +129,8 @@ int eadr_machine_power_fail(struct eadr_machine *m)
 		return abandon_drain(m);
 	if (m->image.geometry.counter_lag)
 		eadr_counter_recovery_prepare(m);
+	if (m->tree)
+		eadr_metadata_lose(m);
 	eadr_power_off(m);
 	eadr_image_commit(&m->image, m->host, EADR_PHASE_FAILED);
 	return host_result(m);

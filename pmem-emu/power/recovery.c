@@ -162,8 +162,7 @@ static void quiesce(struct eadr_machine *m, bool cut)
 {
 	eadr_controller_finish(m);
 	if (m->tree && cut) {
-		if (!m->adr)
-			eadr_metadata_drain(m);
+		eadr_metadata_drain(m);
 		eadr_metadata_lose(m);
 	} else {
 		eadr_counters_write_back(m);

@@ -10,7 +10,7 @@ u64 eadr_tree_clean(struct eadr_machine *m, u32 slot, u64 start)
 	struct eadr_block block = m->tree->blocks[slot];
 	u32 level = eadr_tag_level(tag);
 
-	if (level == EADR_LEVEL_MACS || m->tree->kind == EADR_INTEGRITY_BMT) {
+	if (level == EADR_LEVEL_MACS || !eadr_shape(m)->lazy) {
 		eadr_txn_line(m, eadr_tag_address(tag), &block);
 		eadr_block_set_clean(m, slot, &block);
 	} else {
@@ -42,20 +42,22 @@ u32 eadr_tree_write_back(struct eadr_machine *m)
 
 	for (level = 0; level < m->image.tree.levels; level++)
 		count += clean_level(m, level);
-	tree->sums_are_off = false;
-	if (eadr_tree_is_rebuilt(m) && memcmp(&tree->sums, &tree->root, EADR_LINE)) {
-		tree->sums = tree->root;
-		eadr_txn_line(m, EADR_REGISTER(sums), &tree->sums);
-		eadr_txn_commit(m, m->now);
-	}
+	tree->must_write_back = false;
+	if (tree->ops.written_back)
+		tree->ops.written_back(m);
 	return count;
 }
 
-/* What was under a quarantined block can no longer be added up, so the sums start afresh. */
+/*
+ * No recovery could work out from a block's children that it was quarantined. So in a design
+ * that loses its dirty blocks, the mark reaches NVM before the power can fail.
+ */
 void eadr_tree_settle(struct eadr_machine *m)
 {
-	if (unlikely(m->tree->sums_are_off))
+	if (unlikely(m->tree->must_write_back))
 		eadr_tree_write_back(m);
+	if (m->tree->ops.committed)
+		m->tree->ops.committed(m);
 }
 
 static void evict_block(struct eadr_machine *m, u64 offset, u64 start, u64 *time)

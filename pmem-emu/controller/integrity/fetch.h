@@ -5,7 +5,7 @@
 
 #include "state.h"
 
-/* Sets tree->leaf to the checked counters of the page at @address, or to a quarantined block. */
+/* Sets tree->leaf to the verified counters of the page at @address, or to a quarantined block. */
 void eadr_tree_fetch(struct eadr_machine *m, u64 address, u64 *time);
 /* The block with the MAC of the line at @address. It needs no check. */
 void eadr_tree_fetch_macs(struct eadr_machine *m, u64 address, struct eadr_block *macs, u64 *time);
@@ -13,7 +13,7 @@ void eadr_tree_fetch_macs(struct eadr_machine *m, u64 address, struct eadr_block
 u64 eadr_tree_clean(struct eadr_machine *m, u32 slot, u64 start);
 /* Writes every dirty block back, and returns how many there were. */
 u32 eadr_tree_write_back(struct eadr_machine *m);
-/* Call this after a record that may have quarantined a block. */
+/* Call this after the transaction of a write or an eviction. */
 void eadr_tree_settle(struct eadr_machine *m);
 
 #endif

@@ -72,7 +72,7 @@ static void put_macs(struct eadr_machine *m, u64 address, const struct eadr_bloc
 	u64 offset = eadr_block_offset(m, EADR_LEVEL_MACS, address / EADR_LINE / EADR_LINE_WORDS);
 	int slot = eadr_block_find(m, offset);
 
-	if (slot >= 0 && !m->adr) {
+	if (slot >= 0 && eadr_shape(m)->drains) {
 		eadr_block_set_dirty(m, slot, macs);
 		return;
 	}

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
-/* The hash engine: SipHash-2-4 over two words that say what a line is, and then the line. */
+/* MACs and hashes: SipHash-2-4 over two words that say what a line is, and then the line. */
 #ifndef EADR_INTEGRITY_MAC_H
 #define EADR_INTEGRITY_MAC_H
 

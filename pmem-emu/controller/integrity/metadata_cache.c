@@ -37,19 +37,25 @@ void eadr_block_install(struct eadr_machine *m, u32 level, u64 offset,
 {
 	u32 slot = eadr_block_victim(m, offset);
 
-	if (!eadr_block_is_dirty(m, slot))
-		eadr_block_place(m, slot, offset | level << EADR_TAG_LEVEL_SHIFT | EADR_TAG_VALID,
-				 block);
+	if (eadr_block_is_dirty(m, slot))
+		return;
+	eadr_block_place(m, slot, eadr_block_tag(level, offset), block);
+	if (m->tree->ops.block_filled && level != EADR_LEVEL_MACS)
+		m->tree->ops.block_filled(m, slot);
 }
 
 static void set_tag(struct eadr_machine *m, u32 slot, bool dirty)
 {
 	u64 *tag = &m->counter_cache.tags[slot];
+	bool was_dirty = *tag & EADR_TAG_DIRTY;
 
-	if (eadr_block_is_dirty(m, slot) == dirty)
-		return;
-	*tag ^= EADR_TAG_DIRTY;
-	eadr_txn_word(m, m->image.tree.dirty_tags_at + (u64)slot * EADR_WORD, dirty ? *tag : 0);
+	if (was_dirty != dirty) {
+		*tag ^= EADR_TAG_DIRTY;
+		eadr_txn_word(m, m->image.tree.dirty_tags_at + (u64)slot * EADR_WORD,
+			      dirty ? *tag : 0);
+	}
+	if (m->tree->ops.block_changed && (was_dirty || dirty))
+		m->tree->ops.block_changed(m, slot, was_dirty);
 }
 
 void eadr_block_set_dirty(struct eadr_machine *m, u32 slot, const struct eadr_block *block)
@@ -66,6 +72,34 @@ void eadr_block_set_clean(struct eadr_machine *m, int slot, const struct eadr_bl
 		return;
 	m->tree->blocks[slot] = *block;
 	set_tag(m, slot, false);
+}
+
+void eadr_block_remove(struct eadr_machine *m, u32 slot)
+{
+	struct eadr_set set = set_of_slot(m, slot);
+
+	eadr_set_remove(&m->counter_cache, set, slot - set.first);
+}
+
+u64 eadr_block_first_line(const struct eadr_machine *m, u32 level, u64 index)
+{
+	if (level == EADR_LEVEL_MACS)
+		return index * EADR_LINE * EADR_LINE_WORDS;
+	return (index << level * EADR_TREE_SHIFT) * EADR_PAGE;
+}
+
+bool eadr_block_tag_is_valid(const struct eadr_machine *m, u32 slot, u64 tag)
+{
+	u32 level = eadr_tag_level(tag);
+
+	if (~tag & (EADR_TAG_VALID | EADR_TAG_DIRTY) ||
+	    slot - eadr_set_of(&m->counter_cache, eadr_tag_address(tag)).first >=
+		    m->counter_cache.ways)
+		return false;
+	if (level == EADR_LEVEL_MACS)
+		return eadr_shape(m)->drains &&
+		       eadr_tag_index(m, tag) < m->image.size / EADR_LINE / EADR_LINE_WORDS;
+	return level < m->image.tree.levels && eadr_tag_index(m, tag) < m->image.tree.count[level];
 }
 
 u64 eadr_block_request(struct eadr_machine *m, u32 level, u64 index, u64 start)

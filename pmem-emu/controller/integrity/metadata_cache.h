@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
 /*
- * Blocks in the counter cache and in NVM. The chip file backs the dirty ones, so that a kill
- * keeps them. Every change goes into the open record.
+ * Metadata blocks in the counter cache and in NVM. The chip file backs the dirty ones, so that a kill
+ * keeps them. Every change goes into the open transaction.
  */
 #ifndef EADR_INTEGRITY_METADATA_CACHE_H
 #define EADR_INTEGRITY_METADATA_CACHE_H
@@ -27,6 +27,16 @@ static inline u32 eadr_block_slots(const struct eadr_machine *m)
 	return m->counter_cache.sets * m->counter_cache.ways;
 }
 
+/* The tag of a clean block. */
+static inline u64 eadr_block_tag(u32 level, u64 offset)
+{
+	return offset | level << EADR_TAG_LEVEL_SHIFT | EADR_TAG_VALID;
+}
+
+/* Whether @tag, which is untrusted, could be that of a dirty block in @slot. */
+bool eadr_block_tag_is_valid(const struct eadr_machine *m, u32 slot, u64 tag);
+/* The address of a line that is under the block. */
+u64 eadr_block_first_line(const struct eadr_machine *m, u32 level, u64 index);
 void eadr_block_touch(struct eadr_machine *m, u32 slot);
 /* The slot that a block at @offset would take. */
 u32 eadr_block_victim(const struct eadr_machine *m, u64 offset);
@@ -39,6 +49,8 @@ void eadr_block_install(struct eadr_machine *m, u32 level, u64 offset,
 void eadr_block_set_dirty(struct eadr_machine *m, u32 slot, const struct eadr_block *block);
 /* Changes a cached block, which is then clean. @slot may be -1. */
 void eadr_block_set_clean(struct eadr_machine *m, int slot, const struct eadr_block *block);
+/* Empties @slot, and leaves the chip file as it is. */
+void eadr_block_remove(struct eadr_machine *m, u32 slot);
 /* Puts a read of the block on the bus, and returns when it arrives. */
 u64 eadr_block_request(struct eadr_machine *m, u32 level, u64 index, u64 start);
 

@@ -15,7 +15,7 @@ void eadr_block_send(struct eadr_machine *m, u32 level, u64 index, const struct 
 	u64 offset = eadr_block_offset(m, level, index);
 
 	eadr_txn_line(m, offset, block);
-	if (m->tree->kind != EADR_INTEGRITY_BMT)
+	if (eadr_shape(m)->lazy)
 		eadr_txn_word(m, mac_offset(m, level, index),
 			      eadr_mac(m, EADR_MAC_BLOCK, offset, entry, block));
 }
@@ -43,7 +43,7 @@ static bool is_genuine(struct eadr_machine *m, u32 level, u64 entry)
 {
 	const struct eadr_step *step = &m->tree->path[level];
 
-	if (m->tree->kind == EADR_INTEGRITY_BMT)
+	if (!eadr_shape(m)->lazy)
 		return eadr_block_hash(m, step->offset, &step->block) == entry;
 	return eadr_block_has_mac(m, level, step->index, &step->block, entry);
 }
@@ -64,7 +64,7 @@ u64 eadr_path_read(struct eadr_machine *m, u32 level, u64 start)
 	return eadr_block_request(m, level, step->index, start);
 }
 
-/* The blocks are read side by side, and so are their checks. */
+/* The blocks are read in parallel, and verified in parallel. */
 u32 eadr_path_load(struct eadr_machine *m, u32 level, u64 index, u32 stop, u64 *time)
 {
 	const u32 levels = m->image.tree.levels;
@@ -94,94 +94,90 @@ u32 eadr_path_load(struct eadr_machine *m, u32 level, u64 index, u32 stop, u64 *
 	return top;
 }
 
-/* Under ADR the cache has no battery, so it may hold back only what recovery can work out. */
 static bool may_stay_dirty(const struct eadr_machine *m, u32 level)
 {
-	return !m->adr || (level && eadr_tree_is_rebuilt(m));
+	return level >= eadr_shape(m)->written_through;
 }
 
 /* The lowest level at which a change to @level can end, if the block there is cached. */
 static u32 first_stop(const struct eadr_machine *m, u32 level, bool evict)
 {
-	if (m->tree->kind == EADR_INTEGRITY_BMT || !may_stay_dirty(m, 1))
+	if (!eadr_shape(m)->lazy)
 		return m->image.tree.levels;
-	return evict || !may_stay_dirty(m, level) ? level + 1 : level;
+	return max(level + evict, eadr_shape(m)->written_through);
 }
 
 static u64 next_entry(struct eadr_machine *m, u32 level, u64 entry)
 {
 	const struct eadr_step *step = &m->tree->path[level];
 
-	if (entry & EADR_QUARANTINED)
-		return entry;
-	if (eadr_is_quarantined(&step->block)) {
-		m->tree->sums_are_off = eadr_tree_is_rebuilt(m);
+	if (unlikely(entry & EADR_QUARANTINED || eadr_is_quarantined(&step->block))) {
+		m->tree->must_write_back = eadr_shape(m)->recovers;
 		return entry | EADR_QUARANTINED;
 	}
-	if (m->tree->kind == EADR_INTEGRITY_BMT)
+	switch (m->tree->ops.nodes) {
+	case EADR_NODES_HASH:
 		return eadr_block_hash(m, step->offset, &step->block);
-	return m->tree->kind == EADR_INTEGRITY_SIT ? entry + 1 :
-						     eadr_block_sum(level, &step->block);
+	case EADR_NODES_COUNTER:
+		return entry + 1;
+	default:
+		return eadr_block_sum(level, &step->block);
+	}
 }
 
-/* SCUE's shortcut: a leaf's change reaches the root at once, past the nodes between. */
-static void add_to_sums(struct eadr_machine *m, u32 level, u64 old, u64 new)
-{
-	u32 above = m->image.tree.levels - 1 - level;
-	struct eadr_block *sums = &m->tree->sums;
-	__le64 *sum = &sums->entry[m->tree->path[level].index >> above * EADR_TREE_SHIFT];
-	bool quarantines = (old ^ new) & EADR_QUARANTINED;
-
-	if (level && !quarantines)
-		return;
-	*sum = cpu_to_le64(le64_to_cpu(*sum) + (quarantines ? 1 : new - old));
-	eadr_txn_line(m, EADR_REGISTER(sums), sums);
-}
-
-/*
- * A hash waits for its child's. The MACs of a tree of counters are made side by side, once the
- * parents are there. SCUE need not wait for those, since a block gives its own entry.
- */
-static u64 update_time(const struct eadr_machine *m, u64 start, u64 loaded, u32 levels)
+/* A hash waits for its child's. The MACs of a counter tree need only the parents to be there. */
+u64 eadr_update_time(struct eadr_machine *m, const struct eadr_update *update)
 {
 	u64 hash = eadr_param(m, EADR_HASH_LATENCY);
+	u32 levels = update->top - update->level;
 
 	if (!levels)
-		return start;
-	if (m->tree->kind == EADR_INTEGRITY_BMT)
-		return loaded + levels * hash;
-	return (m->tree->kind == EADR_INTEGRITY_SIT ? loaded : start) + hash;
+		return update->start;
+	return update->loaded + (eadr_shape(m)->lazy ? 1 : levels) * hash;
+}
+
+/* Gives the block at @level of the path its new entry in its parent, and keeps or sends it. */
+static void update_step(struct eadr_machine *m, u32 level, bool stays_dirty)
+{
+	const struct eadr_step *step = &m->tree->path[level];
+	__le64 *entry = eadr_path_entry(m, level);
+	u64 old = le64_to_cpu(*entry), next = next_entry(m, level, old);
+
+	*entry = cpu_to_le64(next);
+	if (m->tree->ops.entry_changed)
+		m->tree->ops.entry_changed(m, level, old, next);
+	if (stays_dirty) {
+		eadr_block_set_dirty(m, step->slot, &step->block);
+		return;
+	}
+	if (!(next & EADR_QUARANTINED))
+		eadr_block_send(m, level, step->index, &step->block, next);
+	eadr_block_set_clean(m, step->slot, &step->block);
 }
 
 void eadr_path_update(struct eadr_machine *m, u32 level, u64 index, const struct eadr_block *block,
 		      bool evict, u64 *time)
 {
+	struct eadr_update update = { .level = level, .start = *time, .loaded = *time };
 	struct eadr_tree *tree = m->tree;
-	u64 loaded = *time;
-	u32 at, top = eadr_path_load(m, level, index, first_stop(m, level, evict), &loaded);
+	u32 at;
 
+	update.top = eadr_path_load(m, level, index, first_stop(m, level, evict), &update.loaded);
 	tree->path[level].block = *block;
-	for (at = level; at < top; at++) {
-		const struct eadr_step *step = &tree->path[at];
-		__le64 *entry = eadr_path_entry(m, at);
-		u64 old = le64_to_cpu(*entry), new = next_entry(m, at, old);
+	for (at = level; at < update.top; at++) {
+		int slot = tree->path[at].slot;
+		bool stays_dirty = slot >= 0 && may_stay_dirty(m, at) && !(evict && at == level);
 
-		*entry = cpu_to_le64(new);
-		if (eadr_tree_is_rebuilt(m))
-			add_to_sums(m, at, old, new);
-		if (step->slot >= 0 && may_stay_dirty(m, at) && !(evict && at == level)) {
-			eadr_block_set_dirty(m, step->slot, &step->block);
-			continue;
-		}
-		if (!(new &EADR_QUARANTINED))
-			eadr_block_send(m, at, step->index, &step->block, new);
-		eadr_block_set_clean(m, step->slot, &step->block);
-		if (step->slot >= 0 && !evict)
-			eadr_block_touch(m, step->slot);
+		update_step(m, at, stays_dirty);
+		if (slot >= 0 && !stays_dirty && !evict)
+			eadr_block_touch(m, slot);
 	}
-	if (top < m->image.tree.levels)
-		eadr_block_set_dirty(m, tree->path[top].slot, &tree->path[top].block);
+	if (update.top < m->image.tree.levels)
+		eadr_block_set_dirty(m, tree->path[at].slot, &tree->path[at].block);
 	else
 		eadr_txn_line(m, EADR_REGISTER(root), &tree->root);
-	*time = update_time(m, *time, loaded, top - level);
+	if (tree->ops.update_time)
+		*time = tree->ops.update_time(m, &update);
+	else
+		*time = eadr_update_time(m, &update);
 }

@@ -3,7 +3,7 @@
  * What the controller holds for an integrity tree. docs/reference/integrity.md has the design.
  *
  * Counter blocks, tree nodes and blocks of MACs share the counter cache, which here has its
- * own copy of each: nothing that an attacker can reach is trusted after it has been checked.
+ * own copy of each: nothing that an attacker can reach is trusted unless it was verified on its way in.
  */
 #ifndef EADR_INTEGRITY_STATE_H
 #define EADR_INTEGRITY_STATE_H
@@ -11,8 +11,9 @@
 #include "../../nvm/bus.h"
 
 /*
- * A block that was found damaged when it had to be written is given up for good, so that
- * putting its old bytes back cannot hide the write. Its parent's entry then has this bit,
+ * A block that fails verification when it has to be written is quarantined for good. Otherwise
+ * an attacker could put its old bytes back, and the write would be lost in silence.
+ * Its parent's entry then has this bit,
  * and the block itself reads as all ones.
  */
 #define EADR_QUARANTINED (1ULL << 63)
@@ -25,7 +26,7 @@ struct eadr_block {
 	__le64 entry[EADR_LINE_WORDS];
 };
 
-/* One level of the way from a block to the root. */
+/* One level of the path from a block to the root. */
 struct eadr_step {
 	struct eadr_block block;
 	u64 index;
@@ -34,15 +35,16 @@ struct eadr_step {
 };
 
 struct eadr_tree {
-	enum eadr_integrity kind;
+	struct eadr_tree_ops ops;
+	void *state; /* the design's own */
 	struct eadr_block root;
-	struct eadr_block sums; /* SCUE under ADR: the root as it would be with nothing dirty */
-	bool sums_are_off; /* since a block was quarantined */
+	struct eadr_block second_root; /* a non-volatile register for the design's own use */
+	bool must_write_back; /* see eadr_tree_settle() */
 	struct eadr_step path[EADR_MAX_TREE_LEVELS];
 
 	struct eadr_block leaf; /* the counters of the page that was looked up last */
 	u64 leaf_page; /* or U64_MAX */
-	struct eadr_line received; /* the ciphertext of the line that was checked last */
+	struct eadr_line received; /* the ciphertext of the line that was verified last */
 	u64 damaged; /* a bit for each line of the page in an overflow */
 	bool poisons; /* the line that is being written gets no valid MAC */
 
@@ -85,10 +87,9 @@ static inline u64 eadr_tag_index(const struct eadr_machine *m, u64 tag)
 	return (eadr_tag_address(tag) - eadr_block_offset(m, eadr_tag_level(tag), 0)) / EADR_LINE;
 }
 
-/* SCUE under ADR loses its dirty nodes in a failure, and adds them up again afterwards. */
-static inline bool eadr_tree_is_rebuilt(const struct eadr_machine *m)
+static inline const struct eadr_tree_shape *eadr_shape(const struct eadr_machine *m)
 {
-	return m->adr && m->tree->kind == EADR_INTEGRITY_SCUE;
+	return &m->image.geometry.tree;
 }
 
 /* The chip file stands for registers and caches, so no model limits a read of it. */

@@ -71,10 +71,6 @@ struct eadr_scheme {
 	void (*spend_note)(struct eadr_machine *m, u64 address, u64 note);
 };
 
-#define EADR_SCHEME(symbol) extern const struct eadr_scheme symbol;
-#include "schemes/list.h"
-#undef EADR_SCHEME
-
 /* NULL past the last. */
 const struct eadr_scheme *eadr_scheme_at(unsigned int index);
 

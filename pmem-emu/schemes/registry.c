@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* Alone in its file, so that a test can link a registry with more schemes in its place. */
-#include "../scheme.h"
+#include "schemes.h"
 
 static const struct eadr_scheme *const schemes[] = {
 #define EADR_SCHEME(symbol) (&(symbol)),

@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <strings.h>
 
-#include "pmem-emu/scheme.h"
+#include "pmem-emu/schemes/schemes.h"
 
 #include "user/common/choice.h"
 #include "config.h"

@@ -40,6 +40,6 @@ void interrupt_release(void)
 		sigaction(signals[i], &before[i], NULL);
 	if (!eadr_interrupted())
 		return;
-	fflush(stdout);
+	fflush(NULL);
 	raise(eadr_interrupted());
 }

@@ -10,9 +10,9 @@ MAKEFLAGS += --no-builtin-rules
 .PHONY: all clean help
 
 # These goals remove $(O), or run a make of their own in it, so no other may run beside them.
-ifneq ($(and $(filter clean demo lint test,$(MAKECMDGOALS)),$(word 2,$(MAKECMDGOALS))),)
+ifneq ($(and $(filter clean demo lint test test-all,$(MAKECMDGOALS)),$(word 2,$(MAKECMDGOALS))),)
 define in_turn
-+@$(MAKE) --no-print-directory $(1)
++@exec $(MAKE) --no-print-directory $(1)
 
 endef
 .PHONY: in-turn $(MAKECMDGOALS)

@@ -50,7 +50,7 @@ ifneq ($(filter check,$(MAKECMDGOALS)),)
 CHECKED := $(if $(T),$(call chosen,test,$(TESTS)),$(call placed,$(if $(KERNEL),guest,user|plain),$(TESTS)))
 endif
 check: $(call needs,$(CHECKED)) $(if $(KERNEL),guest-$(KERNEL)) ## Run some tests: T=NAME [KERNEL=6.1]
-	@selftests/run $(O) $(or $(KERNEL),user) $(CHECKED) -- $(ARGS)
+	@exec selftests/run $(O) $(or $(KERNEL),user) $(CHECKED) -- $(ARGS)
 
 # Benchmarks run one at a time, so that none disturbs another.
 ifneq ($(filter bench,$(MAKECMDGOALS)),)
@@ -80,7 +80,7 @@ $(O)/%_fuzz: $(O)/obj/selftests/fuzz/%_fuzz.o $(TEST_LIBRARIES)
 fuzzers = $(patsubst selftests/fuzz/%.c,$(O)/fuzz/%,$(1))
 .PHONY: fuzz
 fuzz: ## Run each fuzzer for FUZZ_SECONDS: [T=NAME]
-	+$(FUZZ_MAKE) $(call fuzzers,$(call chosen,fuzz,$(FUZZERS)))
+	+exec $(FUZZ_MAKE) $(call fuzzers,$(call chosen,fuzz,$(FUZZERS)))
 	@for fuzzer in $(call fuzzers,$(call chosen,fuzz,$(FUZZERS))); do \
 		selftests/fuzz/run $$fuzzer $$fuzzer.corpus -max_total_time=$(FUZZ_SECONDS) || exit; \
 	done

@@ -1,65 +1,104 @@
 # SPDX-License-Identifier: GPL-2.0-only OR MIT
-# make test and make lint. Each job is a log under $(RESULTS)/STAGE/, so that make runs the jobs
-# side by side, each as soon as what it needs is built.
+# make test, make test-all and make lint. Each job is a log under $(RESULTS)/STAGE/, so that make
+# runs the jobs in parallel, each as soon as what it needs is built.
 
 RESULTS ?= $(O)/results
-LINTERS := checkpatch-user checkpatch-tests checkpatch-kernel sparse cppcheck shellcheck clang-format \
-	layers assertions
-STAGES ?= guest vm user sanitize fuzz lint
+LINTERS := checkpatch-user checkpatch-tests checkpatch-kernel cppcheck shellcheck clang-format \
+	assertions layers symbols sparse
 PARALLEL = $(if $(findstring jobserver,$(MAKEFLAGS)),,-j$(shell nproc))
 
+# make test runs these with no sanitizer, under which they take too long.
+SLOW_TESTS := paper crash_bugs crash_rules exec gaps schemes saved_files formats compressed \
+	crash_programs crash_scripts
+# Of the tests that run in both hosts, make test takes these into the guest too.
+EQUIVALENCE_TESTS := model pad
+# make test runs only these on the older kernel, since they use what differs between kernels.
+COMPAT_TESTS := attach uring
+# Only make test-all runs these, which boot many guests.
+LONG_VM_TESTS := kernel outage demo installed vm download
+
+named = $(foreach name,$(1),$(filter %/$(name)_test.c %/$(name)_test.sh,$(TESTS)))
+tests_guest-6.12 = $(call placed,guest,$(TESTS))
+tests_guest-6.1 = $(tests_guest-6.12)
+tests_vm = $(call placed,vm,$(TESTS))
+tests_user = $(call placed,user|plain,$(TESTS))
+tests_sanitize = $(call placed,user,$(TESTS))
+
+# QUICK makes the difference between make test and make test-all.
+ifdef QUICK
+tests_guest-6.12 := $(filter-out $(tests_user),$(tests_guest-6.12)) $(call named,$(EQUIVALENCE_TESTS))
+tests_guest-6.1 := $(call named,$(COMPAT_TESTS))
+tests_vm := $(filter-out $(call named,$(LONG_VM_TESTS)),$(tests_vm))
+tests_sanitize := $(filter-out $(call named,$(SLOW_TESTS)),$(tests_sanitize))
+tests_user := $(filter-out $(tests_sanitize),$(tests_user))
+export EADR_TEST_QUICK := 1
+export EADR_KERNEL ?= 6.1
+endif
+
 logs = $(patsubst %,$(RESULTS)/$(1)/%.log,$(notdir $(2)))
-logs_guest = $(call logs,guest,6.1 6.12)
-logs_vm = $(call logs,vm,$(call placed,vm,$(TESTS)))
-logs_user = $(call logs,user,$(call placed,user|plain,$(TESTS)))
-logs_sanitize = $(call logs,sanitize,$(call placed,user,$(TESTS)))
+logs_guest = $(call logs,guest,6.12 6.1)
+logs_vm = $(call logs,vm,$(tests_vm))
+logs_user = $(call logs,user,$(tests_user))
+logs_sanitize = $(call logs,sanitize,$(tests_sanitize))
 logs_fuzzers = $(call logs,fuzz,$(FUZZERS:.c=))
 logs_portable = $(call logs,fuzz,pad_test.c format_test.c)
 logs_fuzz = $(logs_fuzzers) $(logs_portable)
 logs_lint = $(call logs,lint,$(LINTERS))
 
+.PHONY: test test-all lint stages summary $(addprefix stage-,guest vm user sanitize fuzz lint)
+
+# No shell stands between two makes, so that a signal to the first reaches every job. The summary
+# follows a failed build too, and then fails for want of the file "built".
 define run_stages
 	@scripts/install-packages build guest test
 	@rm -rf $(RESULTS)
-	+@$(MAKE) -sk $(PARALLEL) WERROR=1 $(addprefix stage-,$(1)); built=$$?; \
-		scripts/test-summary $(foreach stage,$(1),$(logs_$(stage))) && exit $$built
+	-+@exec $(MAKE) -sk $(PARALLEL) WERROR=1 $(1) stages
+	+@exec $(MAKE) -s $(1) summary
 endef
 
-.PHONY: test lint $(addprefix stage-,guest vm user sanitize fuzz lint)
-test: ## Install what is missing, and run every test and linter
-	$(call run_stages,$(STAGES))
+test: ## Install what is missing, and run the tests and linters: [STAGES='user lint']
+	$(call run_stages,QUICK=1 STAGES='$(or $(STAGES),lint guest vm user sanitize)')
+
+test-all: ## The same on both kernels and in every build, with packaging and the fuzzers
+	$(call run_stages,QUICK= STAGES='$(or $(STAGES),lint guest vm user sanitize fuzz)')
 
 lint: ## Run only the linters
-	$(call run_stages,lint)
+	$(call run_stages,STAGES=lint)
 
-ifneq ($(filter stage-% $(RESULTS)/%,$(MAKECMDGOALS)),)
-GUEST_TESTS := $(call placed,guest,$(TESTS))
+stages: $(STAGES:%=stage-%)
+	@touch $(RESULTS)/built
 
+summary:
+	@scripts/test-summary $(foreach stage,$(STAGES),$(logs_$(stage))) && test -e $(RESULTS)/built
+
+ifneq ($(filter stages $(RESULTS)/%,$(MAKECMDGOALS)),)
 stage-guest: $(logs_guest)
 stage-vm: $(logs_vm)
-stage-user: $(logs_user) $(call programs,$(wildcard selftests/bench/*_bench.c))
+stage-user: $(logs_user) $(call programs,$(wildcard selftests/bench/*_bench.c)) \
+	$(call objects,$(FUZZERS))
 stage-lint: $(logs_lint)
 stage-sanitize: $(KERNEL_TOOLS)/.fetched
-	+$(MAKE) O=$(O)/sanitize SANITIZE=1 CFLAGS='-O1 -g1' RESULTS=$(RESULTS) \
+	+exec $(MAKE) O=$(O)/sanitize SANITIZE=1 CFLAGS='-O1 -g1' RESULTS=$(RESULTS) \
 		KERNEL_TOOLS=$(KERNEL_TOOLS) $(logs_sanitize)
 stage-fuzz: $(KERNEL_TOOLS)/.fetched
-	+$(FUZZ_MAKE) RESULTS=$(RESULTS) $(logs_fuzz)
+	+exec $(FUZZ_MAKE) RESULTS=$(RESULTS) $(logs_fuzz)
 
-$(logs_guest): $(RESULTS)/guest/%.log: guest-% $(call needs,$(GUEST_TESTS))
-	scripts/test-job $@ selftests/run $(O) $* $(GUEST_TESTS)
+$(logs_guest): $(RESULTS)/guest/%.log: guest-% $$(call needs,$$(tests_guest-$$*))
+	exec scripts/test-job $@ selftests/run $(O) $* $(tests_guest-$*)
 
 $(logs_vm): all guest-6.1 guest-6.12
 $(logs_vm) $(logs_user) $(logs_sanitize) $(logs_portable):
-	scripts/test-job $@ selftests/run $(O) user $(filter %/$(basename $(@F)),$(TESTS))
+	exec scripts/test-job $@ selftests/run $(O) user $(filter %/$(basename $(@F)),$(TESTS))
 $(foreach source,$(TESTS),$(eval \
 	$(foreach stage,vm user sanitize fuzz,$(call logs,$(stage),$(source))): $(call needs,$(source))))
 
 $(logs_fuzzers): $(RESULTS)/fuzz/%.log: $(O)/%
 	rm -rf $<.seeded
-	scripts/test-job $@ selftests/fuzz/run $< $<.seeded -seed=1 -runs=20000 -max_total_time=5
+	exec scripts/test-job $@ selftests/fuzz/run $< $<.seeded -seed=1 -runs=20000 -max_total_time=5
 
 $(call logs,lint,$(filter checkpatch-%,$(LINTERS))): $(KERNEL_TOOLS)/.fetched
-$(call logs,lint,sparse): kernel-6.1
+$(call logs,lint,sparse symbols): kernel-6.1
+$(call logs,lint,symbols): $(O)/eadr
 $(logs_lint): $(RESULTS)/lint/%.log:
-	scripts/test-job $@ scripts/lint $(O) $*
+	exec scripts/test-job $@ scripts/lint $(O) $*
 endif

@@ -83,6 +83,10 @@ need_capture() {
 	[ "$(uname -m)" = x86_64 ] || skip "programs are captured only on x86-64"
 }
 
+need_test_all() {
+	[ -z "${EADR_TEST_QUICK:-}" ] || skip "runs in make test-all"
+}
+
 need_traces() {
 	[ -d "${EADR_TRACES:-}" ] || skip "EADR_TRACES names no folder of published traces"
 }

@@ -124,6 +124,7 @@ the_module_installs_under_destdir() {
 }
 
 an_ordinary_user_runs_the_demo() {
+	need_test_all
 	install_here
 	# The user's cache starts with the kernel and the module that are here already. The
 	# module is taken only if the installed source has the same checksum.

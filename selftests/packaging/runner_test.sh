@@ -1,8 +1,10 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0-only OR MIT
-# make test must count every way in which a job can go wrong.
+# selftest-places: plain
+# The build, the checks that lint makes, and make test, which must count every way to go wrong.
 # shellcheck disable=SC2016 # these tests write scripts
 . "$(dirname "$0")/../lib/tap.sh"
+. "$SELFTESTS/lib/cli.sh"
 
 scripts=$(dirname "$SELFTESTS")/scripts
 
@@ -97,22 +99,76 @@ another_distribution_gets_a_list() {
 
 an_include_that_breaks_the_table_is_found() {
 	mkdir top middle bottom
-	cat >table.md <<-'END'
-		| Folder | Holds | May use |
-		|---|---|---|
-		| `top/` | | `middle/` |
-		| `middle/` | | `bottom/` |
-		| `bottom/` | | |
-	END
+	printf '%s\n' 'top/: middle/' 'middle/: bottom/' 'bottom/:' >table
 	echo '#include "bottom/b.h"' >top/t.h
 	: >bottom/b.h
-	run 0 "$scripts/check-layers" table.md top/t.h bottom/b.h
+	run 0 "$scripts/check-layers" table top/t.h bottom/b.h
 	echo '#include "../top/t.h"' >middle/m.c
-	run 1 "$scripts/check-layers" table.md middle/m.c
+	run 1 "$scripts/check-layers" table middle/m.c
 	assert_grep '^middle/m.c:1: middle/ may not use top/t.h' out
-	sed -i '$s/| |$/| `top\/` |/' table.md
-	run 1 "$scripts/check-layers" table.md top/t.h
+	sed -i '$s|$| top/|' table
+	run 1 "$scripts/check-layers" table top/t.h
 	assert_grep 'not a row below' out
+}
+
+calls_in_a_circle_and_printing_are_found() {
+	mkdir top low
+	echo 'int puts(const char *), b(void); int a(void) { return puts("") + b(); }' >top/a.c
+	echo 'int c(void); int b(void) { return c(); }' >low/b.c
+	echo 'int c(void) { return 0; }' >low/c.c
+	make -s top/a.o low/b.o low/c.o
+	run 0 "$scripts/check-symbols" . top/ top/a.c low/b.c low/c.c
+	echo 'void exit(int); int a(void); int c(void) { exit(a()); }' >low/c.c
+	make -sB low/c.o
+	run 1 "$scripts/check-symbols" . top/ top/a.c low/b.c low/c.c
+	assert_grep '^low/c.c uses exit' out
+	assert_grep '^a circle: top/a.c calls b.* low/b.c calls c.* low/c.c calls a.* top/a.c$' out
+}
+
+# build VARIABLE... prints "compiled" if that takes the compiler.
+build() {
+	env -u WERROR make -C "$SELFTESTS/.." O="$PWD/build" "$@" "$PWD/build/obj/user/common/units.o" |
+		sed -n 's/.* -c -o .*/compiled/p'
+}
+
+objects_follow_their_flags() {
+	assert_eq compiled "$(build)"
+	assert_eq '' "$(build)"
+	assert_eq compiled "$(build WERROR=1)"
+	assert_eq '' "$(build)"
+	assert_eq '' "$(build WERROR=1)"
+	assert_eq compiled "$(build CPPFLAGS="-DWORD='\"a, b\"'")"
+	assert_eq '' "$(build CPPFLAGS="-DWORD='\"a, b\"'")"
+}
+
+sources_whose_names_clash_are_not_joined() {
+	echo 'static inline int shared(void)' >a.h
+	printf '#include "a.h"\n#define SIZE 1\nstatic int count;\nenum {\n\tFIRST,\n};\n' >a.c
+	echo 'static const struct thing *other[] = {' >fine.c
+	echo 'static DEFINE_MUTEX(count);' >variable.c
+	echo 'static int shared(int argument)' >function.c
+	printf 'enum kind {\n\tFIRST = 1,\n};\n' >constant.c
+	printf '#define MODE 1\n#include "a.h"\n' >mode.c
+	run 0 "$scripts/../user/vm/join-sources" a.h a.c variable.c function.c constant.c mode.c fine.c
+	assert_eq '#include "a.c"|#undef SIZE|#include "fine.c"' "$(paste -sd '|' out)"
+}
+
+# The linter here never ends by itself. On an unknown distribution no package is installed.
+sigterm_to_make_test_ends_its_jobs() {
+	mkdir bin
+	printf '#!/bin/sh\necho $$ >"%s/pid"\nexec sleep 100\n' "$PWD" >bin/clang-format
+	chmod +x bin/clang-format
+	OS_RELEASE=/dev/null PATH=$PWD/bin:$PATH make -C "$SELFTESTS/.." O="$PWD/build" test \
+		STAGES=lint LINTERS=clang-format >log 2>&1 &
+	wait_for . pid
+	kill $!
+	run 143 wait $!
+	for _ in $(seq 100); do
+		grep -qs '^State:.[^Z]' "/proc/$(cat pid)/status" || return 0
+		sleep 0.1
+	done
+	kill "$(cat pid)"
+	fail "the job outlived make"
 }
 
 tap_case cases_are_counted
@@ -122,4 +178,8 @@ tap_case a_shell_case_stops_at_its_first_error
 tap_case assertions_that_cannot_fail_are_found
 tap_case another_distribution_gets_a_list
 tap_case an_include_that_breaks_the_table_is_found
+tap_case calls_in_a_circle_and_printing_are_found
+tap_case objects_follow_their_flags
+tap_case sources_whose_names_clash_are_not_joined
+tap_case sigterm_to_make_test_ends_its_jobs
 tap_done

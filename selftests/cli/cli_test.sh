@@ -20,11 +20,24 @@ every_command_has_help() {
 	done
 }
 
-the_manual_has_every_key() {
+# help_has_every_choice OPTION: the refusal of a wrong value lists the right ones.
+help_has_every_choice() {
+	run 2 eadr cost "$1=?"
+	sed -n 's/.*the choices are //p' err | tr -s ', ' '\n' >choices
+	[ -s choices ] || fail "no choices in: $(cat err)"
+	run 0 eadr cost --help
+	while read -r choice; do
+		assert_grep "^ +(--)?${1##*[-=]} .* $choice([ ,;]|\$)" out
+	done <choices
+}
+
+the_manual_and_the_help_have_every_key() {
 	run 0 eadr cost --json
 	jq -r 'keys_unsorted | .[index("cores"):][]' out >keys
 	assert_grep '^l1.size$' keys
+	run 0 eadr cost --help
 	while read -r key; do
+		assert_grep "(^| )${key}([ ,.]|\$)" out
 		assert_grep "^\|.*\`$key\`" "$SELFTESTS/../docs/reference/commands.md"
 	done <keys
 }
@@ -135,7 +148,10 @@ unwritable_output() {
 }
 
 tap_case every_command_has_help
-tap_case the_manual_has_every_key
+tap_case help_has_every_choice --scheme
+tap_case help_has_every_choice --model
+tap_case help_has_every_choice --set=integrity
+tap_case the_manual_and_the_help_have_every_key
 tap_case bad_command_lines
 tap_case sizes_take_units
 tap_case info_describes

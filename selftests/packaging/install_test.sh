@@ -108,7 +108,7 @@ completes() {
 completion_follows_the_help() {
 	assert_eq attach "$(completes eadr att)"
 	assert_eq --force "$(completes eadr create --fo)"
-	assert_eq 'sepencr sepencr-pool sepencr-regen supermem' "$(completes eadr create --scheme s)"
+	assert_eq 'sepencr sepencr-pool sepencr-regen' "$(completes eadr create --scheme sep)"
 	assert_eq 'all-op adr' "$(completes eadr create --model = a)"
 	assert_eq btree "$(completes eadr run b)"
 	assert_eq --nvdimm "$(completes eadr-vm --nv)"

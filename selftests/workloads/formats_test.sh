@@ -33,7 +33,7 @@ every_format_is_listed() {
 	names=$(sed "s/.*is not //; s/,//g; s/ or / /" err)
 	eadr replay --help >help
 	for name in $names; do
-		assert_grep " $name([ ,]|\$)" help
+		assert_grep "(^| )$name([ ,.]|\$)" help
 	done
 }
 

@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "user/cli/input/config_file.h"
 #include "machine_options.h"
 #include "user/common/process/outfile.h"
+#include "user/lib/config.h"
 
 #define FIELD(member) .offset = offsetof(struct machine_options, member)
 
@@ -18,16 +20,33 @@ static int option_config(const struct option_spec *spec, const char *text, void 
 	return option_string(spec, text, field);
 }
 
+static const struct eadr_param_info *explained;
+
+static const char *explained_word(unsigned int index)
+{
+	return index <= explained->max ? explained->words[index] : NULL;
+}
+
+static void explain_keys(void)
+{
+	help_text("KEY is %s.", help_list(eadr_config_key));
+	help_text("'eadr cost --json' shows their values. These keys take a word:");
+	for (enum eadr_param param = 0; param < EADR_PARAMS; param++) {
+		explained = eadr_param_info(param);
+		if (explained->unit == EADR_UNIT_WORD)
+			printf("  %-16s %s\n", explained->name, help_list(explained_word));
+	}
+}
+
 const struct option_spec machine_option_specs[] = {
-	{ "scheme", "NAME",
-	  "none, cme, eadr-cme, bbe, sepencr (the default), sepencr-pool, sepencr-regen, bbb (no encryption), supermem, osiris or horus",
-	  option_string, FIELD(scheme) },
-	{ "model", "NAME", "all-op, write-compute, write-only or adr; the default is the scheme's",
-	  option_string, FIELD(model) },
+	{ "scheme", "NAME", "the default is sepencr", option_string, FIELD(scheme),
+	  .words = eadr_scheme_name },
+	{ "model", "NAME", "the default is the scheme's", option_string, FIELD(model),
+	  .words = eadr_model_name },
 	{ "preset", "NAME", "paper (the default) or tiny", option_string, FIELD(preset) },
 	{ "config", "FILE", "an INI file that changes the preset", option_config, FIELD(config) },
-	{ "set", "KEY=VALUE", "set a key, such as l1.size=64K; beats the file", option_list,
-	  FIELD(sets) },
+	{ "set", "KEY=VALUE", "set a key, such as l1.size=64K; overrides the file", option_list,
+	  FIELD(sets), .explain = explain_keys },
 	{},
 };
 

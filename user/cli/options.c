@@ -14,6 +14,7 @@
 #define MAX_OPTIONS 64
 #define FIRST_CODE 256 /* past every letter */
 #define OPERAND_CODE 1
+#define HELP_COLUMNS 84
 
 const struct option_spec json_option[] = {
 	{ .name = "json", .help = "print one JSON object", .parse = option_flag },
@@ -116,22 +117,73 @@ int usage_error(const struct command *command, const char *format, ...)
 			 command->usage, command->name);
 }
 
+const char *help_list(eadr_words_fn words)
+{
+	size_t size = 1;
+	char *list, *end;
+
+	for (unsigned int i = 0; words(i); i++)
+		size += strlen(" or ") + strlen(words(i));
+	list = lasting(size);
+	end = list;
+	for (unsigned int i = 0; words(i); i++) {
+		if (i)
+			end = stpcpy(end, words(i + 1) ? ", " : " or ");
+		end = stpcpy(end, words(i));
+	}
+	return list;
+}
+
+void help_text(const char *format, ...)
+{
+	char *text, *rest, *word;
+	size_t column = 0;
+	va_list args;
+
+	va_start(args, format);
+	if (vasprintf(&text, format, args) < 0)
+		text = NULL;
+	va_end(args);
+	rest = need_memory(text);
+	while ((word = strsep(&rest, " "))) {
+		if (column + strlen(word) >= HELP_COLUMNS) {
+			putchar('\n');
+			column = 0;
+		}
+		column += printf("%s%s", column ? " " : "", word);
+	}
+	putchar('\n');
+	free(text);
+}
+
+static void print_option(const struct option_spec *spec)
+{
+	char form[64];
+
+	snprintf(form, sizeof(form), "--%s %s", spec->name, spec->value ?: "");
+	if (spec->letter)
+		printf("  -%c, %-20s ", spec->letter, form);
+	else
+		printf("      %-20s ", form);
+	if (spec->words)
+		printf("%s; ", help_list(spec->words));
+	puts(spec->help);
+}
+
 static void print_help(const struct command *command, const struct parser *parser)
 {
 	printf("Usage: eadr %s %s\n%s.\n", command->name, command->usage, command->summary);
 	if (command->details)
 		printf("\n%s", command->details);
-	puts("\nOptions:");
 	for (int i = 0; i < parser->count; i++) {
-		const struct option_spec *spec = parser->specs[i];
-		char form[64];
-
-		snprintf(form, sizeof(form), "--%s %s", spec->name, spec->value ?: "");
-		if (spec->letter)
-			printf("  -%c, %-20s %s\n", spec->letter, form, spec->help);
-		else
-			printf("      %-20s %s\n", form, spec->help);
+		if (parser->specs[i]->explain) {
+			putchar('\n');
+			parser->specs[i]->explain();
+		}
 	}
+	puts("\nOptions:");
+	for (int i = 0; i < parser->count; i++)
+		print_option(parser->specs[i]);
 	puts("\nExample:");
 	for (const char *line = command->example; *line;) {
 		int length = strcspn(line, "\n");

@@ -6,6 +6,7 @@
 #include <stddef.h>
 
 #include "cli.h"
+#include "user/common/choice.h"
 
 struct option_spec {
 	const char *name; /* without the dashes; NULL ends a table */
@@ -15,6 +16,8 @@ struct option_spec {
 	size_t offset; /* of the field in the group's values */
 	uint64_t min, max; /* for option_number(); a maximum of 0 is no limit */
 	char letter;
+	eadr_words_fn words; /* its values, with which its help then starts */
+	void (*explain)(void); /* prints a paragraph of its own in the command's help */
 };
 
 /* A table, and the structure that it fills. A NULL table ends a list of groups. */
@@ -50,6 +53,10 @@ int options_parse(const struct command *command, const struct option_group *grou
 /* NULL if the table has no such option. */
 const struct option_spec *option_find(const struct option_spec *specs, const char *name);
 int option_set(const struct option_spec *spec, const char *text, void *values);
+/* The words as "a, b or c". The text lasts as long as the process. */
+const char *help_list(eadr_words_fn words);
+/* Prints a sentence or more of help, broken into lines. */
+CLI_FORMAT(1, 2) void help_text(const char *format, ...);
 /* cli_error(), followed by the command's usage. */
 CLI_FORMAT(2, 3) int usage_error(const struct command *command, const char *format, ...);
 

@@ -84,7 +84,7 @@ const struct command create_command = {
 	.usage = "IMAGE --size N [OPTION]...",
 	.details = "The image is sparse, and reads as zeros. Its machine cannot be changed later.\n"
 		   "Without --key-file the key is IMAGE.key, which is made if it is missing.\n"
-		   "With --set integrity=bmt, sit or scue it also makes the chip file.\n",
+		   "With an integrity tree it also makes the chip file.\n",
 	.example = "eadr create pm.img --size 1G --scheme bbe --set l1.size=64K\n",
 	.min_operands = 1,
 	.max_operands = 1,

@@ -88,16 +88,7 @@ const struct command replay_command = {
 	.details =
 		"TRACE is plain, gzip, xz, zstd or bzip2, and '-' is standard input. Its pages are\n"
 		"mapped into a temporary region as they are first touched. Its format is found from\n"
-		"its content, unless that leaves doubt. These were recorded above the caches:\n"
-		"\n"
-		"  lackey pinatrace champsim champsim-cloudsuite din xdin ramulator-unfiltered\n"
-		"  zsim-pim\n"
-		"\n"
-		"These were recorded below them:\n"
-		"\n"
-		"  ramulator-cpu ramulator dramsim2 dramsim3 dramsys dramsys-relative usimm zsim\n"
-		"  nvmain\n"
-		"\n"
+		"its content, unless that leaves doubt.\n"
 		"A capture, from 'eadr exec --record', keeps its files' own bytes and offsets.\n",
 	.example = "valgrind --tool=lackey --trace-mem=yes --log-file=ls.trace ls\n"
 		   "eadr replay ls.trace --scheme bbe\n",

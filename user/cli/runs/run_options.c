@@ -45,9 +45,26 @@ static int option_route(const struct option_spec *spec, const char *text, void *
 	return cli_error("--route: '%s' is not caches, controller or auto", text);
 }
 
+static void explain_formats(void)
+{
+	uint32_t above = 0, below = 0;
+	char names[TRACE_NAMES_SIZE];
+
+	for (unsigned int i = 0; trace_format(i); i++) {
+		if (trace_format(i)->below_caches)
+			below |= 1U << i;
+		else
+			above |= 1U << i;
+	}
+	help_text("A trace that was recorded above the caches has the format %s.",
+		  trace_format_names(above, names));
+	help_text("One that was recorded below them has the format %s.",
+		  trace_format_names(below, names));
+}
+
 const struct option_spec trace_option_specs[] = {
-	{ "format", "NAME", "the trace's, if its content leaves doubt; see 'eadr replay -h'",
-	  option_format, TRACE(format) },
+	{ "format", "NAME", "the trace's, if its content leaves doubt", option_format,
+	  TRACE(format), .explain = explain_formats },
 	{ "route", "WHERE", "caches, controller, or auto: where the trace was recorded",
 	  option_route, TRACE(route) },
 	{ "size", "N", "the size of the temporary region (default 16G)", option_number, TRACE(size),

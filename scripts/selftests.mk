@@ -28,6 +28,8 @@ $(O)/obj/selftests/%.o: EADR_CPPFLAGS += -Iselftests -isystem $(KSELFTEST)
 # The harness's macros compare mixed signs, and define functions with no prototype.
 $(O)/obj/selftests/%_test.o: EADR_CFLAGS += -Wno-sign-compare -Wno-missing-prototypes \
 	$(if $(findstring clang,$(CC)),,-Wno-clobbered)
+# Optimising what those macros expand to, with a sanitizer's checks, takes longer than it saves.
+$(O)/obj/selftests/%_test.o: OBJECT_CC += $(if $(SANITIZE),-O0)
 
 $(O)/libselftests.a: $(call objects,$(wildcard selftests/lib/*.c))
 $(O)/libcli.a: $(call objects,$(filter-out %/main.c,$(CLI_SOURCES)))

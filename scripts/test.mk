@@ -7,9 +7,10 @@ LINTERS := checkpatch-user checkpatch-tests checkpatch-kernel cppcheck shellchec
 	assertions layers symbols sparse
 PARALLEL = $(if $(findstring jobserver,$(MAKEFLAGS)),,-j$(shell nproc))
 
-# make test runs these with no sanitizer, under which they take too long.
-SLOW_TESTS := paper crash_bugs crash_rules exec gaps schemes saved_files formats compressed \
-	crash_programs crash_scripts
+# make test runs the C tests under the sanitizers, and the shell tests, which start eadr thousands of
+# times, without. These are the exceptions: C tests that are slow, and shell tests of bad input.
+SLOW_TESTS := crash_programs
+BAD_INPUT_TESTS := refusal io replay report spreadsheet record
 # Of the tests that run in both hosts, make test takes these into the guest too.
 EQUIVALENCE_TESTS := model pad
 # make test runs only these on the older kernel, since they use what differs between kernels.
@@ -29,7 +30,8 @@ ifdef QUICK
 tests_guest-6.12 := $(filter-out $(tests_user),$(tests_guest-6.12)) $(call named,$(EQUIVALENCE_TESTS))
 tests_guest-6.1 := $(call named,$(COMPAT_TESTS))
 tests_vm := $(filter-out $(call named,$(LONG_VM_TESTS)),$(tests_vm))
-tests_sanitize := $(filter-out $(call named,$(SLOW_TESTS)),$(tests_sanitize))
+tests_sanitize := $(filter-out $(call named,$(SLOW_TESTS)), \
+	$(filter %.c $(call named,$(BAD_INPUT_TESTS)),$(tests_sanitize)))
 tests_user := $(filter-out $(tests_sanitize),$(tests_user))
 export EADR_TEST_QUICK := 1
 export EADR_KERNEL ?= 6.1

@@ -3,6 +3,7 @@
 #include "cache/caches.h"
 #include "controller/integrity/state.h"
 #include "cpu/shortcuts.h"
+#include "image/chip_checksum.h"
 #include "nvm/space.h"
 #include "power/seal.h"
 
@@ -138,6 +139,7 @@ static struct eadr_machine *build(struct eadr_machine *model)
 struct opening {
 	struct eadr_disk_header header;
 	struct eadr_machine model;
+	u8 page[EADR_PAGE];
 };
 
 static int read_image(struct opening *opening, struct eadr_host *host, u64 file_size, const u8 *key,
@@ -161,6 +163,9 @@ static int read_image(struct opening *opening, struct eadr_host *host, u64 file_
 	if (err)
 		return eadr_refuse(error, err, "%s for the shadow area", eadr_space_trouble(err));
 	err = image->tree.levels ? eadr_image_check_stamp(image, host, error) : 0;
+	if (err)
+		return err;
+	err = eadr_chip_checksum_verify(image, host, opening->page, error);
 	if (err)
 		return err;
 	err = eadr_image_load_key(image, host, key);

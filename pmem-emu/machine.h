@@ -81,8 +81,8 @@ int eadr_machine_shutdown(struct eadr_machine *m);
 int eadr_machine_power_fail(struct eadr_machine *m);
 bool eadr_machine_powered(const struct eadr_machine *m);
 void eadr_machine_arm(struct eadr_machine *m, u64 events, u64 seed);
-/* Stores up to @max offsets, and returns how many it stored. */
-u32 eadr_machine_lost_lines(struct eadr_machine *m, u64 *offsets, u32 max);
+/* Stores up to @max offsets, and returns how many it stored. A damaged list is an error. */
+int eadr_machine_lost_lines(struct eadr_machine *m, u64 *offsets, u32 max);
 /*
  * Finds the first damaged range from @offset on; @length is 0 if there is none. After -EINTR,
  * @offset is where to go on. -EOPNOTSUPP without a tree.

@@ -168,7 +168,12 @@ static s64 count_lost_lines(struct eadr_call *call)
 
 static int fill_lost_lines(struct eadr_call *call, void *items, u32 max)
 {
-	return eadr_machine_lost_lines(eadr_region_machine(call->region), items, max);
+	struct eadr_machine *machine = eadr_region_machine(call->region);
+	int count = eadr_machine_lost_lines(machine, items, max);
+
+	if (count < 0)
+		return eadr_refuse(&call->error, count, "%s", eadr_machine_reason(machine));
+	return count;
 }
 
 int eadr_command_lost_lines(struct eadr_call *call)

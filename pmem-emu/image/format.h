@@ -76,7 +76,8 @@ struct eadr_disk_status {
 struct eadr_disk_header {
 	struct eadr_disk_label label;
 	__le64 selector; /* which status is current */
-	__le64 unused[7];
+	__le64 chip_checksum; /* in a chip file */
+	__le64 unused[6];
 	struct eadr_disk_status status[2];
 };
 
@@ -107,6 +108,8 @@ enum eadr_journal_state {
 /* A chip file has the header, the journal, a page of registers, and the dirty blocks. */
 #define EADR_CHIP_REGISTERS (4 * EADR_PAGE)
 #define EADR_CHIP_UNIT 65536
+#define EADR_CHIP_MARK_AT (EADR_CHIP_REGISTERS + EADR_PAGE - EADR_WORD)
+#define EADR_CHIP_MARK 0x5347455252444145ULL /* "EADRREGS" */
 /* The most in one transaction. */
 #define EADR_TXN_WORDS ((EADR_CHIP_REGISTERS - EADR_PAGE - EADR_LINE) / EADR_WORD)
 

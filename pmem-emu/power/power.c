@@ -3,6 +3,7 @@
 #include "../controller/controller.h"
 #include "../controller/counters.h"
 #include "../energy.h"
+#include "../image/chip_checksum.h"
 #include "metadata.h"
 #include "power.h"
 #include "pending_flushes.h"
@@ -39,6 +40,12 @@ void eadr_power_off(struct eadr_machine *m)
 		memzero_explicit(m->lines, (size_t)m->image.geometry.lines * EADR_LINE);
 	memzero_explicit(m->scheme_data, m->image.geometry.private_bytes);
 	eadr_controller_wipe(m);
+}
+
+void eadr_commit_power_off(struct eadr_machine *m, enum eadr_phase phase)
+{
+	eadr_image_commit(&m->image, m->host, phase);
+	eadr_chip_checksum_store(&m->image, m->host, m->batch->lines);
 }
 
 static int host_result(struct eadr_machine *m)
@@ -132,7 +139,7 @@ int eadr_machine_power_fail(struct eadr_machine *m)
 	if (m->tree)
 		eadr_metadata_lose(m);
 	eadr_power_off(m);
-	eadr_image_commit(&m->image, m->host, EADR_PHASE_FAILED);
+	eadr_commit_power_off(m, EADR_PHASE_FAILED);
 	return host_result(m);
 }
 
@@ -153,7 +160,7 @@ int eadr_machine_shutdown(struct eadr_machine *m)
 	eadr_counters_write_back(m);
 	m->stats[EADR_STAT_EVENTS] = events;
 	eadr_power_off(m);
-	eadr_image_commit(&m->image, m->host, EADR_PHASE_CLEAN);
+	eadr_commit_power_off(m, EADR_PHASE_CLEAN);
 	return host_result(m);
 }
 

@@ -7,6 +7,7 @@
 #include "../controller/controller.h"
 #include "../controller/journal.h"
 #include "../energy.h"
+#include "../image/chip_checksum.h"
 #include "../nvm/space.h"
 #include "shadow_auth.h"
 #include "metadata.h"
@@ -241,7 +242,7 @@ static int restore(struct eadr_machine *m)
 		err = eadr_event(m, EADR_EVENT_RECOVERY);
 	quiesce(m, err == -ECANCELED);
 	if (err)
-		eadr_image_commit(&m->image, m->host, EADR_PHASE_FAILED);
+		eadr_commit_power_off(m, EADR_PHASE_FAILED);
 	eadr_trace_recovery(m->host, m->image.status.shadow_lines, err);
 	return err;
 }
@@ -271,6 +272,8 @@ static int recover(struct eadr_machine *m, bool *failed)
 	u64 head = EADR_JOURNAL_EMPTY;
 	int err = check(m);
 
+	if (!err)
+		eadr_chip_checksum_withdraw(&m->image, m->host);
 	if (!err && m->tree)
 		err = eadr_metadata_restore(m);
 	else if (!err)

@@ -127,19 +127,3 @@ int eadr_shadow_check_tags(struct eadr_machine *m, u32 first)
 	}
 	return 0;
 }
-
-u32 eadr_machine_lost_lines(struct eadr_machine *m, u64 *offsets, u32 max)
-{
-	u32 first, count = 0;
-	u64 drained, lost;
-
-	max = min_t(u64, max, m->image.status.lost_lines);
-	for (first = 0; first < m->image.geometry.slots && count < max; first += EADR_PAGE_LINES) {
-		if (eadr_shadow_read_tags(m, first, &drained, &lost))
-			break;
-		for (; lost && count < max; lost &= lost - 1)
-			offsets[count++] = eadr_chunk_address(m, __ffs64(lost));
-		eadr_host_yield(m->host);
-	}
-	return count;
-}

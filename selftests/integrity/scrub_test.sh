@@ -73,6 +73,47 @@ a_damaged_chip_file_is_refused() {
 	refused_intact image 'chip file is damaged' eadr io image -c 'load 0 1'
 }
 
+lose_page() {
+	dd if=/dev/zero of=image.chip bs=4096 seek="$1" count=1 conv=notrunc status=none
+}
+
+# The registers' page, and after a failure of scue the tags of the nodes to rebuild.
+a_lost_page_of_the_chip_file_is_refused() {
+	eadr create image --size 1M --set integrity="$1" --scheme cme --model "$2"
+	eadr io image -c 'store 0 c0ffee' -c 'clwb 0 1' -c fence -c "$3"
+	cp image.chip whole
+	pages=0
+	for page in $(seq 4 20); do
+		lose_page "$page"
+		cmp -s whole image.chip && continue
+		pages=$((pages + 1))
+		refused_intact image 'chip file is damaged' eadr io image -c 'load 0 3'
+		refused_intact image 'chip file is damaged' eadr scrub image
+		cp whole image.chip
+	done
+	[ $pages -ge "$4" ]
+	eadr io image -c 'expect 0 c0ffee'
+}
+
+a_killed_hosts_chip_file_must_have_its_root() {
+	tiny image --set integrity=bmt
+	mkfifo script
+	eadr io image <script >log &
+	exec 3>script
+	printf 'store 0 c0ffee\nclwb 0 1\nfence\nload 0 3\n' >&3
+	until [ -s log ]; do sleep 0.01; done
+	kill -9 $!
+	wait || true
+	lose_page 4
+	refused_intact image 'chip file is damaged' eadr io image -c 'load 0 3'
+}
+
+a_stored_chip_file_must_have_its_root() {
+	unpack bmt
+	lose_page 4
+	refused_intact image 'chip file is damaged' eadr io image -c 'load 0 3'
+}
+
 an_image_cannot_shed_its_tree() {
 	tiny image --set integrity=bmt
 	tiny plain --key-file image.key
@@ -101,10 +142,14 @@ a_tree_needs_encryption_and_a_scrub_a_tree() {
 }
 
 # Images as this format first wrote them, which every release must open. Never make them again.
-a_stored_image_opens_whole() {
+unpack() {
 	gzip -dc "$SELFTESTS/data/v1-$1.img.gz" >image
 	gzip -dc "$SELFTESTS/data/v1-$1.chip.gz" >image.chip
 	seq 0 31 | xargs printf %02x >image.key
+}
+
+a_stored_image_opens_whole() {
+	unpack "$1"
 	run 0 eadr info image --json
 	assert_eq "failed ${2:-$1}" "$(json state) $(json integrity)"
 	eadr io image -c 'expect 0 7676' -c 'expect 0x3fe 767600' -c 'expect 32K 01' -c 'expect 63K 02'
@@ -122,6 +167,10 @@ tap_case the_wrong_chip_file_is_named
 for offset in 16528 4096 20480; do
 	tap_case a_damaged_chip_file_is_refused $offset
 done
+tap_case a_lost_page_of_the_chip_file_is_refused bmt all-op fence 1
+tap_case a_lost_page_of_the_chip_file_is_refused scue adr powerfail 2
+tap_case a_killed_hosts_chip_file_must_have_its_root
+tap_case a_stored_chip_file_must_have_its_root
 tap_case an_image_cannot_shed_its_tree
 tap_case a_chip_file_is_not_written_over
 tap_case a_tree_needs_encryption_and_a_scrub_a_tree

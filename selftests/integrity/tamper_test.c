@@ -299,4 +299,62 @@ TEST_F(attack, a_change_while_the_power_is_on)
 	}
 }
 
+/* The first tag of a lost line, in the mapped file. */
+static uint64_t *lost_tag(uint8_t *image)
+{
+	uint64_t *tag =
+		(void *)(image + le64toh(((struct eadr_disk_label *)image)->area[EADR_AREA_TAGS]));
+
+	while (le64toh(*tag) % 64 != EADR_SHADOW_LOST)
+		tag++;
+	return tag;
+}
+
+static uint64_t chip_epoch(const struct test_target *target)
+{
+	char path[PATH_MAX];
+	uint8_t *chip = test_read_file(test_path(path, target->dir, "image.chip"), NULL);
+	uint64_t epoch = ((struct eadr_disk_registers *)(chip + EADR_CHIP_REGISTERS))->epoch[0];
+
+	free(chip);
+	return le64toh(epoch);
+}
+
+TEST(the_list_of_lost_lines_is_authenticated)
+{
+	static uint8_t bytes[4096];
+	uint64_t lost[64], *tag, right, epoch;
+	struct test_target target;
+	uint8_t *image;
+	int fd, count;
+
+	ASSERT_OK(test_target_create(&target, TEST_IMAGE, 1 << 20,
+				     "tiny integrity=bmt battery=0.005"));
+	fd = open(target.image, O_RDWR);
+	image = mmap(NULL, 1 << 20, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
+	close(fd);
+	ASSERT_NE(MAP_FAILED, image);
+	ASSERT_OK(eadr_store(target.region, 0, memset(bytes, 1, 4096), 4096));
+	ASSERT_OK(eadr_power_fail(target.region));
+	count = eadr_lost_lines(target.region, lost, 64);
+	ASSERT_LT(0, count);
+	ASSERT_EQ(-ENODATA, eadr_recover(target.region));
+	tag = lost_tag(image);
+	right = *tag;
+	/* Another address, a drained line, no line, and nonsense. */
+	for (int i = 0; i < 4; i++) {
+		*tag = (uint64_t[]){ right ^ htole64(0x80000), right ^ htole64(3), 0, ~0ULL }[i];
+		EXPECT_EQ(-EILSEQ, eadr_lost_lines(target.region, lost, 64));
+	}
+	*tag = right;
+	EXPECT_EQ(count, eadr_lost_lines(target.region, lost, 64));
+	/* Reading the list must leave the keys of the next drain, which would repeat otherwise. */
+	epoch = chip_epoch(&target);
+	ASSERT_OK(eadr_store(target.region, 0, "x", 1) ?: eadr_power_fail(target.region));
+	EXPECT_EQ(0, eadr_recover(target.region));
+	EXPECT_EQ(epoch + 1, chip_epoch(&target));
+	munmap(image, 1 << 20);
+	ASSERT_OK(test_target_destroy(&target));
+}
+
 TEST_HARNESS_MAIN

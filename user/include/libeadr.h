@@ -200,7 +200,10 @@ int eadr_power_fail(struct eadr_region *region);
  * EILSEQ it is on unless no line can be trusted, and each damaged line gives EILSEQ.
  */
 int eadr_recover(struct eadr_region *region);
-/* Stores the offsets of up to @max lines that the last drain lost; returns how many it stored. */
+/*
+ * Stores the offsets of up to @max lines that the last drain lost; returns how many it stored.
+ * EILSEQ if the list was tampered with, or without integrity EUCLEAN if it is damaged.
+ */
 int eadr_lost_lines(struct eadr_region *region, uint64_t *offsets, unsigned int max);
 
 /*

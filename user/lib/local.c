@@ -154,7 +154,10 @@ static int local_recover(struct eadr_region *region)
 
 static int local_lost_lines(struct eadr_region *region, uint64_t *offsets, unsigned int max)
 {
-	return (int)eadr_machine_lost_lines(machine_of(region), (u64 *)offsets, max);
+	struct eadr_machine *m = machine_of(region);
+	int count = eadr_machine_lost_lines(m, (u64 *)offsets, max);
+
+	return count < 0 ? result(m, count) : count;
 }
 
 static int local_scrub(struct eadr_region *region, uint64_t *offset, uint64_t *length)

@@ -19,6 +19,7 @@ static const char *const words[EADR_STATS] = {
 	[EADR_STAT_WPQ_HITS] = "wpq_hits",
 	[EADR_STAT_TREE_READS] = "tree_reads",
 	[EADR_STAT_TREE_WRITES] = "tree_writes",
+	[EADR_STAT_NODE_EVICTIONS] = "node_evictions",
 	[EADR_STAT_HASHES] = "hashes",
 	[EADR_STAT_COUNTER_OVERFLOWS] = "counter_overflows",
 	[EADR_STAT_EARLY_WRITEBACKS] = "early_writebacks",

@@ -167,6 +167,21 @@ a_spent_battery_is_never_good() {
 	assert_grep '^eadr: lost 0x' err
 }
 
+a_tree_is_tested_deep_and_the_rest_is_warned_of() {
+	set -- eadr crashtest queue --items 16 --ops 10 --points 20 --scheme cme --model adr --json \
+		--set integrity=scue
+	run 0 "$@" --preset tiny --set counter_cache.size=1K
+	assert_eq '4 4 []' "$(json tree_levels) $(json levels_reached) $(jq -c .warnings out)"
+	jq -e '.node_evictions > 0 and .rebuilds > 0' out
+	run 0 "$@" --preset tiny --size 32K
+	assert_grep 'too small for the tree to have a node' err
+	assert_eq 1 "$(jq '.warnings | length' out)"
+	run 0 "$@" --points 2
+	assert_grep 'no dirty node was evicted' err
+	run 0 "$@" --preset tiny --set counter_cache.size=64 --set counter_cache.ways=1
+	assert_grep 'recovery was not tested' err
+}
+
 refusals() {
 	refused 'name a workload' eadr crashtest
 	refused 'tree' eadr crashtest tree
@@ -176,7 +191,7 @@ refusals() {
 		refused 'is not I/N' small array --shard "$shard"
 	done
 	refused 'there is no crash point 100000' small array --at 100000
-	refused 'unless integrity is' small array --tamper
+	refused 'with integrity=none' small array --tamper
 	refused 'needs 8 cores' small array --threads 8
 	refused 'needs a region' small array --size 4K --tx-size 1K
 	refused 'dilemma' small array --scheme cme --model write-only
@@ -224,6 +239,7 @@ for scheme in none cme eadr-cme bbe sepencr sepencr-pool sepencr-regen bbb; do
 	tap_case the_smallest_safe_battery_is_safe $scheme
 	tap_case a_spent_battery_is_never_good $scheme
 done
+tap_case a_tree_is_tested_deep_and_the_rest_is_warned_of
 tap_case refusals
 tap_case the_example_fails_and_its_fix_passes
 tap_done

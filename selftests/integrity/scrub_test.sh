@@ -91,7 +91,7 @@ a_lost_page_of_the_chip_file_is_refused() {
 		refused_intact image 'chip file is damaged' eadr scrub image
 		cp whole image.chip
 	done
-	[ $pages -ge "$4" ]
+	[ "$pages" -ge "$4" ]
 	eadr io image -c 'expect 0 c0ffee'
 }
 

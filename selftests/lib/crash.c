@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include "crash.h"
+#include "user/crashtest/subjects/deep_tree.h"
 #include "user/crashtest/subjects/subject.h"
 
 int crash_case_explore(const struct crash_case *c, struct eadr_crash_report *report)
@@ -22,8 +23,10 @@ int crash_case_explore(const struct crash_case *c, struct eadr_crash_report *rep
 	test.seed = c->workload.seed;
 	test.only_point = c->only_point;
 	err = test_config(c->machine, &config);
-	err = err ?: eadr_open_temporary(c->size ?: subject->size, config, &region);
-	err = err ?: eadr_explore(region, &test, report, c->replay);
+	err = err   ?:
+		      eadr_open_temporary(c->size ?: deep_tree_size(config, subject->size), config,
+					  &region);
+	err = err ?: eadr_explore(region, &test, report, c->coverage, c->replay);
 	eadr_close(region);
 	eadr_config_free(config);
 	subject->free(subject);

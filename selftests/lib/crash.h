@@ -10,7 +10,7 @@
 struct crash_case {
 	const char *machine; /* as for test_config() */
 	struct workload_options workload;
-	uint64_t size; /* 0 for what the workload needs */
+	uint64_t size; /* 0 for what the command would choose */
 	uint64_t wear;
 	uint64_t sample;
 	uint64_t only_point;
@@ -18,6 +18,7 @@ struct crash_case {
 	bool kills;
 	bool tamper;
 	bool replay; /* as on a device */
+	struct eadr_tree_coverage *coverage; /* or NULL */
 };
 
 /* Explores in a temporary region. Returns 0 also if it found faults. */

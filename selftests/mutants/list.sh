@@ -40,9 +40,11 @@ mutant open-journal-forgotten '--scheme cme --model adr' 'host killed before wri
 	'eadr_controller_advance(m, address, eadr_counter_get(m, address).major + 2);' \
 	'eadr_journal_mark(m, EADR_JOURNAL_EMPTY);'
 
-# A small machine, and a region with three levels.
-tamper='--tamper --preset tiny --size 1M --items 200 --ops 50 --set integrity'
+# A small machine, whose counter cache still has room for a path of the tree.
+tamper='--tamper --preset tiny --set counter_cache.size=1K --items 200 --ops 50 --set integrity'
+adr="--scheme cme --model adr $tamper"
 unseen='the tampering was not detected'
+broken='^[^:]*:"crash point [^:]*core [0-9]+: (the image was|after recovery)'
 
 mutant unchecked-mac "$tamper=bmt" "$unseen" \
 	'return !stamp || le64_to_cpu(' 'return true || le64_to_cpu('
@@ -67,3 +69,15 @@ mutant unchanging-seal-keys "$tamper=bmt" "older drain.*$unseen" \
 
 mutant poison-under-a-used-pad "--scheme eadr-cme $tamper=bmt" 'had covered another plaintext' \
 	'if (m->tree->poisons) {' 'if (false) {'
+
+mutant vault-without-epoch "--scheme horus $tamper=bmt" "older drained line replayed.*$unseen" \
+	'm->seals[EADR_SEAL_LINES]->epoch, line));' '0, line));'
+
+mutant vault-without-slot "--scheme horus $tamper=bmt" "drained lines swapped.*$unseen" \
+	'EADR_MAC_VAULT, (u64)n * EADR_LINE,' 'EADR_MAC_VAULT, 0,'
+
+mutant scue-unchecked-child "$adr=scue" "sibling raised.*$unseen" \
+	'if (sum && eadr_block_has_mac(m, level, index, block, sum))' 'if (sum)'
+
+mutant scue-no-recovery "$adr=scue" "$broken" \
+	'rebuild_node(m, level, index);' '(void)rebuild_node;'

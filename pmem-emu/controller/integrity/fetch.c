@@ -65,8 +65,10 @@ static void evict_block(struct eadr_machine *m, u64 offset, u64 start, u64 *time
 	u32 slot = eadr_block_victim(m, offset);
 
 	if (eadr_block_is_dirty(m, slot)) {
+		u32 level = eadr_tag_level(m->counter_cache.tags[slot]);
 		u64 done = eadr_tree_clean(m, slot, start);
 
+		m->stats[EADR_STAT_NODE_EVICTIONS] += level && level != EADR_LEVEL_MACS;
 		*time = max(*time, done);
 		eadr_tree_settle(m);
 	}

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include <ctype.h>
-#include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -82,10 +81,10 @@ int findings_collect(struct findings *findings, struct eadr_region *region,
 
 	subject->findings = findings;
 	test.checked = on_state;
-	err = eadr_crashtest(region, &test, &findings->report);
+	err = eadr_explore(region, &test, &findings->report, &findings->coverage, false);
 	progress_end();
 	subject->findings = NULL;
-	return err == -EBADMSG && findings->count ? 0 : err;
+	return err;
 }
 
 void findings_free(struct findings *findings)

@@ -6,6 +6,7 @@
 #include <limits.h>
 
 #include "subject.h"
+#include "user/lib/explore/explore.h"
 
 #define FINDING_PLACE_SIZE 512
 
@@ -19,6 +20,7 @@ struct finding {
 
 struct findings {
 	struct eadr_crash_report report;
+	struct eadr_tree_coverage coverage;
 	struct finding *list;
 	size_t count;
 	bool started;

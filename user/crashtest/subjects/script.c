@@ -100,6 +100,7 @@ static int set_up_script(struct eadr_region *region, void *arg)
 	struct script_subject *self = arg;
 
 	*self->mismatch = '\0';
+	self->current = 0;
 	return 0;
 }
 

@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "deep_tree.h"
 #include "subject.h"
 #include "user/common/process/notify.h"
 
@@ -30,17 +31,24 @@ static int wear_and_set_up(struct eadr_region *region, void *arg)
 		if (err)
 			return err;
 	}
-	err = eadr_reset_stats(region) ?: subject->setup(region, subject);
+	err = deep_tree_stores(region, subject->size, 0) ?: eadr_reset_stats(region);
 	if (err)
 		return err;
-	return eadr_reset_stats(region);
+	return subject->setup(region, subject) ?: eadr_reset_stats(region);
+}
+
+static int store_and_run(struct eadr_region *region, void *arg)
+{
+	struct subject *subject = arg;
+
+	return deep_tree_stores(region, subject->size, 1) ?: subject->run(region, subject);
 }
 
 struct eadr_crashtest subject_test(struct subject *subject)
 {
 	return (struct eadr_crashtest){
 		.setup = wear_and_set_up,
-		.run = subject->run,
+		.run = store_and_run,
 		.check = subject->check,
 		.arg = subject,
 	};

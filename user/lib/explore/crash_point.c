@@ -121,6 +121,7 @@ void eadr_explore_point(struct eadr_explorer *x)
 
 	eadr_snapshot_take(&x->snapshots);
 	fail_power(x);
+	eadr_cover_failure(x);
 	if (eadr_is_nested(x) && !*x->failure)
 		check_every_recovery(x);
 	else

@@ -151,6 +151,7 @@ static void count_points(struct eadr_explorer *x)
 {
 	x->report->points = x->passed;
 	x->report->counter_overflows = eadr_stat(x, "counter_overflows");
+	eadr_cover_run(x);
 	eadr_choose_points(x);
 	if (x->local && x->test->only_point > x->passed)
 		eadr_require(x, eadr_fail(-ERANGE, "there is no crash point %llu: the run has %llu",
@@ -222,8 +223,7 @@ static int describe_machine(struct eadr_explorer *x)
 	if (err)
 		return err;
 	if (x->test->flags & EADR_CRASHTEST_TAMPER && !x->image.tree.levels)
-		return eadr_fail(-EINVAL,
-				 "nothing detects tampering unless integrity is bmt, sit or scue");
+		return eadr_fail(-EINVAL, "nothing detects tampering with integrity=none");
 	x->adr = x->image.settings.model == EADR_MODEL_ADR;
 	x->reference.lossy = x->adr || eadr_has_kills(x);
 	x->check_reference.lossy = true;
@@ -286,7 +286,7 @@ static int check_request(const struct eadr_crashtest *test, bool in_place)
 }
 
 int eadr_explore(struct eadr_region *region, const struct eadr_crashtest *test,
-		 struct eadr_crash_report *report, bool replay)
+		 struct eadr_crash_report *report, struct eadr_tree_coverage *coverage, bool replay)
 {
 	struct eadr_explorer *x;
 	int err = check_request(test, eadr_local_of(region) && !replay);
@@ -313,6 +313,8 @@ int eadr_explore(struct eadr_region *region, const struct eadr_crashtest *test,
 		eadr_require(x, eadr_fail(-ERANGE, "crash point %llu has no state %#llx",
 					  (u64)test->only_point, (u64)test->stop_at));
 	err = x->error ? eadr_fail(x->error, "%s", x->reason) : 0;
+	if (coverage)
+		*coverage = x->coverage;
 	eadr_reference_free(&x->reference);
 	eadr_reference_free(&x->check_reference);
 	eadr_crash_states_free(&x->states);
@@ -325,7 +327,7 @@ int eadr_explore(struct eadr_region *region, const struct eadr_crashtest *test,
 int eadr_crashtest(struct eadr_region *region, const struct eadr_crashtest *test,
 		   struct eadr_crash_report *report)
 {
-	int err = eadr_explore(region, test, report, false);
+	int err = eadr_explore(region, test, report, NULL, false);
 
 	if (err || !report->first_fault || test->stop_at)
 		return err;

@@ -13,6 +13,7 @@
 
 #include "reference_model.h"
 #include "crash_states.h"
+#include "explore.h"
 #include "leak_check.h"
 #include "snapshot.h"
 
@@ -66,6 +67,7 @@ struct eadr_explorer {
 	struct eadr_observer observer;
 	const struct eadr_crashtest *test;
 	struct eadr_crash_report *report;
+	struct eadr_tree_coverage coverage;
 	struct eadr_snapshots snapshots;
 	struct eadr_reference reference;
 	struct eadr_leak_check leaks;
@@ -209,6 +211,13 @@ void eadr_branch_begin(struct eadr_explorer *x, struct eadr_branch *branch);
 int eadr_branch_open(struct eadr_explorer *x, const struct eadr_branch *branch);
 /* Undoes all since the beginning, but for the numbering of the states. */
 void eadr_branch_end(struct eadr_explorer *x, const struct eadr_branch *branch);
+
+/* coverage.c */
+
+/* After the run that counts the crash points. */
+void eadr_cover_run(struct eadr_explorer *x);
+/* After the first power failure at a crash point. */
+void eadr_cover_failure(struct eadr_explorer *x);
 
 /* tamper.c */
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /*
- * The states of a point in which the failed image is changed. Each change must be harmless, or be
- * found before a wrong byte is returned. That must still hold when the attacker then puts the
- * right bytes back, under whatever the machine has written meanwhile.
+ * The crash states in which an attacker tampers with the failed image. Each attack must be
+ * harmless, or be detected before a wrong byte is returned. That must still hold when the attacker
+ * then restores the right bytes, under whatever the machine has written meanwhile.
  */
 #include <stdlib.h>
 
@@ -19,35 +19,68 @@ struct tampering {
 	u64 planned;
 	struct eadr_line *expected; /* what the model's pages hold if nothing is changed */
 	size_t line; /* among those: the one under attack */
-	u64 address;
 	unsigned int older; /* the snapshot from which replays come */
 };
 
-static void change(struct tampering *t, const struct eadr_attack *attack, u64 seed)
+static void zero_range(struct eadr_host *host, u64 offset, u64 length)
+{
+	static const u64 zero;
+
+	for (u64 end = offset + length; offset < end; offset += EADR_WORD)
+		if (memcmp(host->base + offset, &zero, EADR_WORD) != 0)
+			eadr_host_write(host, offset, &zero, EADR_WORD);
+}
+
+static void shift_to_sibling(struct tampering *t, const struct eadr_edit *edit)
 {
 	struct eadr_host *host = &t->x->local->host;
+	__le64 now[EADR_LINE_WORDS], older[EADR_LINE_WORDS], sibling[EADR_LINE_WORDS];
 
-	for (unsigned int i = 0; i < attack->nr_ranges; i++) {
-		const struct eadr_range *range = &attack->ranges[i];
-		u8 bytes[EADR_LINE] = {};
+	memcpy(now, host->base + edit->offset, EADR_LINE);
+	eadr_snapshot_replay(&t->x->snapshots, t->older, edit->offset, EADR_LINE);
+	memcpy(older, host->base + edit->offset, EADR_LINE);
+	memcpy(sibling, host->base + edit->other, EADR_LINE);
+	for (int i = 0; i < EADR_LINE_WORDS; i++)
+		sibling[i] = cpu_to_le64(le64_to_cpu(sibling[i]) + le64_to_cpu(now[i]) -
+					 le64_to_cpu(older[i]));
+	eadr_host_write(host, edit->other, sibling, EADR_LINE);
+}
 
-		if (attack->kind == EADR_ATTACK_REPLAY) {
-			eadr_snapshot_replay(&t->x->snapshots, t->older, range->offset,
-					     range->length);
-			continue;
-		}
-		if (attack->kind != EADR_ATTACK_ZERO)
-			memcpy(bytes, host->base + range->offset, range->length);
-		if (attack->kind == EADR_ATTACK_FLIP)
-			bytes[seed / 8 % range->length] ^= 1 << seed % 8;
-		if (attack->kind == EADR_ATTACK_SWAP) {
-			u8 other[EADR_LINE];
+/* The newest snapshot is the image as it was before the attack. */
+static void restore_range(struct eadr_explorer *x, u64 offset, u64 length)
+{
+	eadr_snapshot_replay(&x->snapshots, x->snapshots.depth - 1, offset, length);
+}
 
-			memcpy(other, host->base + range[1].offset, range->length);
-			eadr_host_write(host, range->offset, other, range->length);
-			range = &attack->ranges[++i];
-		}
-		eadr_host_write(host, range->offset, bytes, range->length);
+static void apply(struct tampering *t, const struct eadr_edit *edit, u64 seed)
+{
+	struct eadr_host *host = &t->x->local->host;
+	u8 bytes[EADR_LINE], other[EADR_LINE];
+
+	switch (edit->kind) {
+	case EADR_EDIT_FLIP:
+		memcpy(bytes, host->base + edit->offset, edit->length);
+		bytes[seed / 8 % edit->length] ^= 1 << seed % 8;
+		eadr_host_write(host, edit->offset, bytes, edit->length);
+		break;
+	case EADR_EDIT_ZERO:
+		zero_range(host, edit->offset, edit->length);
+		break;
+	case EADR_EDIT_SWAP:
+		memcpy(bytes, host->base + edit->offset, edit->length);
+		memcpy(other, host->base + edit->other, edit->length);
+		eadr_host_write(host, edit->offset, other, edit->length);
+		eadr_host_write(host, edit->other, bytes, edit->length);
+		break;
+	case EADR_EDIT_REPLAY:
+		eadr_snapshot_replay(&t->x->snapshots, t->older, edit->offset, edit->length);
+		break;
+	case EADR_EDIT_KEEP:
+		restore_range(t->x, edit->offset, edit->length);
+		break;
+	case EADR_EDIT_SHIFT:
+		shift_to_sibling(t, edit);
+		break;
 	}
 }
 
@@ -115,10 +148,10 @@ static int check_attack(struct tampering *t, const struct eadr_attack *attack,
 {
 	struct eadr_explorer *x = t->x;
 	struct eadr_range reach = { 0, x->region->size };
-	unsigned int unchanged = x->snapshots.depth - 1;
 	int err;
 
-	change(t, attack, eadr_scramble(x->crash.seed + t->planned));
+	for (unsigned int i = 0; i < attack->nr_edits; i++)
+		apply(t, &attack->edits[i], eadr_scramble(x->crash.seed + t->planned));
 	err = open_and_check(t, branch, attack->reach);
 	if (err < 0 || *x->leaks.leak || *x->leaks.reuse)
 		return min(err, 0);
@@ -130,9 +163,10 @@ static int check_attack(struct tampering *t, const struct eadr_attack *attack,
 	if (err < 0)
 		return err;
 	x->crash.undone = true;
-	for (unsigned int i = 0; i < attack->nr_ranges; i++)
-		eadr_snapshot_replay(&x->snapshots, unchanged, attack->ranges[i].offset,
-				     attack->ranges[i].length);
+	for (unsigned int i = 0; i < attack->nr_edits; i++) {
+		restore_range(x, attack->edits[i].offset, attack->edits[i].length);
+		restore_range(x, attack->edits[i].other, attack->edits[i].length);
+	}
 	err = open_and_check(t, branch, reach);
 	return min(err, 0);
 }
@@ -151,7 +185,7 @@ static void check_attacks(struct tampering *t)
 		eadr_branch_begin(x, &branch);
 		x->crash.id++;
 		x->crash.attack = attack->what;
-		x->crash.attack_offset = attack->ranges[0].offset;
+		x->crash.attack_offset = attack->offset;
 		x->crash.cut =
 			eadr_is_nested(x) && eadr_scramble(turn) % 2 ? EADR_CUT_REPEATEDLY : 0;
 		eadr_note(x, check_attack(t, attack, &branch));
@@ -160,9 +194,10 @@ static void check_attacks(struct tampering *t)
 		eadr_tally(x);
 		eadr_branch_end(x, &branch);
 	}
+	t->attacks.count = 0;
 }
 
-static int learn_expected(struct tampering *t)
+static int read_expected(struct tampering *t)
 {
 	struct eadr_explorer *x = t->x;
 	struct eadr_branch branch;
@@ -177,14 +212,18 @@ static int learn_expected(struct tampering *t)
 	return err;
 }
 
-/* A line that was stored to lately, and so has most likely been drained, or else any. */
+/* A line that was stored to lately, and so has most likely been drained, or else any with data. */
 static void choose_line(struct tampering *t)
 {
+	static const struct eadr_line zeros;
 	const struct eadr_explorer *x = t->x;
-	u64 draw = eadr_scramble(x->crash.seed),
-	    recent = min_t(u64, x->nr_recent, EADR_RECENT_LINES);
+	size_t lines = x->reference.nr_pages * EADR_PAGE_LINES;
+	u64 draw = eadr_scramble(x->crash.seed);
+	u64 recent = min_t(u64, x->nr_recent, EADR_RECENT_LINES);
 
-	t->line = draw / 2 % (x->reference.nr_pages * EADR_PAGE_LINES);
+	t->line = draw / 2 % lines;
+	for (size_t i = 0; i < lines && !memcmp(&t->expected[t->line], &zeros, EADR_LINE); i++)
+		t->line = (t->line + 1) % lines;
 	if (recent && draw % 2) {
 		u64 address = x->recent[draw / 2 % recent].address;
 
@@ -192,38 +231,57 @@ static void choose_line(struct tampering *t)
 				  EADR_PAGE_LINES +
 			  address % EADR_PAGE / EADR_LINE;
 	}
-	t->address = x->reference.pages[t->line / EADR_PAGE_LINES]->address +
-		     t->line % EADR_PAGE_LINES * EADR_LINE;
+	t->attacks.address = x->reference.pages[t->line / EADR_PAGE_LINES]->address +
+			     t->line % EADR_PAGE_LINES * EADR_LINE;
 }
 
-/* Recovers, gives the line a new value, and fails. */
-static int move_on(struct tampering *t)
+/*
+ * Recovers, writes the line to its home address, and fails. So its metadata is dirty if the design
+ * allows that. Under eADR the line is stored to once more, so that it is drained too.
+ */
+static int rewrite_line(struct tampering *t)
 {
 	struct eadr_explorer *x = t->x;
-	u64 *word = &t->expected[t->line].word[0];
+	u64 address = t->attacks.address, *word = &t->expected[t->line].word[0];
+	u64 first = eadr_fresh_word(x);
+	const struct eadr_op ops[] = {
+		{ EADR_STORE, 0, 0, address, EADR_WORD, &first },
+		{ EADR_FLUSH, 0, 0, address, EADR_WORD },
+		{ EADR_FENCE },
+		{ EADR_STORE, 0, 0, address, EADR_WORD, word },
+	};
 	int err = eadr_recover(x->region);
 
-	*word = eadr_fresh_word(x);
-	err = err ?: eadr_store_durably(x, 0, t->address, word, EADR_WORD);
-	return err ?: eadr_power_fail(x->region);
+	if (err)
+		return err;
+	*word = x->adr ? first : eadr_fresh_word(x);
+	return eadr_submit(x->region, ops, ARRAY_SIZE(ops) - x->adr, NULL) ?:
+		       eadr_power_fail(x->region);
 }
 
-/* Two drains that differ only in one line's value, and then that line at home. */
+/*
+ * Makes two failed images that differ only by writes of one line, and replays parts of the older
+ * into the newer: first while that awaits its recovery, and then with all at its home address.
+ */
 static int check_replays(struct tampering *t)
 {
 	struct eadr_explorer *x = t->x;
-	int err = move_on(t);
+	int err = rewrite_line(t);
 
+	if (err)
+		return err;
 	t->older = x->snapshots.depth;
 	eadr_snapshot_take_image(&x->snapshots);
-	err = err ?: move_on(t);
+	err = rewrite_line(t);
 	if (!err) {
 		eadr_plan_drain_replays(&t->attacks);
+		if (x->image.geometry.tree.recovers)
+			eadr_plan_rebuild_forgeries(&t->attacks);
 		check_attacks(t);
 		err = eadr_recover(x->region) ?: eadr_power_fail(x->region);
 	}
 	if (!err) {
-		eadr_plan_line_replays(&t->attacks, t->address);
+		eadr_plan_line_replays(&t->attacks);
 		check_attacks(t);
 	}
 	eadr_snapshot_drop(&x->snapshots);
@@ -240,17 +298,19 @@ void eadr_check_tampering(struct eadr_explorer *x)
 	} else {
 		t->x = x;
 		t->attacks.image = &x->image;
+		t->attacks.bytes = x->local->host.base;
+		t->attacks.seed = x->crash.seed >> 8;
 		t->expected = expected;
-		eadr_note(x, learn_expected(t));
+		eadr_note(x, read_expected(t));
 	}
 	if (!eadr_is_faulty(x)) {
 		eadr_forget_findings(x);
 		choose_line(t);
-		eadr_plan_changes(&t->attacks, x->local->host.base, t->address, x->crash.seed >> 8);
+		eadr_plan_corruptions(&t->attacks);
 		check_attacks(t);
 		eadr_note(x, check_replays(t));
 	}
-	/* The point's first state has shown any fault that needs no attacker. */
+	/* A fault that needs no attacker was already reported for the first crash state. */
 	eadr_forget_findings(x);
 	free(expected);
 	free(t);

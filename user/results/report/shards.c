@@ -10,7 +10,8 @@
 
 static const char *const counts[] = { "points_tried", "states", "failures", "leaks", "pad_reuses" };
 /* Only some kinds of test have these. */
-static const char *const other_counts[] = { "kill_states", "tamper_states", "machine_states" };
+static const char *const other_counts[] = { "kill_states", "tamper_states", "rebuilds",
+					    "machine_states" };
 static const char *const evidence[] = { "fault", "reproduce", "image" };
 
 static uint64_t count_of(struct json_object *row, const char *name)

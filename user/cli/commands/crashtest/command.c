@@ -9,6 +9,7 @@
 #include "user/cli/output/result.h"
 #include "user/common/process/jobs.h"
 #include "user/common/units.h"
+#include "user/crashtest/subjects/deep_tree.h"
 
 #define DEFAULT_POINTS 1000
 #define MAX_WEAR 127
@@ -62,8 +63,8 @@ static const struct option_spec crashtest_specs[] = {
 	{ "at", "POINT", "only this crash point", option_number, FIELD(at), .min = 1 },
 	{ "wear", "N", "first write each line back N times; 126 brings on overflows", option_number,
 	  FIELD(wear), .max = MAX_WEAR },
-	{ "size", "N", "the size of the temporary region (default: what is needed)", option_number,
-	  FIELD(size), .min = 1 },
+	{ "size", "N", "the size of the temporary region (default: what is needed, or a deep tree)",
+	  option_number, FIELD(size), .min = 1 },
 	{},
 };
 
@@ -121,8 +122,9 @@ static int open_temporary(const struct request *request, const struct subject *s
 	int status = machine_config(&request->machine, &config);
 
 	if (!status)
-		status = target_open_temporary(target, request->size ?: subject->size, config,
-					       &request->target);
+		status = target_open_temporary(
+			target, request->size ?: deep_tree_size(config, subject->size), config,
+			&request->target);
 	eadr_config_free(config);
 	if (status)
 		return status;

@@ -118,6 +118,45 @@ static void add_request(struct json_object *result, const struct request *reques
 		result_add_workload(result, &request->workload);
 }
 
+static void warn(struct json_object *warnings, const char *text)
+{
+	notify_warning("%s", text);
+	json_object_array_add(warnings, need_memory(json_object_new_string(text)));
+}
+
+/* A test that never came to a part of the tree's machinery says nothing of that part. */
+static void add_coverage(struct json_object *result, const struct request *request,
+			 const struct target *target, const struct findings *findings)
+{
+	const struct eadr_tree_coverage *tree = &findings->coverage;
+	struct json_object *warnings = need_memory(json_object_new_array());
+	bool device = target->info.flags & EADR_INFO_DEVICE;
+
+	if (tree->levels) {
+		result_add_u64(result, "tree_levels", tree->levels);
+		result_add_u64(result, "levels_reached", tree->levels_reached);
+		result_add_u64(result, "node_evictions", tree->node_evictions);
+		if (!device)
+			result_add_u64(result, "rebuilds", tree->rebuilds);
+	}
+	if (tree->levels == 1)
+		warn(warnings,
+		     "the region is too small for the tree to have a node, so none was tested");
+	else if (tree->levels_reached < tree->levels)
+		warn(warnings,
+		     "the run lies under one block at some levels of the tree, so siblings were not tested there");
+	if (tree->levels > 1 && tree->can_evict && !tree->node_evictions)
+		warn(warnings,
+		     "no dirty node was evicted, so evictions were not tested; try --preset tiny, or a smaller counter_cache.size");
+	if (tree->levels > 1 && tree->can_rebuild && !tree->rebuilds && !device && !request->at)
+		warn(warnings,
+		     "no failure left metadata to rebuild, so the design's recovery was not tested; try more --points, or a larger counter_cache.size");
+	if (request->json)
+		json_object_object_add(result, "warnings", warnings);
+	else
+		json_object_put(warnings);
+}
+
 static int print_findings(const struct request *request, const struct target *target,
 			  const struct eadr_config *config, const struct findings *findings)
 {
@@ -138,6 +177,7 @@ static int print_findings(const struct request *request, const struct target *ta
 		result_add_u64(result, "kill_states", report->kill_states);
 	if (request->tamper || request->json)
 		result_add_u64(result, "tamper_states", report->tamper_states);
+	add_coverage(result, request, target, findings);
 	result_add_u64(result, "failures", report->failures);
 	result_add_u64(result, "leaks", report->leaks);
 	result_add_u64(result, "pad_reuses", report->pad_reuses);

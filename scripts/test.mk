@@ -15,8 +15,8 @@ BAD_INPUT_TESTS := refusal io replay report spreadsheet record
 EQUIVALENCE_TESTS := model pad
 # make test runs only these on the older kernel, since they use what differs between kernels.
 COMPAT_TESTS := attach uring
-# Only make test-all runs these, which boot many guests.
-LONG_VM_TESTS := kernel outage demo installed vm download
+# Only make test-all runs these, which boot many guests or run Valgrind in an emulated one.
+LONG_TESTS := kernel outage demo installed vm download exec_device
 
 named = $(foreach name,$(1),$(filter %/$(name)_test.c %/$(name)_test.sh,$(TESTS)))
 tests_guest-6.12 = $(call placed,guest,$(TESTS))
@@ -27,9 +27,9 @@ tests_sanitize = $(call placed,user,$(TESTS))
 
 # QUICK makes the difference between make test and make test-all.
 ifdef QUICK
+TESTS := $(filter-out $(call named,$(LONG_TESTS)),$(TESTS))
 tests_guest-6.12 := $(filter-out $(tests_user),$(tests_guest-6.12)) $(call named,$(EQUIVALENCE_TESTS))
 tests_guest-6.1 := $(call named,$(COMPAT_TESTS))
-tests_vm := $(filter-out $(call named,$(LONG_VM_TESTS)),$(tests_vm))
 tests_sanitize := $(filter-out $(call named,$(SLOW_TESTS)), \
 	$(filter %.c $(call named,$(BAD_INPUT_TESTS)),$(tests_sanitize)))
 tests_user := $(filter-out $(tests_sanitize),$(tests_user))

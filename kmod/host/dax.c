@@ -57,6 +57,55 @@ static int check_space(struct file *file, u64 bytes, struct eadr_error *error)
 		(bytes - held) >> 10, fs.f_bfree * fs.f_bsize >> 10);
 }
 
+static int check_zeros(struct file *file, loff_t start, struct eadr_error *error)
+{
+	void *page = kzalloc(PAGE_SIZE, GFP_KERNEL);
+	loff_t position = start;
+	ssize_t read;
+	int err = 0;
+
+	if (!page)
+		return eadr_refuse(error, -ENOMEM, "out of memory");
+	read = kernel_read(file, page, PAGE_SIZE, &position);
+	if (read != PAGE_SIZE || memchr_inv(page, 0, PAGE_SIZE))
+		err = eadr_refuse(
+			error, -EIO,
+			"the file system reports data at byte %lld of the image, but no block for it",
+			start);
+	kfree_sensitive(page);
+	return err;
+}
+
+/*
+ * bmap() found no block at @start, but it also says that when it fails. Writing zeros would then
+ * destroy data, so SEEK_DATA must confirm the hole. Returns where the hole ends.
+ */
+static loff_t find_hole_end(struct file *file, loff_t start, u64 bytes, struct eadr_error *error)
+{
+	loff_t end = vfs_llseek(file, start, SEEK_DATA);
+	int err;
+
+	if (end == -ENXIO)
+		return bytes;
+	if (end < 0)
+		return eadr_refuse(error, end, "finding the image's holes failed with error %lld",
+				   -end);
+	if (end - start >= (loff_t)PAGE_SIZE)
+		return min_t(loff_t, round_down(end, PAGE_SIZE), bytes);
+	/* ext2 calls every hole data, and ext4 a preallocated page that was read through mmap. */
+	err = check_zeros(file, start, error);
+	if (err)
+		return err;
+	return start + PAGE_SIZE;
+}
+
+static int refuse_fill(int err, struct eadr_error *error)
+{
+	if (err == -ENOSPC || err == -EDQUOT)
+		return eadr_refuse(error, err, "the disk is full: no space for the image's holes");
+	return eadr_refuse(error, err, "filling the image's holes failed with error %d", -err);
+}
+
 int eadr_dax_fill(struct file *file, u64 bytes, struct eadr_error *error)
 {
 	int err = check_space(file, bytes, error);
@@ -65,26 +114,23 @@ int eadr_dax_fill(struct file *file, u64 bytes, struct eadr_error *error)
 
 	if (err)
 		return err;
-	for (start = 0; start < bytes && !err; start = end) {
+	for (start = 0; start < bytes; start = end) {
 		end = start + PAGE_SIZE;
 		err = find_block(file, start >> PAGE_SHIFT, &block);
-		if (err || block)
+		if (err)
+			return refuse_fill(err, error);
+		if (block)
 			continue;
-		end = vfs_llseek(file, start, SEEK_DATA);
-		if (end == -ENXIO)
-			end = bytes;
-		end = min_t(loff_t, max_t(loff_t, end, start + PAGE_SIZE), bytes);
+		end = find_hole_end(file, start, bytes, error);
+		if (end < 0)
+			return end;
 		err = write_zeros(file, start, end);
+		if (err)
+			return refuse_fill(err, error);
 	}
 	/* After a crash the file system must know of every block that a drain wrote to. */
-	if (!err)
-		err = vfs_fsync(file, 0);
-	if (err == -ENOSPC || err == -EDQUOT)
-		return eadr_refuse(error, err, "the disk is full: no space for the image's holes");
-	if (err)
-		return eadr_refuse(error, err, "filling the image's holes failed with error %d",
-				   -err);
-	return 0;
+	err = vfs_fsync(file, 0);
+	return err ? refuse_fill(err, error) : 0;
 }
 
 /* Leaves room for one more extent, and for the end. */

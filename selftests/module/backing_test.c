@@ -2,6 +2,7 @@
 /* The image file while it is attached, on DAX and through file I/O. */
 /* selftest-places: guest */
 #include <fcntl.h>
+#include <sys/mman.h>
 #include <sys/mount.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
@@ -47,6 +48,22 @@ TEST_F(file, says_how_it_is_reached)
 	ASSERT_OK(test_target_open(&self->target, 0));
 	ASSERT_OK(eadr_describe(self->target.region, &info, NULL));
 	EXPECT_EQ(variant->dax, !!(info.flags & EADR_INFO_DAX));
+}
+
+/* On DAX such a page has no block that bmap() reports, and yet SEEK_DATA calls it data. */
+TEST_F(file, may_have_preallocated_pages_that_were_read)
+{
+	off_t size = lseek(self->image, 0, SEEK_END);
+	const char *map;
+
+	ASSERT_EQ(0, fallocate(self->image, 0, 0, size));
+	map = mmap(NULL, size, PROT_READ, MAP_SHARED, self->image, 0);
+	ASSERT_NE(MAP_FAILED, map);
+	EXPECT_EQ(0, map[size - 1]);
+	munmap((void *)map, size);
+	if (variant->dax)
+		EXPECT_EQ(size - 4096, lseek(self->image, size - 4096, SEEK_DATA));
+	ASSERT_OK(test_target_open(&self->target, 0));
 }
 
 TEST_F(file, is_pinned_until_the_detach)

@@ -8,6 +8,7 @@
 #include <linux/dax.h>
 #include <linux/fs.h>
 #include <linux/memremap.h>
+#include <linux/sizes.h>
 
 #include <eadr-probed.h>
 
@@ -103,6 +104,78 @@ static inline void eadr_flock_init(struct file_lock *lock, struct file *file, in
 	lock->fl_type = type;
 #endif
 }
+
+#if defined(CONFIG_BLOCK) && defined(EADR_HAVE_DISK_OPENERS)
+#define EADR_BLOCK 1
+
+/* A bio-based disk with the sector sizes of /dev/pmem0. With @write_back it takes flushes and FUA. */
+static inline struct gendisk *eadr_alloc_disk(bool write_back)
+{
+	struct gendisk *disk;
+#ifdef EADR_HAVE_DISK_LIMITS
+	struct queue_limits limits = { .physical_block_size = SZ_4K };
+
+#ifdef EADR_HAVE_QUEUE_FEATURES
+	limits.features = BLK_FEAT_IO_STAT;
+	if (write_back)
+		limits.features |= BLK_FEAT_WRITE_CACHE | BLK_FEAT_FUA;
+#endif
+	disk = blk_alloc_disk(&limits, NUMA_NO_NODE);
+	if (IS_ERR(disk))
+		return disk;
+#else
+	disk = blk_alloc_disk(NUMA_NO_NODE);
+	if (!disk)
+		return ERR_PTR(-ENOMEM);
+	blk_queue_physical_block_size(disk->queue, SZ_4K);
+#endif
+#ifndef EADR_HAVE_QUEUE_FEATURES
+	blk_queue_flag_set(QUEUE_FLAG_NONROT, disk->queue);
+	blk_queue_flag_set(QUEUE_FLAG_IO_STAT, disk->queue);
+	blk_queue_write_cache(disk->queue, write_back, write_back);
+#endif
+	return disk;
+}
+
+/* The types of the two parameters of ->open(). */
+#ifdef EADR_HAVE_BLK_MODE
+#define eadr_open_target gendisk
+#define eadr_open_mode_t blk_mode_t
+#else
+#define eadr_open_target block_device
+#define eadr_open_mode_t fmode_t
+#endif
+
+static inline struct gendisk *eadr_opened_disk(struct eadr_open_target *target)
+{
+#ifdef EADR_HAVE_BLK_MODE
+	return target;
+#else
+	return target->bd_disk;
+#endif
+}
+
+static inline struct address_space *eadr_bdev_mapping(struct block_device *bdev)
+{
+#ifdef EADR_HAVE_BDEV_MAPPING
+	return bdev->bd_mapping;
+#else
+	return bdev->bd_inode->i_mapping;
+#endif
+}
+
+/* Shuts down the file system on @bdev. Before Linux 6.6 this only evicts its unused inodes. */
+static inline void eadr_bdev_mark_dead(struct block_device *bdev)
+{
+#ifdef EADR_HAVE_BDEV_MARK_DEAD
+	bdev_mark_dead(bdev, true);
+#else
+	__invalidate_device(bdev, true);
+#endif
+}
+#else
+#define EADR_BLOCK 0
+#endif
 
 /* Where SQEs are copied lazily, io_uring is safe only with a tracepoint: see device/uring.c. */
 #if !defined(CONFIG_IO_URING) || (defined(EADR_HAVE_URING_LAZY_SQE) && !defined(CONFIG_TRACEPOINTS))

@@ -10,6 +10,37 @@
 static int (*probe)(struct aes_enckey *, const u8 *, size_t) = aes_prepareenckey;
 #endif
 
+#ifdef PROBE_BDEV_MAPPING
+#include <linux/blkdev.h>
+static size_t probe = offsetof(struct block_device, bd_mapping);
+#endif
+
+#ifdef PROBE_BDEV_MARK_DEAD
+#include <linux/blkdev.h>
+static void (*probe)(struct block_device *, bool) = bdev_mark_dead;
+#endif
+
+/* This type came in the release in which ->open() began to take a gendisk. */
+#ifdef PROBE_BLK_MODE
+#include <linux/blkdev.h>
+static blk_mode_t probe;
+#endif
+
+#ifdef PROBE_DISK_LIMITS
+#include <linux/blkdev.h>
+static typeof(__blk_alloc_disk(NULL, 0, NULL)) probe;
+#endif
+
+#ifdef PROBE_DISK_OPENERS
+#include <linux/blkdev.h>
+static unsigned int (*probe)(struct gendisk *) = disk_openers;
+#endif
+
+#ifdef PROBE_QUEUE_FEATURES
+#include <linux/blkdev.h>
+static size_t probe = offsetof(struct queue_limits, features);
+#endif
+
 #ifdef PROBE_DAX_ACCESS_MODE
 #include <linux/dax.h>
 static enum dax_access_mode probe = DAX_ACCESS;

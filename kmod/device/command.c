@@ -5,6 +5,7 @@
 
 #include "access.h"
 #include "command.h"
+#include "kmod/block/disk.h"
 #include "kmod/region/attach.h"
 #include "query.h"
 
@@ -41,8 +42,19 @@ static int attach_chip(struct eadr_call *call)
 	return attach_files(call, request->fd, request->chip_fd, request->key);
 }
 
+static int add_block_device(struct eadr_call *call)
+{
+	int err = eadr_disk_add(call->region, &call->error);
+
+	return err ?: call->region->host.number;
+}
+
 static int detach(struct eadr_call *call)
 {
+	int err = eadr_disk_remove(call->region, &call->error);
+
+	if (err)
+		return err;
 	return eadr_region_detach(call->region, &call->error);
 }
 
@@ -53,7 +65,11 @@ static int power_fail(struct eadr_call *call)
 
 static int recover(struct eadr_call *call)
 {
-	return eadr_region_run(call->region, eadr_machine_recover, &call->error);
+	int err = eadr_region_recover(call->region, &call->error);
+
+	/* Some errors leave the power on. */
+	eadr_disk_recovered(call->region);
+	return err;
 }
 
 /* The commands from here on have the ENTERED trait. */
@@ -120,6 +136,7 @@ enum {
 	QUICK = BIT(5), /* honours nowait */
 	RESUMES = BIT(6), /* has outputs after a failure too */
 	SECRET = BIT(7), /* its argument holds a key, and is wiped */
+	DISK = BIT(8), /* runs under the region's disk_lock */
 };
 
 struct command {
@@ -147,12 +164,13 @@ static const struct command commands[] = {
 	COMMAND(SCRUB, scrub, ON_REGION | WRITES | ENTERED),
 	COMMAND(ARM, arm, ON_REGION | WRITES | ENTERED),
 	COMMAND(POWER_FAIL, power_fail, ON_REGION | WRITES),
-	COMMAND(RECOVER, recover, ON_REGION | WRITES),
+	COMMAND(RECOVER, recover, ON_REGION | WRITES | DISK),
 	COMMAND(RESET_STATS, reset_stats, ON_REGION | WRITES | ENTERED),
 	COMMAND(BUS_START, bus_start, ON_REGION | WRITES | ENTERED),
 	COMMAND(BUS_STOP, bus_stop, ON_REGION | WRITES | ENTERED),
 	COMMAND(BUS_READ, eadr_command_bus_read, ON_REGION | WRITES),
-	COMMAND(DETACH, detach, ON_REGION | WRITES | ADMIN),
+	COMMAND(ADD_DISK, add_block_device, ON_REGION | WRITES | ADMIN | DISK),
+	COMMAND(DETACH, detach, ON_REGION | WRITES | ADMIN | DISK),
 };
 
 static const struct command *find_command(unsigned int number, bool on_region)
@@ -168,10 +186,31 @@ static const struct command *find_command(unsigned int number, bool on_region)
 	return command;
 }
 
+static int run_entered(const struct command *command, struct eadr_call *call)
+{
+	int result = eadr_region_enter(call->region, false, &call->error);
+
+	if (result)
+		return result;
+	result = command->run(call);
+	eadr_region_leave(call->region, 0, &call->error);
+	return result;
+}
+
+static int run_with_disk_lock(const struct command *command, struct eadr_call *call)
+{
+	int result;
+
+	if (mutex_lock_killable(&call->region->disk_lock))
+		return eadr_refuse(&call->error, -EINTR, "interrupted by a signal");
+	result = command->run(call);
+	mutex_unlock(&call->region->disk_lock);
+	return result;
+}
+
 static int check_and_run(const struct command *command, struct eadr_call *call)
 {
 	const struct eadr_ioc_header *header = &call->arg.header;
-	int result;
 
 	if (command->traits & ADMIN && !capable(CAP_SYS_ADMIN))
 		return eadr_refuse(&call->error, -EPERM,
@@ -183,15 +222,11 @@ static int check_and_run(const struct command *command, struct eadr_call *call)
 				   header->flags & ~command->flags);
 	if (header->reserved)
 		return eadr_refuse_reserved(call);
-	if (!(command->traits & ENTERED))
-		return command->run(call);
-
-	result = eadr_region_enter(call->region, false, &call->error);
-	if (result)
-		return result;
-	result = command->run(call);
-	eadr_region_leave(call->region, 0, &call->error);
-	return result;
+	if (command->traits & ENTERED)
+		return run_entered(command, call);
+	if (command->traits & DISK)
+		return run_with_disk_lock(command, call);
+	return command->run(call);
 }
 
 static int reply(const struct command *command, struct eadr_call *call, void __user *argument,

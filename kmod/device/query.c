@@ -13,7 +13,8 @@ int eadr_command_features(struct eadr_call *call)
 {
 	call->arg.features = (struct eadr_ioc_features){
 		.header = call->arg.header,
-		.features = (EADR_URING ? EADR_IOC_FEATURE_URING : 0) | EADR_IOC_FEATURE_INTEGRITY,
+		.features = (EADR_URING ? EADR_IOC_FEATURE_URING : 0) | EADR_IOC_FEATURE_INTEGRITY |
+			    (EADR_BLOCK ? EADR_IOC_FEATURE_BLOCK : 0),
 		.max_access = EADR_IOC_MAX_ACCESS,
 		.max_batch = EADR_IOC_MAX_BATCH,
 		.max_regions = EADR_MAX_REGIONS,
@@ -42,7 +43,8 @@ int eadr_command_info(struct eadr_call *call)
 	info->state = summary.condition;
 	info->cores = summary.settings.param[EADR_CORES];
 	info->status = (summary.powered ? EADR_IOC_STATUS_POWERED : 0) |
-		       (call->region->dax ? EADR_IOC_STATUS_DAX : 0);
+		       (call->region->dax ? EADR_IOC_STATUS_DAX : 0) |
+		       (READ_ONCE(call->region->disk) ? EADR_IOC_STATUS_BLOCK : 0);
 	return 0;
 }
 

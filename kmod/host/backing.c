@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include <linux/file.h>
+#include <linux/module.h>
+#include <linux/pagemap.h>
 
 #include "kmod/compat.h"
 #include "pmem-emu/types.h"
@@ -21,6 +23,7 @@ static int flock(struct file *file, int type)
 
 static int check_file(struct file *file, struct eadr_error *error)
 {
+	const struct block_device *bdev = file_inode(file)->i_sb->s_bdev;
 	const struct file_operations *ops = file->f_op;
 
 	if (!S_ISREG(file_inode(file)->i_mode))
@@ -30,6 +33,11 @@ static int check_file(struct file *file, struct eadr_error *error)
 	if (!ops->read_iter || !ops->write_iter || ops->read || ops->write)
 		return eadr_refuse(error, -EMEDIUMTYPE,
 				   "not an eadr image: this file system cannot hold one");
+	/* One region's lock would nest in another's, and an outage could drain the lower one first. */
+	if (IS_ENABLED(CONFIG_BLOCK) && bdev && bdev->bd_disk->fops->owner == THIS_MODULE)
+		return eadr_refuse(error, -ELOOP,
+				   "the image lies on %s, which is itself an eadr region",
+				   bdev->bd_disk->disk_name);
 	return 0;
 }
 
@@ -75,6 +83,9 @@ int eadr_backing_open(struct eadr_backing *backing, int fd, struct eadr_error *e
 	}
 	backing->file = file;
 	xa_init(&backing->reserved);
+	/* Another reader of the file must not hold one of its pages while it waits for our disk. */
+	backing->saved_gfp = mapping_gfp_mask(file->f_mapping);
+	mapping_set_gfp_mask(file->f_mapping, backing->saved_gfp & ~(__GFP_IO | __GFP_FS));
 	return 0;
 }
 
@@ -141,6 +152,7 @@ void eadr_backing_close(struct eadr_backing *backing)
 		return;
 	eadr_dax_unmap(&backing->dax);
 	xa_destroy(&backing->reserved);
+	mapping_set_gfp_mask(backing->file->f_mapping, backing->saved_gfp);
 	inode = file_inode(backing->file);
 	inode_lock(inode);
 	inode_set_flags(inode, 0, backing->pin);

@@ -10,6 +10,7 @@
 struct eadr_backing {
 	struct file *file; /* the module's own, not the caller's */
 	unsigned int pin; /* the inode flag that the module has set */
+	gfp_t saved_gfp; /* of its page cache */
 	bool writing;
 	struct eadr_dax dax;
 	struct xarray reserved; /* without DAX, the pages that have disk space */

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include <linux/fs.h>
+#include <linux/sched/mm.h>
 #include <linux/sched/signal.h>
 #include <linux/slab.h>
 #include <linux/workqueue.h>
@@ -24,11 +25,27 @@ struct deferred_io {
 	int result;
 };
 
+/*
+ * The region is locked, and dirty pages of its block device cannot be cleaned meanwhile. So this
+ * I/O must not wait for them, either in reclaim or in dirty throttling. Loop devices do the same.
+ */
+static int run_fileio(const struct fileio *io)
+{
+	unsigned int noio = memalloc_noio_save(), flags = current->flags;
+	int err;
+
+	current->flags |= PF_LOCAL_THROTTLE;
+	err = io->run(io);
+	current_restore_flags(flags, PF_LOCAL_THROTTLE);
+	memalloc_noio_restore(noio);
+	return err;
+}
+
 static void run_deferred(struct work_struct *work)
 {
 	struct deferred_io *deferred = container_of(work, struct deferred_io, work);
 
-	deferred->result = deferred->io->run(deferred->io);
+	deferred->result = run_fileio(deferred->io);
 }
 
 /*
@@ -40,7 +57,9 @@ static int submit_fileio(const struct fileio *io)
 {
 	struct deferred_io deferred = { .io = io };
 
-	if (rlimit(RLIMIT_FSIZE) == RLIM_INFINITY && !io->run(io))
+	if (current->flags & PF_KTHREAD)
+		return run_fileio(io);
+	if (rlimit(RLIMIT_FSIZE) == RLIM_INFINITY && !run_fileio(io))
 		return 0;
 	INIT_WORK_ONSTACK(&deferred.work, run_deferred);
 	queue_work(system_long_wq, &deferred.work);

@@ -34,7 +34,7 @@ int eadr_host_yield(struct eadr_host *host)
 		return 0;
 	}
 	cond_resched();
-	return fatal_signal_pending(current) ? -EINTR : 0;
+	return !host->unkillable && fatal_signal_pending(current) ? -EINTR : 0;
 }
 
 static int copy_by_extents(struct eadr_dax *dax, u64 offset, u8 *buffer, size_t length, bool write)

@@ -27,6 +27,7 @@ struct eadr_host {
 	int error;
 	u32 number; /* the N of /dev/eadrN */
 	bool panicking; /* nothing may sleep */
+	bool unkillable; /* a fatal signal does not interrupt the operation */
 	struct eadr_cipher cipher;
 };
 

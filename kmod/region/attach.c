@@ -136,7 +136,7 @@ static int start_host_and_machine(struct eadr_region *region,
 	region->dax = eadr_host_is_dax(&region->host);
 	if (!attachment->recover)
 		return 0;
-	return eadr_region_run(region, eadr_machine_recover, error);
+	return eadr_region_recover(region, error);
 }
 
 /*
@@ -171,6 +171,7 @@ int eadr_region_attach(const struct eadr_attachment *attachment, struct eadr_err
 	if (!region)
 		return eadr_refuse(error, -ENOMEM, "out of memory");
 	mutex_init(&region->lock);
+	mutex_init(&region->disk_lock);
 	kref_init(&region->users);
 	eadr_buslog_init(&region->log);
 	err = xa_alloc(&eadr_regions, &number, NULL, XA_LIMIT(0, EADR_MAX_REGIONS - 1), GFP_KERNEL);

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include <linux/file.h>
+#include <linux/sched/mm.h>
 #include <linux/slab.h>
 
 #include "region.h"
@@ -39,8 +40,10 @@ int eadr_region_lock(struct eadr_region *region, bool nowait, struct eadr_error 
 		return -EAGAIN;
 	if (!nowait && mutex_lock_killable(&region->lock))
 		return eadr_refuse(error, -EINTR, "interrupted by a signal");
-	if (likely(region->machine))
+	if (likely(region->machine)) {
+		region->saved_noio = memalloc_noio_save();
 		return 0;
+	}
 	mutex_unlock(&region->lock);
 	if (READ_ONCE(going_down))
 		return refuse_going_down(error);
@@ -49,6 +52,8 @@ int eadr_region_lock(struct eadr_region *region, bool nowait, struct eadr_error 
 
 void eadr_region_unlock(struct eadr_region *region)
 {
+	lockdep_assert_held(&region->lock);
+	memalloc_noio_restore(region->saved_noio);
 	mutex_unlock(&region->lock);
 }
 
@@ -123,6 +128,22 @@ int eadr_region_run(struct eadr_region *region, int (*function)(struct eadr_mach
 	return eadr_region_leave(region, function(eadr_region_machine(region)), error);
 }
 
+int eadr_region_recover(struct eadr_region *region, struct eadr_error *error)
+{
+	int err = eadr_region_enter(region, false, error);
+	struct eadr_machine *m;
+
+	if (err)
+		return err;
+	m = eadr_region_machine(region);
+	if (!eadr_machine_powered(m)) {
+		err = eadr_machine_recover(m);
+		if (eadr_machine_powered(m))
+			WRITE_ONCE(region->recoveries, region->recoveries + 1);
+	}
+	return eadr_region_leave(region, err, error);
+}
+
 void eadr_region_release(struct eadr_region *region)
 {
 	lockdep_assert_held(&region->lock);
@@ -137,6 +158,7 @@ static void free_region(struct kref *users)
 {
 	struct eadr_region *region = container_of(users, struct eadr_region, users);
 
+	mutex_destroy(&region->disk_lock);
 	mutex_destroy(&region->lock);
 	kfree_rcu(region, rcu);
 }

@@ -16,9 +16,12 @@
 struct eadr_region {
 	/*
 	 * Protects the machine, the host and the log. User memory is never accessed under it,
-	 * because a page fault can block indefinitely.
+	 * because a page fault can block indefinitely. Writeback to the block device needs this
+	 * lock, so an allocation under it must not wait for I/O: eadr_region_lock() opens a
+	 * GFP_NOIO scope.
 	 */
 	struct mutex lock;
+	unsigned int saved_noio;
 	/*
 	 * Bit 0 is set while the machine's state may be inconsistent, and so cannot be drained.
 	 * The panic notifier cannot take a mutex, so it tests this bit instead. The final drain
@@ -28,6 +31,10 @@ struct eadr_region {
 	struct eadr_machine *machine; /* NULL once released */
 	struct eadr_host host;
 	struct eadr_buslog log;
+	unsigned long recoveries; /* how often the power has come on; written under the lock */
+	/* Protects @disk. It is held across block I/O, and so nests outside @lock. */
+	struct mutex disk_lock;
+	struct eadr_disk *disk; /* or NULL */
 	u64 size; /* these two never change, and need no lock */
 	bool dax;
 	struct kref users; /* the attachment, and each open file */
@@ -60,6 +67,8 @@ int eadr_region_leave(struct eadr_region *region, int result, struct eadr_error 
 /* Calls one function of the machine between those two. */
 int eadr_region_run(struct eadr_region *region, int (*function)(struct eadr_machine *),
 		    struct eadr_error *error);
+/* The same for eadr_machine_recover(), which it counts. */
+int eadr_region_recover(struct eadr_region *region, struct eadr_error *error);
 
 /* The machine has no locking of its own, so front ends reach it only through this. */
 static inline struct eadr_machine *eadr_region_machine(struct eadr_region *region)

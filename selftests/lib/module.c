@@ -40,7 +40,7 @@ int module_ioctl(int fd, unsigned int command, void *argument)
 	return module_result(ioctl(fd, command, argument));
 }
 
-bool module_has_uring(void)
+bool module_has(uint64_t feature)
 {
 	struct eadr_ioc_features request = {};
 	int control = open(MODULE_CONTROL, O_RDONLY);
@@ -48,7 +48,12 @@ bool module_has_uring(void)
 	if (module_ioctl(control, EADR_IOC_FEATURES, &request))
 		abort();
 	close(control);
-	return request.features & EADR_IOC_FEATURE_URING;
+	return request.features & feature;
+}
+
+bool module_has_uring(void)
+{
+	return module_has(EADR_IOC_FEATURE_URING);
 }
 
 struct io_uring_sqe *module_prepare(struct io_uring *ring, int fd, unsigned int command,

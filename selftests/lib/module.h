@@ -31,6 +31,8 @@ bool module_use_dax(bool dax);
 int module_open(struct test_target *target, uint64_t size, const char *settings);
 
 int module_ioctl(int fd, unsigned int command, void *argument);
+/* @feature is an EADR_IOC_FEATURE_*. */
+bool module_has(uint64_t feature);
 /* Whether the module was built for a kernel that has IORING_OP_URING_CMD. */
 bool module_has_uring(void);
 /* Queues a command, and returns its SQE. */

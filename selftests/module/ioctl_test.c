@@ -143,7 +143,7 @@ static const unsigned int reading[] = { EADR_IOC_FEATURES, EADR_IOC_INFO, EADR_I
 static const unsigned int writing[] = {
 	EADR_IOC_ACCESS,     EADR_IOC_BATCH,	EADR_IOC_RESERVE,     EADR_IOC_ARM,
 	EADR_IOC_POWER_FAIL, EADR_IOC_RECOVER,	EADR_IOC_RESET_STATS, EADR_IOC_BUS_START,
-	EADR_IOC_BUS_READ,   EADR_IOC_BUS_STOP, EADR_IOC_DETACH
+	EADR_IOC_BUS_READ,   EADR_IOC_BUS_STOP, EADR_IOC_ADD_DISK,    EADR_IOC_DETACH
 };
 
 /* Readies a valid request of the @index'th command, and returns it, or 0 past the last. */
@@ -159,13 +159,20 @@ static unsigned int nth_command(FIXTURE_DATA(region) * self, size_t index)
 	return command;
 }
 
+static int number_of(const struct test_target *target)
+{
+	return atoi(target->device + strlen("/dev/eadr"));
+}
+
 TEST_F(region, every_command_works_on_io_uring)
 {
 	unsigned int command;
 
 	SKIP_WITHOUT_URING();
 	for (size_t i = 0; (command = nth_command(self, i)); i++)
-		EXPECT_EQ(0, module_uring(self->fd, command, &self->arg)) TH_LOG("%#x", command);
+		EXPECT_EQ(command == EADR_IOC_ADD_DISK ? number_of(&self->target) : 0,
+			  module_uring(self->fd, command, &self->arg))
+	TH_LOG("%#x", command);
 	EXPECT_EQ(-ENOENT, module_result(access(self->target.device, F_OK)));
 	self->target.device[0] = '\0';
 }
@@ -232,7 +239,7 @@ TEST_F(region, unknown_command_is_ENOTTY)
 	const unsigned int unknown[] = { 0,
 					 EADR_IOC_ATTACH,
 					 EADR_IOC_ATTACH_CHIP,
-					 EADR_IOC_SCRUB + 1,
+					 EADR_IOC_ADD_DISK + 1,
 					 EADR_IOC_FEATURES - 1,
 					 EADR_IOC_INFO + (8 << _IOC_SIZESHIFT),
 					 EADR_IOC_INFO + (1 << _IOC_TYPESHIFT) };
@@ -255,12 +262,33 @@ TEST_F(region, reserved_in_sqe_is_EINVAL)
 	EXPECT_EQ(-EINVAL, module_complete(&ring));
 }
 
-TEST_F(region, detach_without_sys_admin_is_EPERM)
+TEST_F(region, disk_or_detach_without_sys_admin_is_EPERM)
 {
 	set_sys_admin(false);
 	expect_refusal(_metadata, self->fd, EADR_IOC_DETACH, &self->arg, EPERM, "CAP_SYS_ADMIN");
+	expect_refusal(_metadata, self->fd, EADR_IOC_ADD_DISK, &self->arg, EPERM, "CAP_SYS_ADMIN");
 	EXPECT_EQ(0, POWER_FAIL());
 	set_sys_admin(true);
+}
+
+TEST_F(region, disk_needs_the_power_and_blocks_a_detach)
+{
+	char path[32];
+	int disk;
+
+	if (!module_has(EADR_IOC_FEATURE_BLOCK))
+		SKIP(return, "the module has no block device");
+	ASSERT_EQ(0, POWER_FAIL());
+	expect_refusal(_metadata, self->fd, EADR_IOC_ADD_DISK, &self->arg, EHOSTDOWN, "power");
+	ASSERT_EQ(0, module_simple(self->fd, EADR_IOC_RECOVER));
+	ASSERT_EQ(number_of(&self->target), module_simple(self->fd, EADR_IOC_ADD_DISK));
+	expect_refusal(_metadata, self->fd, EADR_IOC_ADD_DISK, &self->arg, EEXIST, "already");
+	snprintf(path, sizeof(path), "/dev/eadrblk%d", number_of(&self->target));
+	disk = open(path, O_RDONLY);
+	ASSERT_LE(0, disk);
+	expect_refusal(_metadata, self->fd, EADR_IOC_DETACH, &self->arg, EBUSY, "mounted or open");
+	EXPECT_EQ(64, read(disk, self->line, 64));
+	close(disk);
 }
 
 TEST_F(region, armed_store_is_ECANCELED)
@@ -288,8 +316,9 @@ TEST_F(region, outputs_are_all_written)
 	struct eadr_ioc_features features,
 		expected = { .max_access = 65536, .max_batch = 4096, .max_regions = 64 };
 
-	expected.features =
-		EADR_IOC_FEATURE_INTEGRITY | (module_has_uring() ? EADR_IOC_FEATURE_URING : 0);
+	expected.features = EADR_IOC_FEATURE_INTEGRITY |
+			    (module_has_uring() ? EADR_IOC_FEATURE_URING : 0) |
+			    (module_has(EADR_IOC_FEATURE_BLOCK) ? EADR_IOC_FEATURE_BLOCK : 0);
 	memset(&features, 0xff, sizeof(features));
 	features.header = expected.header;
 	ASSERT_EQ(0, module_ioctl(self->fd, EADR_IOC_FEATURES, &features));

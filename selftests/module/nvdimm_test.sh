@@ -127,6 +127,24 @@ frozen_image_stays_as_it_is() {
 	cmp data "$device"
 }
 
+# Such a bio cannot wait in the submitter's context, and so goes to the disk's thread.
+frozen_image_delays_bios() {
+	find_nvdimms
+	format "/dev/$first" always
+	eadr create mnt/image --size 64K --preset tiny
+	device=$(eadr attach --block mnt/image)
+	head -c 65536 /dev/urandom >data
+	fsfreeze --freeze mnt
+	cp mnt/image before
+	{ dd if=data of="$device" bs=16K oflag=direct && echo written >written; } &
+	sleep 0.5
+	cmp before mnt/image
+	[ ! -e written ] || fail "the write did not wait"
+	fsfreeze --unfreeze mnt
+	wait_for written written
+	cmp data "$device"
+}
+
 # Prints how many of the lines that some stores and a drain change are flushed, and how many not.
 count_flushed_lines() {
 	cp mnt/image before
@@ -195,6 +213,7 @@ tap_case unbinding_any_nvdimm_waits
 tap_case poison_is_named
 tap_case frozen_image_stays_as_it_is always
 tap_case frozen_image_stays_as_it_is never
+tap_case frozen_image_delays_bios
 tap_case without_eadr_every_change_is_flushed
 tap_case hibernation_is_refused always
 tap_case hibernation_is_refused never

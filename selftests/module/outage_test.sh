@@ -4,7 +4,8 @@
 # A real panic, reboot or power-off drains every region. Each boot checks the one before it.
 . "$(dirname "$0")/../lib/tap.sh"
 
-# "none" shows that the search for plaintext can find some. "busy" is in use at a panic.
+# "none" shows that the search for plaintext can find some. "busy" is in use at a panic, and
+# "disk" has a mounted file system whose last writes are still in the emulated caches.
 write_job() {
 	cat >job <<-'END'
 		set -e
@@ -23,10 +24,21 @@ write_job() {
 			cmp /dev/eadr1 /share/old.sepencr
 			generations check /dev/eadr3 log
 		fi
+		[ -e disk ] || eadr create disk --size 4M --scheme bbe
+		eadr info disk --json >/share/disk.json
+		disk=$(eadr attach --block disk)
+		[ -e /share/old.bbe ] || mkfs.ext4 -q -N 16 -E nodiscard $disk
+		mkdir /fs
+		mount -t ext4 $disk /fs
+		[ ! -e /share/old.bbe ] || head -c 65536 /share/old.bbe | cmp - /fs/file
+		umount /fs
+		e2fsck -fn $disk >&2
 		[ -s /share/ending ] || exec sh /share/hibernate
 		cat /share/new.bbe >/dev/eadr0
 		cat /share/new.sepencr >/dev/eadr1
 		cat /share/new.none >/dev/eadr2
+		mount -t ext4 $disk /fs
+		head -c 65536 /share/new.bbe >/fs/file
 		mkfifo /tmp/started
 		taskset 2 generations write /dev/eadr3 log >/tmp/started 2>/dev/null &
 		read -r _ </tmp/started
@@ -77,7 +89,7 @@ boot() {
 	run "$expected" eadr-vm --kernel "$kernel" --nvdimm nvdimm --share . --cpus 2 \
 		--timeout 240 --program generations "$@" job
 	[ -n "$last" ] || return 0
-	for scheme in bbe sepencr; do
+	for scheme in bbe sepencr disk; do
 		assert_eq failed "$(json state "$scheme".json)"
 	done
 	case $last/$(json state busy.json) in

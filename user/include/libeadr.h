@@ -130,6 +130,7 @@ enum eadr_state {
 #define EADR_INFO_POWERED 0x1u
 #define EADR_INFO_DEVICE 0x2u
 #define EADR_INFO_DAX 0x4u
+#define EADR_INFO_BLOCK 0x8u /* the device also has /dev/eadrblkN */
 
 struct eadr_info {
 	char scheme[EADR_NAME_SIZE];
@@ -325,7 +326,15 @@ int eadr_crashtest(struct eadr_region *region, const struct eadr_crashtest *test
 
 /* Hands an image to the module, and returns the N of /dev/eadrN. @flags as for eadr_open(). */
 int eadr_attach(const char *path, const uint8_t *key, unsigned int flags);
-/* Shuts the region down cleanly, unless its power is off, and releases the image. */
+/*
+ * Presents /dev/eadrN, whose power must be on, as /dev/eadrblkN too, and returns N. Either name
+ * then stands for the region in every call.
+ */
+int eadr_add_block_device(const char *device);
+/*
+ * Shuts the region down cleanly, unless its power is off, and releases the image. Gives EBUSY if
+ * its block device is mounted or open, and still is a second later.
+ */
 int eadr_detach(const char *device);
 
 #ifdef __cplusplus

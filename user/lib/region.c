@@ -13,7 +13,7 @@ static bool is_device(const char *path)
 {
 	struct stat st;
 
-	return !stat(path, &st) && S_ISCHR(st.st_mode);
+	return !stat(path, &st) && (S_ISCHR(st.st_mode) || S_ISBLK(st.st_mode));
 }
 
 int eadr_open(const char *path, const uint8_t *key, unsigned int flags, struct eadr_region **region)

@@ -43,7 +43,7 @@ int eadr_local_open(const char *path, const uint8_t *key, unsigned int flags,
 		    struct eadr_region **region);
 int eadr_local_inspect(const char *path, struct eadr_info *info, struct eadr_config **config);
 
-/* device.c: emulated by the module. @path is a character device. */
+/* device.c: emulated by the module. @path is a device node. */
 int eadr_device_open(const char *path, bool writable, struct eadr_region **region);
 
 #endif

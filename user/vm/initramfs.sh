@@ -55,6 +55,9 @@ stage_base() {
 	mkdir -m 1777 "$1/tmp"
 	stage_program "$1" busybox
 	stage_program "$1" mke2fs
+	stage_program "$1" e2fsck
+	ln -s mke2fs "$1/usr/bin/mkfs.ext4"
+	ln -s e2fsck "$1/usr/bin/fsck.ext4"
 	stage_program "$1" chrt
 	ln -s ../usr/bin/busybox "$1/bin/sh"
 	ln -s ../usr/bin/busybox "$1/sbin/modprobe"

@@ -5,6 +5,7 @@
  * EADR_IOC_ATTACH on /dev/eadr-control hands an image file to the module and
  * yields /dev/eadrN, which takes every other command, and also read(), write(),
  * lseek() and fsync(). A region stays as it is when its descriptors are closed.
+ * EADR_IOC_ADD_DISK also presents the region as the block device /dev/eadrblkN.
  *
  * Each command takes a pointer to a structure that starts with struct
  * eadr_ioc_header. Zero the structure, then fill in the inputs: unknown flags,
@@ -61,6 +62,7 @@ struct eadr_ioc_uring {
 
 #define EADR_IOC_FEATURE_URING 0x1u
 #define EADR_IOC_FEATURE_INTEGRITY 0x2u /* EADR_IOC_ATTACH_CHIP and EADR_IOC_SCRUB */
+#define EADR_IOC_FEATURE_BLOCK 0x4u /* EADR_IOC_ADD_DISK */
 
 /* All outputs. */
 struct eadr_ioc_features {
@@ -95,6 +97,7 @@ struct eadr_ioc_attach_chip {
 
 #define EADR_IOC_STATUS_POWERED 0x1u
 #define EADR_IOC_STATUS_DAX 0x2u
+#define EADR_IOC_STATUS_BLOCK 0x4u /* /dev/eadrblkN exists */
 
 /* All outputs. */
 struct eadr_ioc_info {
@@ -242,8 +245,14 @@ struct eadr_ioc_transfer {
  */
 #define EADR_IOC_BUS_READ _IOWR(EADR_IOC_TYPE, 0x8f, struct eadr_ioc_list)
 /*
+ * Needs CAP_SYS_ADMIN, and the power on. Adds /dev/eadrblkN, which stays until the detach, and
+ * returns N. EEXIST if the region has it already.
+ */
+#define EADR_IOC_ADD_DISK _IOW(EADR_IOC_TYPE, 0x93, struct eadr_ioc_header)
+/*
  * Needs CAP_SYS_ADMIN. Shuts down cleanly, unless the power is off, and releases the
- * image. Descriptors that are still open get ENODEV from then on.
+ * image. Descriptors that are still open get ENODEV from then on. EBUSY while
+ * /dev/eadrblkN is mounted or open.
  */
 #define EADR_IOC_DETACH _IOW(EADR_IOC_TYPE, 0x90, struct eadr_ioc_header)
 

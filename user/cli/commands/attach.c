@@ -16,58 +16,94 @@ static int power_on(const char *device, const char *image)
 	return target_close(&target, cli_check(target_recover(&target)));
 }
 
-static int print_device(const char *device, bool json)
+struct attach_options {
+	bool block;
+	bool json;
+};
+
+static const struct option_spec block_option[] = {
+	{ .name = "block",
+	  .help = "also make /dev/eadrblkN, and print that",
+	  .parse = option_flag },
+	{},
+};
+
+static int print_device(const char *device, int number, const struct attach_options *options)
 {
 	struct json_object *result;
+	char disk[32];
 
-	if (!json) {
-		puts(device);
+	snprintf(disk, sizeof(disk), "/dev/eadrblk%d", number);
+	if (!options->json) {
+		puts(options->block ? disk : device);
 		return cli_flush();
 	}
 	result = result_new();
-	result_add_string(result, "device", device);
+	result_add_string(result, "device", options->block ? disk : device);
+	if (options->block)
+		result_add_string(result, "char_device", device);
 	return result_print(result, true);
+}
+
+/* A fault that recovery reports leaves the device attached; a refusal does not. */
+static int bring_up(int number, const char *image, const struct attach_options *options)
+{
+	char device[32];
+	int status;
+
+	snprintf(device, sizeof(device), "/dev/eadr%d", number);
+	status = power_on(device, image);
+	if (status != STATUS_REFUSED && options->block) {
+		int ret = eadr_add_block_device(device);
+
+		if (ret < 0)
+			status = cli_check(ret);
+	}
+	if (status != STATUS_REFUSED)
+		status = worse_status(status, print_device(device, number, options));
+	if (status == STATUS_REFUSED)
+		cli_check(eadr_detach(device));
+	return status;
 }
 
 static int run_attach(int argc, char **argv)
 {
-	struct target_options options = {};
-	bool json = false;
-	const struct option_group groups[] = { { key_file_option, &options },
-					       { json_option, &json },
+	struct attach_options options = {};
+	struct target_options target = {};
+	const struct option_group groups[] = { { block_option, &options.block },
+					       { key_file_option, &target },
+					       { json_option, &options.json },
 					       {} };
 	uint8_t buffer[EADR_KEY_SIZE];
 	struct operands operands;
 	const uint8_t *key;
-	char device[32];
 	int number, status = options_parse(&attach_command, groups, argc, argv, &operands);
 
-	status = status ?: target_chip(&options, operands.items[0]);
-	status = status ?: target_key(&options, buffer, &key);
+	if (status)
+		return status;
+	status = target_chip(&target, operands.items[0]);
+	if (status)
+		return status;
+	status = target_key(&target, buffer, &key);
 	if (status)
 		return status;
 	number = eadr_attach(operands.items[0], key, EADR_OPEN_NO_RECOVER);
 	explicit_bzero(buffer, sizeof(buffer));
 	if (number < 0)
 		return cli_check(number);
-	snprintf(device, sizeof(device), "/dev/eadr%d", number);
-	status = power_on(device, operands.items[0]);
-	if (status != STATUS_REFUSED)
-		status = worse_status(status, print_device(device, json));
-	if (status == STATUS_REFUSED)
-		cli_check(eadr_detach(device));
-	return status;
+	return bring_up(number, operands.items[0], &options);
 }
 
 const struct command attach_command = {
 	.name = "attach",
-	.summary = "Hand an image to the kernel module, and print its device",
+	.summary = "Attach an image to the kernel module, and print its device",
 	.usage = "IMAGE [OPTION]...",
 	.details =
-		"The image is recovered if need be. If its last drain lost lines, they are named\n"
-		"and the status is 1, with the device attached. It is the same if its integrity\n"
-		"tree finds a change.\n",
-	.example = "device=$(eadr attach /pmem/pm.img)\n",
+		"The image is recovered if need be. If its last drain lost lines, or its integrity\n"
+		"tree detects tampering, that is reported and the status is 1, but the device\n"
+		"stays attached.\n",
+	.example = "device=$(eadr attach /pmem/pm.img)\n"
+		   "disk=$(eadr attach --block /pmem/fs.img) && mkfs.ext4 $disk\n",
 	.min_operands = 1,
 	.max_operands = 1,
 	.run = run_attach,

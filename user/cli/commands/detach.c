@@ -12,9 +12,11 @@ static int run_detach(int argc, char **argv)
 
 const struct command detach_command = {
 	.name = "detach",
-	.summary = "Take an image back from the kernel module",
+	.summary = "Detach an image from the kernel module",
 	.usage = "DEVICE",
-	.details = "The region is shut down cleanly, unless its power is off.\n",
+	.details =
+		"DEVICE is /dev/eadrN or /dev/eadrblkN. The region is shut down cleanly, unless its\n"
+		"power is off. A block device that is mounted or open is refused.\n",
 	.example = "eadr detach /dev/eadr0\n",
 	.min_operands = 1,
 	.max_operands = 1,

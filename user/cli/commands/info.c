@@ -22,6 +22,7 @@ void result_add_info(struct json_object *result, const char *path, const struct 
 		return;
 	device_backing_file(path, backing);
 	result_add_bool(result, "dax", info->flags & EADR_INFO_DAX);
+	result_add_bool(result, "block", info->flags & EADR_INFO_BLOCK);
 	result_add_string(result, "backing_file", backing);
 }
 

@@ -60,9 +60,11 @@ void device_backing_file(const char *device, char path[PATH_MAX])
 	FILE *file;
 
 	path[0] = '\0';
-	if (stat(device, &st) || !S_ISCHR(st.st_mode))
+	if (stat(device, &st) || !(S_ISCHR(st.st_mode) || S_ISBLK(st.st_mode)))
 		return;
-	snprintf(attribute, sizeof(attribute), "/sys/dev/char/%u:%u/backing_file",
+	snprintf(attribute, sizeof(attribute),
+		 S_ISBLK(st.st_mode) ? "/sys/dev/block/%u:%u/device/backing_file" :
+				       "/sys/dev/char/%u:%u/backing_file",
 		 major(st.st_rdev), minor(st.st_rdev));
 	file = fopen(attribute, "re");
 	if (!file)

@@ -11,6 +11,9 @@
 #include "user/lib/chip.h"
 #include "user/lib/key.h"
 
+#define BUSY_RETRIES 10
+#define BUSY_RETRY_US 100000
+
 /* The module takes the lock for itself. */
 static int open_image(const char *path)
 {
@@ -81,7 +84,7 @@ int eadr_attach(const char *path, const uint8_t *key, unsigned int flags)
 	return ret;
 }
 
-int eadr_detach(const char *device)
+static int send_command(const char *device, unsigned int command)
 {
 	struct eadr_ioc_header request = { 0 };
 	int fd = eadr_device_open_node(device, O_RDWR);
@@ -89,9 +92,32 @@ int eadr_detach(const char *device)
 
 	if (fd < 0)
 		return fd;
-	ret = eadr_device_ioctl(fd, EADR_IOC_DETACH, &request);
+	ret = eadr_device_ioctl(fd, command, &request);
 	close(fd);
+	return ret < 0 ? eadr_fail(ret, "%s: %s", device, eadr_errmsg()) : ret;
+}
+
+int eadr_add_block_device(const char *device)
+{
+	int ret = send_command(device, EADR_IOC_ADD_DISK);
+
+	if (ret == -ENOTTY)
+		return eadr_fail(-EOPNOTSUPP,
+				 "%s is not a region, or the module is too old for a block device",
+				 device);
+	return ret;
+}
+
+int eadr_detach(const char *device)
+{
+	int ret = send_command(device, EADR_IOC_DETACH);
+
+	/* udev opens a block device for a moment whenever it is added or has been written. */
+	for (int tries = 0; ret == -EBUSY && tries < BUSY_RETRIES; tries++) {
+		usleep(BUSY_RETRY_US);
+		ret = send_command(device, EADR_IOC_DETACH);
+	}
 	if (ret == -ENOTTY)
 		return eadr_fail(-EMEDIUMTYPE, "%s is not an eadr region", device);
-	return ret ? eadr_fail(ret, "%s: %s", device, eadr_errmsg()) : 0;
+	return ret;
 }

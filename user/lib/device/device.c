@@ -137,6 +137,8 @@ static int device_describe(struct eadr_region *region, struct eadr_info *info,
 		info->flags |= EADR_INFO_POWERED;
 	if (got.status & EADR_IOC_STATUS_DAX)
 		info->flags |= EADR_INFO_DAX;
+	if (got.status & EADR_IOC_STATUS_BLOCK)
+		info->flags |= EADR_INFO_BLOCK;
 	memcpy(info->scheme, got.scheme, sizeof(info->scheme));
 	memcpy(info->model, got.model, sizeof(info->model));
 	memcpy(info->salt, got.salt, sizeof(info->salt));

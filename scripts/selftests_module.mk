@@ -13,6 +13,7 @@ endif
 kselftest-install: $(call needs,$(COLLECTION)) $(O)/eadr $(KERNEL_TOOLS)/.fetched
 kselftest-install: ## Install the module's tests for run_kselftest.sh, in INSTALL_PATH
 	install -Dm 644 -t "$(INSTALL_PATH)/eadr/lib" selftests/lib/*.sh
+	install -Dt "$(INSTALL_PATH)/eadr/scripts" user/crash/common.sh user/crash/cut-fs
 	install -m 644 -t "$(INSTALL_PATH)/eadr" selftests/config selftests/settings
 	install -t "$(INSTALL_PATH)/eadr" $(sort $(call needs,$(COLLECTION)) $(O)/eadr) \
 		$(filter %.sh,$(COLLECTION))
@@ -26,7 +27,7 @@ test-debug-kernel: ## Build Linux with KASAN, UBSAN, lockdep and kmemleak, and t
 	@scripts/install-packages build guest test debug
 	selftests/debug/build-kernel $(DEBUG_KERNEL)
 	VMFLAGS='--timeout 7200' selftests/run $(O) $(abspath $(DEBUG_KERNEL)) $(COLLECTION) \
-		selftests/debug/checkers_test.sh
+		selftests/debug/pressure_test.sh selftests/debug/checkers_test.sh
 	EADR_KERNEL=$(abspath $(DEBUG_KERNEL)) selftests/run $(O) user selftests/module/outage_test.sh
 
 test-new-kernel: $(call needs,$(COLLECTION)) $(O)/eadr $(O)/eadr-vm

@@ -7,24 +7,41 @@ die() {
 	exit 1
 }
 
+# For what is no fault of the machine's.
+refuse() {
+	echo "$*" >&2
+	exit 2
+}
+
+# A script that has more to undo at its end defines this again.
+clean_up() {
+	:
+}
+
 # take_arguments USAGE SEED ROUNDS
 take_arguments() {
-	case ${2:-x}${3:-x} in *[!0-9]*) echo "Usage: ${0##*/} $1" >&2 && exit 2 ;; esac
+	case ${2:-x}${3:-x} in *[!0-9]*) refuse "Usage: ${0##*/} $1" ;; esac
 	seed=$2
 	# shellcheck disable=SC2034
 	rounds=$3
 	work=$(mktemp -d "${TMPDIR:-/tmp}/eadr-crash.XXXXXX") || exit 2
 	victim='' status=0
 	# A fault leaves the folder, with its evidence.
-	trap 'status=$?; [ -z "$victim" ] || kill "$victim"
+	trap 'status=$?; [ -z "$victim" ] || kill "$victim"; clean_up
 		if [ $status = 1 ]; then echo "seed $seed; see $work" >&2; else rm -rf "$work"; fi' EXIT
 	trap 'exit 2' HUP INT TERM
 }
 
+# draw N: sets $drawn to the seed's next number below N.
+draw() {
+	random=$(((${random:-$seed} % 2147483646 + 1) * 48271 % 2147483647))
+	drawn=$((random % $1))
+}
+
 # doze MILLISECONDS: sleeps for a part of that time, which the seed decides.
 doze() {
-	random=$(((${random:-$seed} % 2147483646 + 1) * 48271 % 2147483647))
-	sleep "$(printf '%d.%03d' $((random % $1 / 1000)) $((random % $1 % 1000)))"
+	draw "$1"
+	sleep "$(printf '%d.%03d' $((drawn / 1000)) $((drawn % 1000)))"
 }
 
 # await_output FILE SECONDS: looks that often, until the victim has written to it or has ended.
@@ -61,7 +78,7 @@ describe() {
 }
 
 # passes SEED: an endless script for `eadr io`, on the target last described. Pass N fills it with
-# the byte N. Every third pass is made safe, by a flush or a power failure, and prints a line.
+# the byte N. Every third pass is made durable, by a flush or a power failure, and prints a line.
 passes() {
 	awk -v seed="$1" -v size="$size" -v model="$model" 'BEGIN {
 		srand(seed % 2147483647)
@@ -93,7 +110,7 @@ reopen() {
 	esac
 }
 
-# check_lines TARGET PRINTED AHEAD: each line must be whole, and from the last pass that was safe
+# check_lines TARGET PRINTED AHEAD: each line must be whole, and from the last pass that was durable
 # or one of the next AHEAD.
 check_lines() {
 	eadr io "$1" -c "load 0 $size" | fold -w 128 |

@@ -134,6 +134,9 @@ int eadr_machine_power_fail(struct eadr_machine *m)
 	m->stats[EADR_STAT_EVENTS] = events;
 	if (eadr_violated(m))
 		return abandon_drain(m);
+	/* As on an NVDIMM, a failed flush is counted: the next drain resets lost_lines. */
+	if (m->image.status.lost_lines)
+		m->image.status.unsafe_shutdowns++;
 	if (m->image.geometry.counter_lag)
 		eadr_counter_recovery_prepare(m);
 	if (m->tree)

@@ -73,6 +73,7 @@ static int lose(struct __test_metadata *_metadata, struct test_target *target)
 {
 	static char seen[MODEL_SIZE], wanted[MODEL_SIZE];
 	uint64_t lost[LINES];
+	struct eadr_info info;
 	int count, result;
 
 	ASSERT_OK(overwrite_and_fail(target->region));
@@ -85,6 +86,13 @@ static int lose(struct __test_metadata *_metadata, struct test_target *target)
 		memset(wanted + lost[i], 'o', 64);
 	ASSERT_OK(eadr_load(target->region, 0, seen, MODEL_SIZE));
 	EXPECT_EQ(0, memcmp(seen, wanted, MODEL_SIZE));
+
+	/* No line is dirty, so this drain is good. The image must still remember a bad one. */
+	ASSERT_OK(eadr_power_fail(target->region));
+	ASSERT_OK(test_target_close(target));
+	ASSERT_OK(eadr_inspect(target->image, &info, NULL));
+	EXPECT_EQ(0, info.lost_lines);
+	EXPECT_EQ(count ? 1 : 0, info.unsafe_shutdowns);
 	ASSERT_OK(test_target_destroy(target));
 	return count;
 }

@@ -10,6 +10,7 @@
 #define ROUNDS 3
 #define TEXT_BYTES 35000
 #define RECORDS 500000
+#define MIX 8
 
 struct samples {
 	double seconds[ROUNDS];
@@ -83,6 +84,66 @@ static struct samples scale(const char *what)
 	return once;
 }
 
+/* The file "once" on each of eight cores, against eight replays of it, and against longer traces. */
+static void mix(const char *what)
+{
+	char *argv[2 + MIX + 1] = { "eadr", "replay" }, name[96];
+	struct samples mixed, alone, longer;
+
+	shell("cat once once once once >long");
+	for (int round = 0; round < ROUNDS; round++) {
+		double seconds = 0;
+
+		for (int i = 0; i < MIX; i++) {
+			seconds +=
+				bench_command((char *[]){ "eadr", "replay", "once", NULL }).seconds;
+			argv[2 + i] = "once";
+		}
+		alone.seconds[round] = seconds;
+		measure(argv, &mixed, round);
+		for (int i = 0; i < MIX; i++)
+			argv[2 + i] = "long";
+		measure(argv, &longer, round);
+	}
+	snprintf(name, sizeof(name), "A mix of eight, %s, against one after another", what);
+	print_row(name, mixed.seconds, alone.seconds, "s", 1.3);
+	snprintf(name, sizeof(name), "That mix four times as long, %s: peak memory", what);
+	print_row(name, longer.mib, mixed.mib, "MiB", 1);
+}
+
+/* Ramulator's, from below the caches: random within 64 MiB, with a write-back in one line of three. */
+static void write_requests(void)
+{
+	FILE *file = fopen("once", "w");
+	uint64_t seed = 1;
+
+	for (int i = 0; file && i < RECORDS; i++) {
+		uint64_t lines = test_random(&seed);
+
+		fprintf(file, "%d %d", 9 + i % 50, (int)(lines % (1 << 20) + 1) * 64);
+		if (i % 3 == 0)
+			fprintf(file, " %d", (int)((lines >> 32) % (1 << 20) + 1) * 64);
+		fputc('\n', file);
+	}
+	if (!file || fclose(file))
+		errx(1, "cannot write the requests");
+}
+
+/* The file "long" has ten times as much after the limit. */
+static void limit(void)
+{
+	struct samples once, tenfold;
+
+	for (int round = 0; round < ROUNDS; round++) {
+		measure((char *[]){ "eadr", "replay", "once", "--limit=1000000", NULL }, &once,
+			round);
+		measure((char *[]){ "eadr", "replay", "long", "--limit=1000000", NULL }, &tenfold,
+			round);
+	}
+	print_row("Ten times as long, the first million instructions", tenfold.seconds,
+		  once.seconds, "s", 1);
+}
+
 int main(void)
 {
 	char *const record[] = { "valgrind",
@@ -106,6 +167,9 @@ int main(void)
 	plain = scale("lackey");
 	print_row("Replay of gzip -9, against lackey writing it", plain.seconds, valgrind.seconds,
 		  "s", 0.2);
+	limit();
+	shell("head -n 2000000 trace >once");
+	mix("lackey");
 	shell("zstd <trace >once");
 	scale("lackey under zstd");
 	shell("head -n 500000 trace | bzip2 >once");
@@ -113,5 +177,8 @@ int main(void)
 	write_records();
 	shell("xz -0 <records >once");
 	scale("ChampSim under xz");
+	mix("ChampSim");
+	write_requests();
+	mix("Ramulator");
 	return !!test_dir_remove(dir);
 }

@@ -46,6 +46,20 @@ the_table_has_the_drain() {
 	jq -e '.schemes[] | select(.scheme == "bbe") | .drain_lines == 3 and .recovery_paper_cycles == 1200' out
 }
 
+# Flushes leave writes in the WPQ, which is all that drains under ADR.
+no_drain_is_above_its_worst_case() {
+	{ seq -f 'w %g00 8' 300 && echo 'c 0 0' && seq -f 'w %g0 8' 2000; } >trace
+	for integrity in none bmt sit; do
+		run 0 compare trace --set integrity=$integrity --set wpq.entries=64 --json
+		jq -e '.schemes | all(.drain_mj > 0 and .drain_mj <= .worst_full_drain_mj)' out
+		assert_eq "none $integrity" "$(jq -r '.schemes[0, 1].integrity' out | xargs)"
+	done
+	run 0 compare trace
+	assert_no_grep FAILED out
+	# Four entries of 64 bytes, at 11.228 nJ a byte.
+	assert_grep '^supermem +adr +[0-9.]+ +[0-9]+ +0\.00(1|2[0-8])[0-9]* +0\.0029 ' out
+}
+
 a_model_leaves_schemes_out() {
 	run 0 compare array --ops 5 --items 5 --model adr --json
 	assert_eq 'none cme supermem osiris' "$(jq -r '.schemes[].scheme' out | xargs)"
@@ -64,6 +78,8 @@ a_program() {
 	echo hello >input
 	run 1 compare --json --stdout kept -- cat - --json-is-not-ours <input
 	assert_grep 'cat failed with status 1' err
+	run 1 compare -- sh -c 'kill -SEGV $$'
+	assert_grep 'THE PROGRAM FAILED, with status 139' out
 	run 0 compare --json --stdout kept -- cat <input
 	cmp input kept
 	jq -e '.schemes | all(.program == "cat" and .records > 10000) and .[0].cycles < .[2].cycles' out
@@ -74,8 +90,8 @@ a_program() {
 refusals() {
 	echo '0x40 R' >trace
 	refused "'btre' is neither" compare btre
-	refused 'one workload, one trace' compare gzip trace
-	refused 'one workload, one trace' compare btree -- true
+	refused "'gzip' is neither" compare gzip trace
+	refused 'one workload, some traces' compare btree -- true
 	refused 'for a workload' compare trace --ops 5
 	refused 'for a trace' compare btree --format din
 	refused 'every scheme' compare trace --set scheme=bbe
@@ -86,6 +102,7 @@ refusals() {
 tap_case a_workload
 tap_case a_trace_from_a_pipe
 tap_case the_table_has_the_drain
+tap_case no_drain_is_above_its_worst_case
 tap_case a_model_leaves_schemes_out
 tap_case a_small_battery_is_a_fault
 tap_case a_program

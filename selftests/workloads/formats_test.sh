@@ -43,6 +43,10 @@ lookalikes() {
 		case $expected in
 		?*' '[0-9]) replay trace && assert_eq "$text: $expected" \
 			"$text: $(json format) $(json reads) $(json writes)" ;;
+		*recognized)
+			refused "$expected" eadr replay trace
+			assert_no_grep '[-]-format' err
+			;;
 		*) refused "$expected" eadr replay trace ;;
 		esac
 	done <<-'END'
@@ -57,19 +61,28 @@ lookalikes() {
 		0 1000 4\n1 2000 4|could be din or ramulator-cpu;
 		1 1000\n4 0\n0 1000|could be din or ramulator-cpu;
 		3 0x1000\n4 0x2000|could be din or ramulator-cpu;
-		0 10a0 4\n1 20a0 4|fits only din, and loosely.*--format din
-		0 64\n1 128\n2 192 X|fits only din, and loosely
-		0 7 0 Q 99\n1 7 0 Q 99|fits only din, and loosely
-		9 0x40\n7 0x80|fits only ramulator-cpu, and loosely
+		0 10a0 4\n1 20a0 4|is not recognized
+		0 64\n1 128\n2 192 X|is not recognized
+		0 7 0 Q 99\n1 7 0 Q 99|is not recognized
+		9 0x40\n7 0x80|ramulator-cpu 2 0
+		9 0x44\n7 0x80|is not recognized
+		1 0x3d12ec0 0xfc86c0\n1 0x259fa00\n0 0x237b0c0\n40 0x38a5200|ramulator-cpu 4 1
+		1 0x3d12ec0 0xfc86c0\n1 0x9fa00\n0 0x7b0c0\n0 0xa5200 0xa5240\n0 0x40|could be din or ramulator-cpu;
+		0 0x1004\n9 0x2000\n9 0x3000|is not recognized
+		0x401000: R 0x602000 0\n0x401004: W 0x602008 1\n0x40100c: W 0x602018 0|pinatrace 1 2
+		0x401000: W 0x602000 8 0x1\n0x401004: R 0x602008 0|pinatrace 0 1
+		RTN: main\n0x401000: W 0x7ffc0010 8 0x1\nRTN: f\n0x401004: R 0x7ffc0010 8 0x1|pinatrace 1 1
+		5 W 4096 8\n2 R 8192 8|is not recognized
+		1 1: 77 read 8 byte(s) @ 0x40 by PC 0x1\n2 1: T77 write 8 byte(s) @ 0x40 by PC 0x1|drmemtrace 1 1
 		i 4000 4\ti1\nw 80 4\td1|xdin 0 1
-		R 0 0x40 4\nW 0 0x80 4|fits only xdin, and loosely
-		R 0x40 64\nW 0x80 64|fits only xdin, and loosely
-		100 R 0x40\n200 R 0x80|fits only usimm, and loosely
-		100 R 0x40 64\n200 R 0x80 64\n300 W 0x80 64|fits only usimm, and loosely
-		0 W 4096\n0 W 8192|fits only usimm, and loosely
-		4096 READ\n8192 WRITE|fits only dramsim2, and loosely
+		R 0 0x40 4\nW 0 0x80 4|is not recognized
+		R 0x40 64\nW 0x80 64|is not recognized
+		100 R 0x40\n200 R 0x80|is not recognized
+		100 R 0x40 64\n200 R 0x80 64\n300 W 0x80 64|is not recognized
+		0 W 4096\n0 W 8192|is not recognized
+		4096 READ\n8192 WRITE|is not recognized
 		40 READ 1\n80 WRITE 2|dramsim3 1 1
-		100: R 0x40|fits only pinatrace, and loosely
+		100: R 0x40|is not recognized
 		0x40 READ 1\n0x80 WRITE 2|dramsim3 1 1
 		0x40 READ 1\n0x80 IFETCH 2|dramsim2 2 0
 		0x40 write 0123456789abcdef\n0x80 read\n0x80 write 12|dramsim2 1 2
@@ -88,6 +101,39 @@ relative_cycles() {
 	assert_eq 'dramsys controller 2 2 0 7 1' "$(summary)"
 	replay trace.rstl
 	assert_eq 'dramsys-relative controller 2 2 0 12 1' "$(summary)"
+}
+
+skipped_lines_are_noted() {
+	printf '0x1: W 0x40 8 0x1\nRTN: f\n0x2: R 0x80 0\n' >trace
+	replay trace
+	assert_grep "trace: skipped 2 lines .* from line 2: 'RTN: f'" err
+	replay "$SELFTESTS/fuzz/trace/prospero"
+	assert_no_grep skipped err
+}
+
+# Core 0 runs 1000 instructions while core 1 reads.
+instructions_stay_on_their_core() {
+	printf '0 0 1000 I 64 4\n1 1 0 L 64 8\n' >trace
+	replay trace
+	assert_eq 1000 "$(json cycles)"
+}
+
+foreign_configurations() {
+	while IFS='~' read -r text name; do
+		{ yes '# a long licence' | head -n 100 && printf '%b' "$text"; } >file
+		refused "file: this is a.*$name, which eadr does not read" eadr cost --config file
+		refused "file: this is a.*$name, and not a trace" eadr replay file
+	done <<-'END'
+		recordcount=1000\noperationcount=1000~YCSB workload
+		 standard = DDR4\n channels = 1~Ramulator
+		Frontend:\n  impl: SimpleO3~Ramulator 2
+		[dram_structure]\nprotocol = DDR4~DRAMsim3
+		NUM_BANKS=8\r\nNUM_ROWS=16384~DRAMSim2
+		CLK 400\nBusWidth 64~NVMain
+		{\n "executable_name": "champsim",~ChampSim
+		[root]\ntype=Root\n~gem5
+		[perf_model/l1_dcache]\ncache_size = 32~Sniper
+	END
 }
 
 records() {
@@ -173,6 +219,10 @@ bad_lines() {
 		0: read 0x40\n1: fetch 0x40|:2: the command
 		1 64 W\n1 64 X|:2: .*R or W
 		0 0 1 L 1\n0 0 1 L 288230376151711744|:2: .*past the last address
+		1 R 64 8\n2 R 64 0|:2: the size
+		1 0: W0.T1 <marker>\n2 0: W1.T1 <marker>|:2: .*second workload
+		1 0: W0.T1 <marker>\n<...>|:2: .*two numbers and a colon
+		1 0: W0.T1 <marker>\n2 0: W0.T1 swap 8 byte(s) @ 0x40|:2: the record is not
 		NVMV1\n1 R 0x40 00 0|:2: the thread
 	END
 	echo '0x40 R' >trace
@@ -183,6 +233,8 @@ tap_case sample lackey caches 3 2 2 2 3
 tap_case sample pinatrace caches 4 2 2 0 3
 tap_case sample champsim caches 8 5 3 3 3
 tap_case sample champsim-cloudsuite caches 5 1 4 2 2
+tap_case sample drmemtrace caches 3 2 1 3 2
+tap_case sample prospero caches 3 2 1 7 2
 tap_case sample din caches 3 2 1 1 2
 tap_case sample xdin caches 3 1 1 1 2
 tap_case sample ramulator-unfiltered caches 3 2 1 12 2
@@ -207,6 +259,9 @@ tap_case lookalikes
 tap_case ambiguity_is_refused
 tap_case named_din_ignores_the_rest
 tap_case relative_cycles
+tap_case skipped_lines_are_noted
+tap_case instructions_stay_on_their_core
+tap_case foreign_configurations
 tap_case records
 tap_case foreign_files
 tap_case bad_lines

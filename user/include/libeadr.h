@@ -80,7 +80,8 @@ struct eadr_cost {
 	uint64_t shadow_bytes; /* NVM given to the shadow area and its tags */
 	double full_recovery_ms; /* and to write its lines home */
 	uint64_t encrypted; /* 0 if the scheme keeps plaintext in NVM */
-	uint64_t reserved[6];
+	double wpq_mj; /* a full write-pending queue, which drains without the battery */
+	uint64_t reserved[5];
 };
 
 int eadr_get_cost(const struct eadr_config *config, struct eadr_cost *cost);

@@ -41,6 +41,7 @@ int eadr_get_cost(const struct eadr_config *config, struct eadr_cost *cost)
 		.total_mj = to_mj(worst.cache_fj + worst.controller_fj + worst.crypto_fj),
 		.tags_mj = to_mj(worst.tags_fj),
 		.battery_mj = to_mj(ALIGN(worst.battery_fj, EADR_FJ_PER_PJ)),
+		.wpq_mj = to_mj(image.settings.param[EADR_WPQ_ENTRIES] * EADR_LINE_FJ),
 		.recovery_ms = (double)worst.recovery_ns / 1e6,
 		.full_recovery_ms = (double)worst.recovery_ns / 1e6 + write_home_ms(&image),
 		.slots = geometry->slots,

@@ -22,6 +22,8 @@ struct json_object *sweep_job_parameters(const struct sweep_job *job)
 		result_add_string(parameters, "trace", job->path);
 		result_add_string(parameters, "format", job->trace.format->name);
 		result_add_string(parameters, "route", trace_route_word(job->trace.route));
+		result_add_u64(parameters, "warmup", job->trace.warmup);
+		result_add_u64(parameters, "limit", job->trace.limit);
 	}
 	result_add_config(parameters, job->config);
 	if (job->kind != JOB_COST)
@@ -32,12 +34,12 @@ struct json_object *sweep_job_parameters(const struct sweep_job *job)
 static int replay(const struct sweep_job *job, struct eadr_region *region, struct json_object *row)
 {
 	struct trace_summary summary = {};
-	struct eadr_text *text = NULL;
-	int err = trace_open(job->path, &text);
+	struct trace_files files;
+	int err = trace_files_open(&files, &job->path, 1);
 
 	if (!err)
-		err = trace_run(&job->trace, text, &region, 1, &summary);
-	eadr_text_close(text);
+		err = trace_run(&job->trace, &files, &region, 1, &summary);
+	trace_files_close(&files);
 	result_add_string(row, "trace", job->path);
 	if (!err)
 		err = result_add_trace(row, &summary, 0);

@@ -31,7 +31,8 @@ static int map_pages(struct player *player)
 		if (page < 0)
 			return fail(player, (int)page, player->lines[i],
 				    page == -ENOSPC ? TOO_MANY_PAGES : "out of memory");
-		op->offset = page * TRACE_PAGE_SIZE + op->offset % TRACE_PAGE_SIZE;
+		op->offset = (player->first_page + page) * TRACE_PAGE_SIZE +
+			     op->offset % TRACE_PAGE_SIZE;
 	}
 	return 0;
 }
@@ -51,6 +52,8 @@ static int run_ops(struct player *player)
 {
 	int err = 0;
 
+	if (player->take_batch && player->op_count)
+		player->take_batch(player, player->arg);
 	for (size_t i = 0; !err && i < player->region_count; i++)
 		err = eadr_submit(player->regions[i], player->ops, player->op_count, NULL);
 	player->op_count = 0;
@@ -72,7 +75,7 @@ static inline int add_op(struct player *player, enum eadr_opcode code, uint64_t 
 {
 	player->ops[player->op_count++] = (struct eadr_op){
 		.code = code,
-		.core = player->core,
+		.core = player->first_core + player->core,
 		.offset = offset,
 		.length = length,
 		.data = data,
@@ -148,9 +151,17 @@ static inline int add_access(struct player *player, const struct trace_entry *en
 /* A recorded cycle counts as the gap since the core's last request, so stalls add to it. */
 static inline int advance_time(struct player *player, const struct trace_entry *entry)
 {
+	uint16_t core = entry->thread ? entry->thread % player->cores : 0;
 	uint64_t cycles = entry->instructions, *last;
 
-	player->core = entry->thread ? entry->thread % player->cores : 0;
+	/* Instructions that no access has followed yet belong to the core that ran them. */
+	if (core != player->core) {
+		int err = spend_idle(player);
+
+		if (err)
+			return err;
+		player->core = core;
+	}
 	last = &player->last_cycle[player->core];
 	if (entry->cycle > *last) {
 		cycles += entry->cycle - *last;
@@ -173,7 +184,7 @@ static int flush_all(struct player *player)
 	while (!err && written_take(&player->written, &offset)) {
 		player->ops[player->op_count++] = (struct eadr_op){
 			.code = EADR_FLUSH,
-			.core = player->core,
+			.core = player->first_core + player->core,
 			.offset = offset,
 			.length = 1,
 		};
@@ -230,7 +241,11 @@ int player_add(struct player *player, const struct trace_entry *entry)
 
 int player_finish(struct player *player)
 {
-	return spend_idle(player) ?: player->op_count ? submit(player) : 0;
+	int err = spend_idle(player);
+
+	if (err || !player->op_count)
+		return err;
+	return submit(player);
 }
 
 void player_free(struct player *player)

@@ -8,6 +8,7 @@
 #include <libeadr.h>
 
 #define TRACE_MAX_ACCESS 4096
+#define TRACE_MAX_ACCESSES 8 /* in one line */
 #define TRACE_MAX_FORMATS 32
 
 enum trace_kind {
@@ -43,7 +44,7 @@ struct trace_entry {
 	bool has_data;
 	uint8_t fit; /* enum trace_fit */
 	uint64_t state; /* the parser's own, kept from line to line; at first 0 */
-	struct trace_access accesses[8];
+	struct trace_access accesses[TRACE_MAX_ACCESSES];
 	uint8_t data[EADR_LINE_SIZE];
 };
 
@@ -61,6 +62,8 @@ extern const struct trace_format trace_lackey;
 extern const struct trace_format trace_pinatrace;
 extern const struct trace_format trace_champsim;
 extern const struct trace_format trace_champsim_cloudsuite;
+extern const struct trace_format trace_drmemtrace;
+extern const struct trace_format trace_prospero;
 extern const struct trace_format trace_din;
 extern const struct trace_format trace_xdin;
 extern const struct trace_format trace_ramulator_unfiltered;

@@ -25,17 +25,17 @@ static int open_target(struct target *target, const char *path, const struct tra
 	return status;
 }
 
-static int replay(struct eadr_text *text, const struct trace_options *options,
+static int replay(const struct trace_files *traces, const struct trace_options *options,
 		  struct eadr_region *region, struct json_object *result)
 {
 	struct trace_summary summary = {};
 	int status;
 
 	progress_start("records", 0);
-	status = cli_check(trace_run(options, text, &region, 1, &summary));
+	status = cli_check(trace_run(options, traces, &region, 1, &summary));
 	progress_end();
 	if (!status)
-		trace_note_route(eadr_text_name(text), &summary);
+		trace_note_route(&summary);
 	status = status ?: cli_check(result_add_trace(result, &summary, 0));
 	trace_summary_free(&summary);
 	return status;
@@ -57,7 +57,7 @@ static int run_replay(int argc, char **argv)
 		{ json_option, &json },
 		{},
 	};
-	struct eadr_text *text = NULL;
+	struct trace_files traces;
 	struct json_object *result;
 	struct target target = {};
 	struct operands operands;
@@ -66,15 +66,16 @@ static int run_replay(int argc, char **argv)
 	if (status)
 		return status;
 	result = result_new();
-	result_add_string(result, "trace", operands.items[0]);
 	options.used = path;
-	status = cli_check(trace_open(operands.items[0], &text));
+	status = cli_check(
+		trace_files_open(&traces, (const char *const *)operands.items, operands.count));
+	result_add_trace_name(result, &traces);
 	status = status ?: open_target(&target, path, &options, &files, &machine);
-	status = status ?: replay(text, &options, target.region, result);
+	status = status ?: replay(&traces, &options, target.region, result);
 	if (!status && json)
 		status = cli_check(result_add_machine(result, target.region));
 	status = target_close(&target, status);
-	eadr_text_close(text);
+	trace_files_close(&traces);
 	if (status != STATUS_REFUSED)
 		return worse_status(status, result_print(result, json));
 	json_object_put(result);
@@ -83,16 +84,19 @@ static int run_replay(int argc, char **argv)
 
 const struct command replay_command = {
 	.name = "replay",
-	.summary = "Run a memory trace, or a program's capture",
-	.usage = "TRACE [OPTION]...",
+	.summary = "Run a memory trace, a mix of them, or a program's capture",
+	.usage = "TRACE... [OPTION]...",
 	.details =
 		"TRACE is plain, gzip, xz, zstd or bzip2, and '-' is standard input. Its pages are\n"
 		"mapped into a temporary region as they are first touched. Its format is found from\n"
 		"its content, unless that leaves doubt.\n"
+		"Several traces are a mix: each has a core and pages of its own, and they share L2, L3\n"
+		"and the memory controller.\n"
 		"A capture, from 'eadr exec --record', keeps its files' own bytes and offsets.\n",
 	.example = "valgrind --tool=lackey --trace-mem=yes --log-file=ls.trace ls\n"
-		   "eadr replay ls.trace --scheme bbe\n",
+		   "eadr replay ls.trace --scheme bbe\n"
+		   "eadr replay ls.trace ls.trace --warmup 100000 --limit 200000\n",
 	.min_operands = 1,
-	.max_operands = 1,
+	.max_operands = -1,
 	.run = run_replay,
 };

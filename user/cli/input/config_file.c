@@ -7,6 +7,7 @@
 #include <ini.h>
 
 #include "config_file.h"
+#include "user/runs/trace/foreign.h"
 
 #define MAX_SETTING 160 /* within inih's line */
 #define TOP_SECTION "machine"
@@ -140,13 +141,25 @@ static int take_setting(void *arg, const char *section, const char *name, const 
 int config_file_parse(struct eadr_text *text, struct config_file *file)
 {
 	struct parse parse = { .text = text, .file = file };
-	int result = eadr_config_new(NULL, &parse.scratch);
+	const uint8_t *head;
+	ssize_t size = eadr_text_peek(text, &head);
+	const char *foreign;
+	int result;
 
+	if (size < 0)
+		return size;
+	foreign = foreign_configuration(head, size);
+	result = eadr_config_new(NULL, &parse.scratch);
 	if (result)
 		return result;
 	file->count = 0;
 	result = ini_parse_stream(read_line, &parse, take_setting, &parse);
 	eadr_config_free(parse.scratch);
+	if (foreign && (result || parse.err))
+		return eadr_fail(
+			-EINVAL,
+			"%s: this is %s, which eadr does not read; its own files have keys such as l1.size and nvm.banks",
+			eadr_text_name(text), foreign);
 	if (result && !parse.err)
 		return eadr_fail(-EINVAL, "%s is not an INI file", eadr_text_name(text));
 	return parse.err;

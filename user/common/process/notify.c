@@ -12,6 +12,12 @@ void notify_set(const struct notify_ops *ops)
 	notify = *ops;
 }
 
+void notify_mute(void)
+{
+	notify.note = NULL;
+	notify.warning = NULL;
+}
+
 static EADR_FORMAT(2, 0) void send_text(void (*to)(const char *), const char *format, va_list args)
 {
 	char text[8192];

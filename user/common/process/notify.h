@@ -20,6 +20,8 @@ struct notify_ops {
 };
 
 void notify_set(const struct notify_ops *ops);
+/* Drops all later notes and warnings, in a worker that would repeat another's. */
+void notify_mute(void);
 
 EADR_FORMAT(1, 2) void notify_note(const char *format, ...);
 /* For what may make a result wrong or incomplete. */

@@ -8,6 +8,9 @@
 
 #define MAGIC(offset, bytes) offset, sizeof(bytes) - 1, bytes
 #define NOT_READ ", which eadr does not read"
+#define DRMEMTRACE \
+	"a binary drmemtrace file; DynamoRIO's view tool prints its text form, which eadr reads"
+#define NOT_OURS ""
 #define VALGRIND "^==[0-9:. ]+== "
 
 static const struct {
@@ -15,7 +18,7 @@ static const struct {
 	const char *magic, *what;
 } binaries[] = {
 	{ MAGIC(0, "gem5"), "a gem5 protobuf trace" NOT_READ },
-	{ MAGIC(0, "\x19\0\0\0"), "a DynamoRIO drmemtrace file" NOT_READ },
+	{ MAGIC(0, "\x19\0\0\0"), DRMEMTRACE },
 	{ MAGIC(0, "SIFT"), "a Sniper SIFT trace" NOT_READ },
 	{ MAGIC(0, "PERFILE2"), "a perf.data file" NOT_READ },
 	{ MAGIC(0, "SQLite format 3"), "an SQLite database" NOT_READ },
@@ -25,9 +28,11 @@ static const struct {
 };
 
 /* Each is looked for in every line. */
-static const struct {
+struct signature {
 	const char *pattern, *what;
-} texts[] = {
+};
+
+static const struct signature texts[] = {
 	{ VALGRIND "pmemcheck[-,]|(^|\\|)STORE;0x|^(==[0-9]+== )?START\\|",
 	  "a pmemcheck log" NOT_READ "; 'eadr exec' runs the program itself" },
 	{ VALGRIND "(Memcheck|Cachegrind|Callgrind|Helgrind|Massif|DHAT|drd|Nulgrind),",
@@ -47,6 +52,25 @@ static const struct {
 	{ "^ *<(!DOCTYPE html|!doctype html|html)", "a web page, and not the file that it offers" },
 };
 
+#define KEY(names) "^[ \t]*(" names ")[ \t]*"
+
+static const struct signature configurations[] = {
+	{ KEY("recordcount|operationcount|readproportion") "=|^workload *=.*ycsb",
+	  "a YCSB workload" },
+	{ KEY("standard") "= *[A-Z]|" KEY("cpu_tick|mem_tick") "=",
+	  "a configuration of Ramulator" },
+	{ "^(Frontend|MemorySystem):", "a configuration of Ramulator 2" },
+	{ "^\\[dram_structure]", "a configuration of DRAMsim3" },
+	{ KEY("NUM_BANKS|NUM_CHANS") "=", "a configuration of DRAMSim2" },
+	{ "^(MEM_CTL|CPUFreq|BusWidth|DeviceWidth)[ \t]+[A-Z0-9]", "a configuration of NVMain" },
+	{ "^(PROCESSOR_CLK_MULTIPLIER|NUM_CHANNELS)[ \t]+[0-9]", "a configuration of USIMM" },
+	{ "\"(ooo_cpu|executable_name)\" *:", "a configuration of ChampSim" },
+	{ "\"(memspec|mcconfig|simulationid)\" *:", "a configuration of DRAMSys" },
+	{ "^type=Root\r?$|\"type\": \"Root\"", "a configuration of gem5" },
+	{ "^\\[perf_model/", "a configuration of Sniper" },
+	{ KEY("sys") "= *[{]", "a configuration of zsim" },
+};
+
 static bool matches(const char *pattern, const char *text)
 {
 	regex_t regex;
@@ -59,17 +83,28 @@ static bool matches(const char *pattern, const char *text)
 	return found;
 }
 
-const char *foreign_file(const uint8_t *head, size_t size)
+static const char *find(const struct signature *signatures, size_t count, const uint8_t *head,
+			size_t size)
 {
 	char text[FOREIGN_HEAD + 1] = "";
 
+	memcpy(text, head, size < FOREIGN_HEAD ? size : FOREIGN_HEAD);
+	for (size_t i = 0; i < count; i++)
+		if (matches(signatures[i].pattern, text))
+			return signatures[i].what;
+	return NULL;
+}
+
+const char *foreign_configuration(const uint8_t *head, size_t size)
+{
+	return find(configurations, ARRAY_SIZE(configurations), head, size);
+}
+
+const char *foreign_file(const uint8_t *head, size_t size)
+{
 	for (size_t i = 0; i < ARRAY_SIZE(binaries); i++)
 		if (size >= binaries[i].offset + binaries[i].size &&
 		    !memcmp(head + binaries[i].offset, binaries[i].magic, binaries[i].size))
 			return binaries[i].what;
-	memcpy(text, head, size);
-	for (size_t i = 0; i < ARRAY_SIZE(texts); i++)
-		if (matches(texts[i].pattern, text))
-			return texts[i].what;
-	return NULL;
+	return find(texts, ARRAY_SIZE(texts), head, size);
 }

@@ -38,16 +38,16 @@ static bool is_only_din(const char *line)
 	return trace_parse(&trace_ramulator_cpu, line, &entry) || entry.fit & TRACE_LOOSE;
 }
 
-/* A bad line of a format that was sure must not hand the file to one that takes anything. */
+/* A bad line of a format that was certain must not hand the file to one that takes anything. */
 static bool is_stray(const struct trace_guess *guess, uint32_t fitting, uint32_t loose)
 {
-	const struct trace_format *sure;
+	const struct trace_format *certain;
 	uint32_t candidates;
 
 	if (!fitting || fitting != loose || fitting == guess->fitting || !guess->lines)
 		return !fitting;
-	sure = trace_guess_end(guess, "", &candidates);
-	return sure && !(fitting & bit(sure));
+	certain = trace_guess_end(guess, "", &candidates);
+	return certain && !(fitting & bit(certain));
 }
 
 bool trace_guess_add(struct trace_guess *guess, const char *line)
@@ -82,13 +82,22 @@ bool trace_guess_add(struct trace_guess *guess, const char *line)
 	return true;
 }
 
-/* In din a remark here and there is no reason for doubt, if other lines can be nothing else. */
+/*
+ * In din a remark here and there is no reason for doubt, if other lines can be nothing else. Most
+ * lines of a Ramulator trace in hex look like din, so it is known by a fair share that do not.
+ */
 static bool is_close(const struct trace_guess *guess, unsigned int index)
 {
-	unsigned int loose = guess->tallies[index].loose;
+	const struct trace_tally *tally = &guess->tallies[index];
+	unsigned int exact = guess->lines - tally->loose;
 
-	return !loose ||
-	       (trace_format(index) == &trace_din && guess->only_din && 2 * loose < guess->lines);
+	if (!tally->loose)
+		return true;
+	if (trace_format(index) == &trace_din)
+		return guess->only_din && exact > tally->loose;
+	if (trace_format(index) == &trace_ramulator_cpu)
+		return !tally->unusual && exact >= 2 && exact * 10 >= guess->lines;
+	return false;
 }
 
 /*
@@ -101,6 +110,8 @@ static uint32_t din_or_ramulator(const struct trace_guess *guess)
 	const struct trace_tally *cpu = &guess->tallies[index_of(&trace_ramulator_cpu)];
 	bool mostly_escapes = 2 * din->unusual > guess->lines;
 
+	if (cpu->loose && is_close(guess, index_of(&trace_ramulator_cpu)))
+		return 0;
 	if (cpu->loose)
 		return mostly_escapes ? 0 : bit(&trace_ramulator_cpu);
 	if (mostly_escapes)
@@ -125,6 +136,9 @@ static uint32_t drop_lookalikes(const struct trace_guess *guess, const char *nam
 		set &= ~bit(&trace_din);
 	if (has_both(set, &trace_din, &trace_ramulator_cpu))
 		set &= ~din_or_ramulator(guess);
+	/* USIMM's addresses have 0x, and it would read these decimal ones as hex. */
+	if (has_both(set, &trace_prospero, &trace_usimm))
+		set &= ~bit(&trace_usimm);
 	/* These two read the same lines alike, so only the name is at stake. */
 	if (has_both(set, &trace_dramsim2, &trace_dramsim3))
 		set &= ~bit(guess->tallies[index_of(&trace_dramsim3)].unusual ? &trace_dramsim3 :
@@ -149,6 +163,14 @@ const struct trace_format *trace_guess_end(const struct trace_guess *guess, cons
 	if (!is_single(set) || !is_close(guess, __builtin_ctz(set)))
 		return NULL;
 	return trace_format(__builtin_ctz(set));
+}
+
+bool trace_guess_any_close(const struct trace_guess *guess, uint32_t set)
+{
+	for (; set; set &= set - 1)
+		if (is_close(guess, __builtin_ctz(set)))
+			return true;
+	return false;
 }
 
 static bool records_fit(const struct trace_format *format, const uint8_t *bytes, size_t size)

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
-/* Finds a trace's format from its start, and gives none unless it is sure. */
+/* Finds a trace's format from its start, and gives none if there is doubt. */
 #ifndef EADR_RUNS_TRACE_GUESS_H
 #define EADR_RUNS_TRACE_GUESS_H
 
@@ -24,6 +24,8 @@ bool trace_guess_add(struct trace_guess *guess, const char *line);
 /* Returns the format, or else NULL and the @candidates. @name is the file's. */
 const struct trace_format *trace_guess_end(const struct trace_guess *guess, const char *name,
 					   uint32_t *candidates);
+/* Whether the lines are like those that the tool of some format in @set writes. */
+bool trace_guess_any_close(const struct trace_guess *guess, uint32_t set);
 /* The binary format that a file's first bytes have, or NULL. */
 const struct trace_format *trace_guess_binary(const uint8_t *bytes, size_t size);
 

@@ -15,10 +15,16 @@
 /* Replaces the message of @err if there is a deeper cause: another kind of file, or damage. */
 static int explain(const struct trace_reader *reader, int err)
 {
-	const char *what = err == -EINVAL ? foreign_file(reader->head, reader->head_size) : NULL;
+	const char *name = eadr_text_name(reader->text), *what;
 
+	if (err != -EINVAL)
+		return eadr_text_blame(reader->text, err);
+	what = foreign_file(reader->head, reader->head_size);
 	if (what)
-		return eadr_fail(err, "%s: this is %s", eadr_text_name(reader->text), what);
+		return eadr_fail(err, "%s: this is %s", name, what);
+	what = foreign_configuration(reader->head, reader->head_size);
+	if (what)
+		return eadr_fail(err, "%s: this is %s, and not a trace", name, what);
 	return eadr_text_blame(reader->text, err);
 }
 
@@ -46,60 +52,74 @@ static int fail_line(const struct trace_reader *reader, const char *line, const 
 	return trace_reader_fail(reader, reader->entry.line, message);
 }
 
-/* @stray is a line that none of the @candidates takes, or NULL. */
-static int fail_guess(const struct trace_reader *reader, uint32_t candidates, const char *stray)
+/*
+ * @stray is a line that none of the @candidates takes, or NULL. A format that fits only loosely is
+ * not named, since it would take the file and might misread every address.
+ */
+static int fail_guess(const struct trace_reader *reader, const struct trace_guess *guess,
+		      uint32_t candidates, const char *stray)
 {
 	const char *name = eadr_text_name(reader->text);
 	char excerpt[EADR_EXCERPT_SIZE], names[TRACE_NAMES_SIZE];
 
+	if (!trace_guess_any_close(guess, candidates))
+		return eadr_fail(
+			-EINVAL,
+			"%s: the format is not recognized: '%s' is unlike the nearest that eadr reads, whose lines look like '%s'; 'eadr replay --help' lists them all",
+			name, eadr_text_excerpt(reader->held[0].text, excerpt),
+			trace_format(__builtin_ctz(candidates ?: guess->fitting))->sample);
 	trace_format_names(candidates, names);
 	if (stray)
 		return eadr_text_fail(
 			reader->text,
 			"'%s' is not a line of a %s trace; with --format, the message says why",
 			eadr_text_excerpt(stray, excerpt), names);
-	if (!(candidates & (candidates - 1)))
-		return eadr_fail(
-			-EINVAL,
-			"%s: the format is not sure: it fits only %s, and loosely, since a line of that looks like '%s'; if it is one, say --format %s",
-			name, names, trace_format(__builtin_ctz(candidates))->sample, names);
 	return eadr_fail(-EINVAL,
 			 "%s: the format is ambiguous: up to line %" PRIu64
 			 " it could be %s; say which with --format",
 			 name, reader->held[reader->held_count - 1].number, names);
 }
 
-/* A line that fits nothing ends the search. If the format is sure by then, it says what is wrong. */
+/* Reads one more line ahead. Returns 1, or 0 at the end of the file or of the look-ahead. */
+static int hold_line(struct trace_reader *reader)
+{
+	char *line;
+	int length;
+
+	if (reader->held_count == TRACE_LOOKAHEAD || reader->held_bytes >= MAX_HELD_BYTES)
+		return 0;
+	length = eadr_text_next(reader->text, &line);
+	if (length <= 0)
+		return length;
+	if (!reader->held)
+		reader->held = need_memory(malloc(TRACE_LOOKAHEAD * sizeof(*reader->held)));
+	reader->held[reader->held_count++] =
+		(struct held_line){ need_memory(strdup(line)), eadr_text_line(reader->text) };
+	reader->held_bytes += length;
+	return 1;
+}
+
+/* A line that fits nothing ends the search. If the format is known by then, it says what is wrong. */
 static int guess_text(struct trace_reader *reader)
 {
 	const char *name = eadr_text_name(reader->text), *stray = NULL;
 	struct trace_guess guess;
 	uint32_t candidates;
-	size_t bytes = 0;
+	int more;
 
 	trace_guess_start(&guess);
-	reader->held = need_memory(malloc(TRACE_LOOKAHEAD * sizeof(*reader->held)));
-	while (!stray && reader->held_count < TRACE_LOOKAHEAD && bytes < MAX_HELD_BYTES) {
-		char *line;
-		int length = eadr_text_next(reader->text, &line);
-
-		if (length < 0)
-			return length;
-		if (!length)
-			break;
-		reader->held[reader->held_count++] =
-			(struct held_line){ need_memory(strdup(line)),
-					    eadr_text_line(reader->text) };
-		bytes += length;
-		if (!trace_guess_add(&guess, line))
-			stray = line;
+	while (!stray && (more = hold_line(reader))) {
+		if (more < 0)
+			return more;
+		if (!trace_guess_add(&guess, reader->held[reader->held_count - 1].text))
+			stray = reader->held[reader->held_count - 1].text;
 	}
 	if (!reader->held_count)
 		return eadr_fail(-EINVAL, "%s: the trace is empty", name);
 	if (!guess.lines)
-		return fail_guess(reader, guess.fitting, stray);
+		return fail_guess(reader, &guess, guess.fitting, stray);
 	reader->format = trace_guess_end(&guess, name, &candidates);
-	return reader->format ? 0 : fail_guess(reader, candidates, stray);
+	return reader->format ? 0 : fail_guess(reader, &guess, candidates, stray);
 }
 
 int trace_reader_start(struct trace_reader *reader, struct eadr_text *text,
@@ -119,6 +139,23 @@ int trace_reader_start(struct trace_reader *reader, struct eadr_text *text,
 	reader->format = format ?: trace_guess_binary(head, size);
 	err = reader->format ? 0 : guess_text(reader);
 	return err ? explain(reader, err) : 0;
+}
+
+int trace_reader_has_instructions(struct trace_reader *reader)
+{
+	struct trace_entry entry = {};
+
+	if (reader->format->record_size)
+		return 1;
+	for (size_t i = 0;; i++) {
+		int more = i < reader->held_count ? 1 : hold_line(reader);
+
+		if (more <= 0)
+			return more ? explain(reader, more) : 0;
+		if (!trace_parse(reader->format, reader->held[i].text, &entry) &&
+		    entry.instructions)
+			return 1;
+	}
 }
 
 static int next_record(struct trace_reader *reader)
@@ -162,7 +199,23 @@ int trace_reader_next(struct trace_reader *reader)
 		reader->entry.line = eadr_text_line(reader->text);
 	}
 	cause = trace_parse(reader->format, line, &reader->entry);
-	return cause ? fail_line(reader, line, cause) : 1;
+	if (cause)
+		return fail_line(reader, line, cause);
+	if (!reader->entry.count && !reader->entry.instructions && !reader->skipped++) {
+		reader->first_skipped.number = reader->entry.line;
+		eadr_text_excerpt(line, reader->first_skipped.text);
+	}
+	return 1;
+}
+
+void trace_reader_note_skipped(const struct trace_reader *reader)
+{
+	if (reader->skipped)
+		notify_note("%s: skipped %" PRIu64
+			    " %s no load, store or instruction, from line %" PRIu64 ": '%s'",
+			    eadr_text_name(reader->text), reader->skipped,
+			    reader->skipped == 1 ? "line that has" : "lines that have",
+			    reader->first_skipped.number, reader->first_skipped.text);
 }
 
 void trace_reader_free(struct trace_reader *reader)

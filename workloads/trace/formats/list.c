@@ -9,6 +9,8 @@ static const struct trace_format *const formats[] = {
 	&trace_pinatrace,
 	&trace_champsim,
 	&trace_champsim_cloudsuite,
+	&trace_drmemtrace,
+	&trace_prospero,
 	&trace_din,
 	&trace_xdin,
 	&trace_ramulator_unfiltered,

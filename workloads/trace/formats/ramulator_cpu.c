@@ -4,6 +4,8 @@
 
 #include "format.h"
 
+#define LAST_DIN_LABEL 5
+
 static const char *scan_start(const char **at, struct trace_entry *entry, uint64_t *address)
 {
 	if (!scan_decimal(at, &entry->instructions))
@@ -11,26 +13,47 @@ static const char *scan_start(const char **at, struct trace_entry *entry, uint64
 	return scan_number(at, address) ? NULL : BAD_DECIMAL_ADDRESS;
 }
 
+static bool is_line_address(uint64_t address)
+{
+	return address && address % EADR_LINE_SIZE == 0;
+}
+
+/*
+ * Its own tracer writes decimal, so a line in hex is more likely Dinero's. It speaks for Ramulator
+ * only if it cannot be plain din, and every address so far has been that of a line. The state is 1
+ * after one that was not.
+ */
+static enum trace_fit hex_fit(struct trace_entry *entry, bool lines, uint64_t write_back)
+{
+	entry->state |= !lines;
+	if (entry->state)
+		return TRACE_LOOSE | TRACE_UNUSUAL;
+	if (entry->instructions > LAST_DIN_LABEL || write_back > TRACE_MAX_ACCESS)
+		return TRACE_EXACT;
+	return TRACE_LOOSE;
+}
+
 static const char *parse_filtered(const char *line, struct trace_entry *entry)
 {
+	uint64_t address, write_back = 0;
 	const char *at = line, *cause;
-	uint64_t address;
+	bool hex, lines;
 
 	cause = scan_start(&at, entry, &address);
 	if (cause)
 		return cause;
 	add_request(entry, TRACE_LOAD, address);
-	/* Its tracer writes the addresses of lines, and in decimal. */
-	if (memchr(line, 'x', at - line) || memchr(line, 'X', at - line))
-		entry->fit = TRACE_LOOSE;
-	else if (!address || address % EADR_LINE_SIZE)
-		entry->fit = TRACE_UNUSUAL;
-	if (scan_at_end(at))
-		return NULL;
-	if (!scan_number(&at, &address))
-		return "the write-back address is not a 64-bit decimal number";
-	add_request(entry, TRACE_STORE, address);
-	if (!entry->fit && (!address || address % EADR_LINE_SIZE))
+	hex = memchr(line, 'x', at - line) || memchr(line, 'X', at - line);
+	lines = is_line_address(address);
+	if (!scan_at_end(at)) {
+		if (!scan_number(&at, &write_back))
+			return "the write-back address is not a 64-bit decimal number";
+		add_request(entry, TRACE_STORE, write_back);
+		lines &= is_line_address(write_back);
+	}
+	if (hex)
+		entry->fit = hex_fit(entry, lines, write_back);
+	else if (!lines)
 		entry->fit = TRACE_UNUSUAL;
 	return finish(at);
 }

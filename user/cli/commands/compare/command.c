@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include <string.h>
+#include <sys/stat.h>
 
 #include "comparison.h"
 #include "user/cli/program_options.h"
@@ -17,6 +18,8 @@ struct request {
 	struct trace_options trace;
 	struct machine_options machine;
 	struct program_options program;
+	const char *const *paths; /* of a trace, or of a mix */
+	size_t path_count;
 	uint64_t workers;
 	bool json;
 	struct comparison comparison;
@@ -27,30 +30,56 @@ struct request {
 	bool mismatch; /* between a region and the program's files */
 };
 
+static int run_mix(const struct request *request, struct eadr_region *region,
+		   struct json_object *row)
+{
+	struct trace_summary summary = {};
+	struct trace_files files;
+	int err = trace_files_open(&files, request->paths, request->path_count);
+
+	if (!err)
+		err = trace_run(&request->trace, &files, &region, 1, &summary);
+	if (!err) {
+		trace_note_route(&summary);
+		result_add_trace_name(row, &files);
+		err = result_add_trace(row, &summary, 0);
+	}
+	trace_files_close(&files);
+	trace_summary_free(&summary);
+	return err;
+}
+
+/* In a worker. Every scheme would give the same notes, so only the first one does. */
 static int run_scheme(void *arg, uint64_t index, struct json_object *row)
 {
 	const struct request *request = arg;
-	const struct contender *contender = &request->comparison.schemes[index];
-	struct target target;
-	int status = target_open_temporary(&target, request->trace.size, contender->config, NULL);
+	const struct compared_scheme *scheme = &request->comparison.schemes[index];
+	struct eadr_region *region;
+	int err = temporary_open(trace_region_size(&request->trace), scheme->config, true, &region);
 
-	if (status)
-		return status;
-	status = cli_check(workload_run_scratch(&request->workload, target.region, row));
-	status = status ?: comparison_crash(contender, target.region, row);
-	return target_close(&target, status);
+	if (err)
+		return err;
+	if (index)
+		notify_mute();
+	if (request->path_count > 1)
+		err = run_mix(request, region, row);
+	else
+		err = workload_run_scratch(&request->workload, region, row);
+	if (!err)
+		err = comparison_crash(scheme, region, row);
+	return temporary_close(region, err);
 }
 
 static int keep_row(void *arg, uint64_t index, int status, struct json_object *row)
 {
-	struct contender *contender = &((struct request *)arg)->comparison.schemes[index];
+	struct compared_scheme *compared = &((struct request *)arg)->comparison.schemes[index];
 
-	json_object_put(contender->row);
-	contender->row = json_object_get(row);
+	json_object_put(compared->row);
+	compared->row = json_object_get(row);
 	return status;
 }
 
-static int compare_workload(struct request *request, const char *name)
+static int compare_in_workers(struct request *request)
 {
 	const struct jobs jobs = {
 		.unit = "schemes",
@@ -61,13 +90,30 @@ static int compare_workload(struct request *request, const char *name)
 		.collect = keep_row,
 	};
 
+	return cli_check(jobs_run(&jobs)) ?: comparison_print(&request->comparison, request->json);
+}
+
+static int compare_workload(struct request *request, const char *name)
+{
 	request->workload.name = name;
 	if (cli_check(workload_check_temporary(&request->workload,
 					       request->comparison.schemes[0].config,
-					       &request->trace.size)) ||
-	    cli_status(jobs_run(&jobs)))
+					       &request->trace.size)))
 		return STATUS_REFUSED;
-	return comparison_print(&request->comparison, request->json);
+	return compare_in_workers(request);
+}
+
+static int compare_mix(struct request *request)
+{
+	for (size_t i = 0; i < request->path_count; i++) {
+		const char *path = request->paths[i];
+		struct stat st;
+
+		if (!strcmp(path, "-") || (!stat(path, &st) && !S_ISREG(st.st_mode)))
+			return cli_error(
+				"%s is not a regular file; each scheme must read a mix anew", path);
+	}
+	return compare_in_workers(request);
 }
 
 static int open_targets(struct request *request, uint64_t size)
@@ -93,29 +139,34 @@ static int add_run(struct request *request, size_t index, const char *key, const
 
 static int crash(const struct request *request, size_t index)
 {
-	const struct contender *contender = &request->comparison.schemes[index];
+	const struct compared_scheme *scheme = &request->comparison.schemes[index];
 
-	return comparison_crash(contender, request->regions[index], contender->row);
+	return cli_check(comparison_crash(scheme, request->regions[index], scheme->row));
 }
 
-static int compare_trace(struct request *request, const char *path)
+static int compare_trace(struct request *request)
 {
 	size_t count = request->comparison.count;
-	struct eadr_text *text = NULL;
-	int status = open_targets(request, trace_region_size(&request->trace));
+	struct trace_files files;
+	int err;
 
-	status = status ?: cli_check(trace_open(path, &text));
+	if (open_targets(request, trace_region_size(&request->trace)))
+		return STATUS_REFUSED;
+	err = trace_files_open(&files, request->paths, 1);
 	progress_start("records", 0);
-	status = status ?:
-			  cli_check(trace_run(&request->trace, text, request->regions, count,
-					      &request->summary));
+	if (!err)
+		err = trace_run(&request->trace, &files, request->regions, count,
+				&request->summary);
 	progress_end();
-	if (!status)
-		trace_note_route(eadr_text_name(text), &request->summary);
-	eadr_text_close(text);
-	for (size_t i = 0; !status && i < count; i++)
-		status = add_run(request, i, "trace", path) ?: crash(request, i);
-	return status ?: comparison_print(&request->comparison, request->json);
+	trace_files_close(&files);
+	if (err)
+		return cli_check(err);
+	trace_note_route(&request->summary);
+	for (size_t i = 0; i < count; i++)
+		if (add_run(request, i, "trace", request->paths[0]) || crash(request, i))
+			return STATUS_REFUSED;
+	request->comparison.program_status = request->summary.program_status;
+	return comparison_print(&request->comparison, request->json);
 }
 
 /* The cause of a difference is in the file, so it is told for the first scheme that has one. */
@@ -123,7 +174,7 @@ static int check_files(struct request *request, size_t index, const struct captu
 {
 	uint64_t mismatched;
 
-	if (!info->file_count)
+	if (!info->file_count || request->summary.stopped_early)
 		return STATUS_OK;
 	if (cli_check(reconcile_compare(request->summary.playback, index, info, !request->mismatch,
 					&mismatched)))
@@ -151,6 +202,18 @@ static int finish_program(struct request *request, size_t index, const struct ca
 	return row_number(row, "drain_lost_lines") ? STATUS_OK : check_files(request, index, info);
 }
 
+/* The program runs to its end even past --limit, since to kill it could corrupt its files. */
+static int skip_rest(struct capture *capture)
+{
+	struct capture_event event;
+	int more;
+
+	do
+		more = capture_next(capture, &event);
+	while (more > 0);
+	return more;
+}
+
 static int run_program(struct request *request, struct capture *capture)
 {
 	const struct capture_info *info = capture_info(capture);
@@ -160,13 +223,16 @@ static int run_program(struct request *request, struct capture *capture)
 	progress_start("records", 0);
 	status = cli_check(trace_run_capture(&request->trace, capture, request->regions, count,
 					     &request->summary));
+	if (!status && request->summary.stopped_early)
+		status = cli_check(skip_rest(capture));
 	progress_end();
 	if (!status)
-		trace_note_route(info->name, &request->summary);
+		trace_note_route(&request->summary);
 	for (size_t i = 0; !status && i < count; i++)
 		status = finish_program(request, i, info);
 	if (status)
 		return status;
+	request->comparison.program_status = info->program_status;
 	status = comparison_print(&request->comparison, request->json);
 	status = worse_status(status, program_report_status(info));
 	return worse_status(status, request->mismatch ? STATUS_FAULT : STATUS_OK);
@@ -192,16 +258,19 @@ static int check_request(const struct request *request, const struct operands *o
 	bool program = operands->after_dashes;
 	bool workload = !program && is_workload(operands->items[0]);
 
-	if (operands->count != (operands->after_dashes ?: 1))
-		return usage_error(&compare_command,
-				   "give one workload, one trace, or '--' and then a program");
-	if (!program && !workload && cli_check(trace_check_operand(operands->items[0])))
-		return STATUS_REFUSED;
+	for (int i = 0; i < operands->count - operands->after_dashes; i++) {
+		if (operands->count > 1 && (program || is_workload(operands->items[i])))
+			return usage_error(
+				&compare_command,
+				"give one workload, some traces, or '--' and then a program");
+		if (!workload && cli_check(trace_check_operand(operands->items[i])))
+			return STATUS_REFUSED;
+	}
 	if (!workload && memcmp(&request->workload, &defaults, sizeof(defaults)))
 		return cli_error(
 			"--ops, --items, --tx-size, --threads and --seed are for a workload");
-	if (workload && request->trace.route)
-		return cli_error("--route is for a trace or a program");
+	if (workload && (request->trace.route || request->trace.warmup || request->trace.limit))
+		return cli_error("--route, --warmup and --limit are for a trace or a program");
 	if ((workload || program) && request->trace.format)
 		return cli_error("--format is for a trace");
 	if (!program && (request->program.output || request->program.paths.count))
@@ -215,7 +284,9 @@ static int compare(struct request *request, const struct operands *operands)
 		return compare_program(request, operands->items);
 	if (is_workload(operands->items[0]))
 		return compare_workload(request, operands->items[0]);
-	return compare_trace(request, operands->items[0]);
+	request->paths = (const char *const *)operands->items;
+	request->path_count = operands->count;
+	return operands->count > 1 ? compare_mix(request) : compare_trace(request);
 }
 
 static int run_compare(int argc, char **argv)
@@ -245,15 +316,15 @@ static int run_compare(int argc, char **argv)
 
 const struct command compare_command = {
 	.name = "compare",
-	.summary = "Run a workload, a trace or a program under every scheme",
-	.usage = "[OPTION]... {WORKLOAD | TRACE | -- PROGRAM [ARG]...}",
+	.summary = "Run a workload, a trace, a mix or a program under every scheme",
+	.usage = "[OPTION]... {WORKLOAD | TRACE... | -- PROGRAM [ARG]...}",
 	.details =
 		"WORKLOAD is " WORKLOAD_NAMES ". PROGRAM runs once, as under\n"
 		"'eadr exec', and its output is discarded unless there is a --stdout. Without --pmem,\n"
 		"all the memory of all its processes counts as persistent.\n"
 		"\n"
 		"Slowdown is simulated time, relative to the scheme 'none'. The power is cut at the\n"
-		"end: that drain and recovery stand beside the worst case, as 'eadr cost' gives it.\n"
+		"end: that drain and recovery stand beside the worst case.\n"
 		"The exit status is 1 if PROGRAM failed, a byte differs, or a drain lost lines.\n",
 	.example = "eadr compare btree --tx-size 256\n"
 		   "eadr compare --pmem pool -- ./kvstore pool load 1000\n"

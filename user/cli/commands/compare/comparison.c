@@ -13,15 +13,18 @@
 
 static int add_scheme(struct comparison *comparison, const struct machine_options *options)
 {
-	struct contender *contender = &comparison->schemes[comparison->count];
+	struct compared_scheme *compared = &comparison->schemes[comparison->count];
 	char scheme[EADR_NAME_SIZE];
-	int status = machine_config(options, &contender->config);
+	int status = machine_config(options, &compared->config);
 
-	status = status ?: cli_check(eadr_config_get(contender->config, "scheme", scheme));
+	status = status ?: cli_check(eadr_config_get(compared->config, "scheme", scheme));
 	if (!status && strcmp(scheme, options->scheme))
 		status = cli_error("--set: compare runs every scheme; use run or replay for one");
-	if (!status && !eadr_get_cost(contender->config, &contender->cost)) {
-		contender->row = result_new();
+	/* A tree covers counters, which the baseline does not have. */
+	if (!status && !strcmp(scheme, BASELINE))
+		status = cli_check(eadr_config_set(compared->config, "integrity", "none"));
+	if (!status && !eadr_get_cost(compared->config, &compared->cost)) {
+		compared->row = result_new();
 		comparison->count++;
 		return STATUS_OK;
 	}
@@ -29,7 +32,7 @@ static int add_scheme(struct comparison *comparison, const struct machine_option
 		status = cli_error("%s", eadr_errmsg());
 	else if (!status)
 		cli_note("%s is left out: %s", scheme, eadr_errmsg());
-	eadr_config_free(contender->config);
+	eadr_config_free(compared->config);
 	return status;
 }
 
@@ -56,32 +59,36 @@ static int update_power_stats(struct eadr_region *region, struct json_object *ro
 {
 	struct json_object *after = result_new();
 	struct json_object_iter field;
-	int status = cli_check(result_add_stats(after, region));
+	int err = result_add_stats(after, region);
 
 	json_object_object_foreachC(after, field)
 		if (!strncmp(field.key, "drain", 5) || !strncmp(field.key, "recovery", 8))
 			json_object_object_add(row, field.key, json_object_get(field.val));
 	json_object_put(after);
-	return status;
+	return err;
 }
 
-int comparison_crash(const struct contender *contender, struct eadr_region *region,
+int comparison_crash(const struct compared_scheme *compared, struct eadr_region *region,
 		     struct json_object *row)
 {
 	int err = eadr_power_fail(region) ?: eadr_recover(region);
 
 	if (err && err != -ENODATA)
-		return cli_check(err);
-	if (update_power_stats(region, row) || cli_check(result_add_machine(row, region)))
-		return STATUS_REFUSED;
+		return err;
+	err = update_power_stats(region, row) ?: result_add_machine(row, region);
+	if (err)
+		return err;
 	result_add_double(row, "drain_mj", row_number(row, "drain_pj") / PJ_PER_MJ);
 	result_add_double(row, "recovery_ms",
 			  row_number(row, "recovery_paper_cycles") / CYCLES_PER_MS);
 	result_add_double(row, "full_recovery_ms",
 			  row_number(row, "recovery_cycles") / CYCLES_PER_MS);
-	result_add_double(row, "worst_drain_mj", contender->cost.total_mj);
-	result_add_double(row, "worst_recovery_ms", contender->cost.recovery_ms);
-	return STATUS_OK;
+	result_add_double(row, "worst_drain_mj", compared->cost.total_mj);
+	result_add_double(row, "worst_recovery_ms", compared->cost.recovery_ms);
+	/* Like the measured drain, and unlike the paper's table, this has the tags and the WPQ. */
+	result_add_double(row, "worst_full_drain_mj",
+			  compared->cost.battery_mj + compared->cost.wpq_mj);
+	return 0;
 }
 
 static bool is_ours(struct json_object *row)
@@ -130,10 +137,13 @@ static int print_table(const struct comparison *comparison)
 		printf("%-15s %-13s %9.3f %11s  %9.4f %9.4f  %8.3f %8.3f\n", name,
 		       row_text(row, "model"), slowdown(comparison, row),
 		       row_text(row, "nvm_writes"), row_number(row, "drain_mj"),
-		       row_number(row, "worst_drain_mj"), row_number(row, "recovery_ms"),
+		       row_number(row, "worst_full_drain_mj"), row_number(row, "recovery_ms"),
 		       row_number(row, "worst_recovery_ms"));
 	}
-	puts("The worst case is counted as in the paper, without the tags or the WPQ.");
+	if (comparison->program_status)
+		printf("THE PROGRAM FAILED, with status %d, so these figures are not of a normal run.\n",
+		       comparison->program_status);
+	puts("Both energies include the tags and the WPQ. 'eadr cost' counts as the paper does.");
 	if (ours)
 		puts("* Ours, and not in the paper.");
 	return cli_flush();

@@ -10,7 +10,8 @@
 
 struct comparison {
 	size_t count;
-	struct contender {
+	int program_status; /* if not 0, the table is marked */
+	struct compared_scheme {
 		struct eadr_config *config;
 		struct eadr_cost cost;
 		struct json_object *row;
@@ -19,8 +20,8 @@ struct comparison {
 
 /* Makes each scheme's machine. One that cannot exist is left out, with a note. */
 int comparison_start(struct comparison *comparison, const struct machine_options *options);
-/* Adds the machine to @row, then cuts @region's power, recovers, and adds what that cost. */
-int comparison_crash(const struct contender *contender, struct eadr_region *region,
+/* Adds the machine to @row, then cuts @region's power, recovers, and adds what that cost. Returns a negative errno. */
+int comparison_crash(const struct compared_scheme *compared, struct eadr_region *region,
 		     struct json_object *row);
 int comparison_print(const struct comparison *comparison, bool json);
 void comparison_free(struct comparison *comparison);

@@ -49,6 +49,12 @@ static void put_value(FILE *out, struct json_object *value)
 	}
 }
 
+/* Rows from before --warmup and --limit have neither field, and are the same as rows with 0. */
+static bool is_unused_option(struct json_object *row, const char *key)
+{
+	return (!strcmp(key, "warmup") || !strcmp(key, "limit")) && row_number(row, key) == 0;
+}
+
 /* Adds @row's values for the keys of @parameters to @set. Returns whether they are new. */
 static bool remember(struct json_object *set, struct json_object *parameters,
 		     struct json_object *row)
@@ -60,7 +66,8 @@ static bool remember(struct json_object *set, struct json_object *parameters,
 	bool known;
 
 	json_object_object_foreachC(parameters, field) {
-		put_value(out, json_object_object_get(row, field.key));
+		if (!is_unused_option(row, field.key))
+			put_value(out, json_object_object_get(row, field.key));
 		fputc('\n', out);
 	}
 	need_memory(fclose(out) ? NULL : identity);

@@ -55,6 +55,10 @@ static void put_subject(FILE *out, const struct sweep_job *job)
 		put_shell_word(out, job->path);
 		fprintf(out, " --format %s --route %s", job->trace.format->name,
 			trace_route_word(job->trace.route));
+		if (job->trace.warmup)
+			fprintf(out, " --warmup %" PRIu64, job->trace.warmup);
+		if (job->trace.limit)
+			fprintf(out, " --limit %" PRIu64, job->trace.limit);
 	} else {
 		fprintf(out, " run %s", workload->name);
 		for (const struct option_spec *spec = workload_option_specs; spec->name; spec++)

@@ -4,6 +4,7 @@
 #include "controller/integrity/state.h"
 #include "cpu/shortcuts.h"
 #include "image/chip_checksum.h"
+#include "nvm/latency.h"
 #include "nvm/space.h"
 #include "power/seal.h"
 
@@ -90,6 +91,8 @@ static void take_parts(struct arena *arena, struct eadr_machine *m)
 		m->counters_in_nvm = take(arena, blocks, sizeof(*m->counters_in_nvm));
 	m->drain.drained = take(arena, DIV_ROUND_UP(geometry->slots, 64), sizeof(u64));
 	m->wpq = take(arena, 1, eadr_wpq_bytes(&m->image.settings));
+	m->wpq_copy = take(arena, 1, eadr_wpq_bytes(&m->image.settings));
+	m->read_latencies = take(arena, 1, sizeof(*m->read_latencies));
 	m->overflow = take(arena, 1, sizeof(*m->overflow));
 	m->pad_prefetch = take(arena, 1, sizeof(*m->pad_prefetch));
 	m->stream = take(arena, 1, EADR_FAST ? eadr_fast_stream_bytes() : 0);
@@ -235,10 +238,26 @@ static u64 latest_clock(const struct eadr_machine *m)
 	return latest;
 }
 
+/* The WPQ keeps some writes for as long as no more come, so a copy of it is emptied. */
+static u64 last_write_cycle(struct eadr_machine *m)
+{
+	u64 now = latest_clock(m);
+	u32 core;
+
+	if (!m->stats[EADR_STAT_NVM_WRITES] && !m->stats[EADR_STAT_WPQ_MERGES])
+		return 0;
+	for (core = 0; core < m->nr_cores; core++)
+		now = max(now, m->cores[core].flushes_done);
+	memcpy(m->wpq_copy, m->wpq, eadr_wpq_bytes(&m->image.settings));
+	return eadr_wpq_send_all(m->wpq_copy, now);
+}
+
 void eadr_machine_stats(struct eadr_machine *m, u64 stats[EADR_STATS])
 {
 	memcpy(stats, m->stats, sizeof(m->stats));
 	stats[EADR_STAT_CYCLES] = latest_clock(m);
+	stats[EADR_STAT_NVM_LAST_WRITE_CYCLE] = last_write_cycle(m);
+	eadr_latencies_summarize(m->read_latencies, stats);
 	eadr_caches_survey(m, stats);
 }
 
@@ -250,6 +269,7 @@ void eadr_machine_reset_stats(struct eadr_machine *m)
 	eadr_wpq_rebase(m->wpq, latest_clock(m));
 	memset(&m->in_flight, 0, sizeof(m->in_flight));
 	memset(m->stats, 0, sizeof(m->stats));
+	memset(m->read_latencies, 0, sizeof(*m->read_latencies));
 	if (m->scheme.clocks_reset)
 		m->scheme.clocks_reset(m);
 	for (i = 0; i < m->nr_cores + 2; i++)

@@ -40,6 +40,12 @@ enum eadr_stat_id {
 	EADR_STAT_CYCLES_CLEANING,
 	EADR_STAT_CYCLES_INTEGRITY,
 
+	/* Reads with the power on, and when the last write would be in NVM's cells. */
+	EADR_STAT_NVM_TIMED_READS,
+	EADR_STAT_NVM_READ_CYCLES,
+	EADR_STAT_NVM_READ_LATENCY_P99,
+	EADR_STAT_NVM_LAST_WRITE_CYCLE,
+
 	/* The caches at this moment. */
 	EADR_STAT_CACHED_LINES,
 	EADR_STAT_DISTINCT_LINES,

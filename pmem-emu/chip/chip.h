@@ -109,7 +109,8 @@ struct eadr_machine {
 	struct eadr_line *counters_in_nvm; /* by slot of the counter cache, while that is dirty */
 	struct eadr_tree *tree; /* or NULL */
 	struct eadr_seal *seals[2];
-	struct eadr_wpq *wpq;
+	struct eadr_wpq *wpq, *wpq_copy;
+	struct eadr_latencies *read_latencies;
 	struct eadr_in_flight in_flight;
 	struct eadr_overflow *overflow;
 	struct eadr_pad_prefetch *pad_prefetch;

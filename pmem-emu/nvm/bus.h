@@ -4,6 +4,7 @@
 #define EADR_BUS_H
 
 #include "../chip/chip.h"
+#include "latency.h"
 #include "wpq.h"
 
 static __always_inline bool eadr_bus_watched(const struct eadr_machine *m)
@@ -59,12 +60,16 @@ static __always_inline u64 eadr_bus_line(const struct eadr_machine *m, enum eadr
 /* These two are the timing of the next two, with the power on. They return when it is done. */
 static __always_inline u64 eadr_bus_queue_read(struct eadr_machine *m, u64 line, u64 start)
 {
+	u64 done;
+
 	if (unlikely(eadr_wpq_merges(m->wpq, line))) {
 		m->stats[EADR_STAT_WPQ_HITS]++;
 		return start + m->wpq->banks.clock;
 	}
 	m->stats[EADR_STAT_NVM_READS]++;
-	return eadr_wpq_read(m->wpq, line, start);
+	done = eadr_wpq_read(m->wpq, line, start);
+	eadr_latencies_add(m->read_latencies, done - start);
+	return done;
 }
 
 static __always_inline u64 eadr_bus_queue_write(struct eadr_machine *m, u64 line, u64 start)

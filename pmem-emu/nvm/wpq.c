@@ -116,3 +116,20 @@ void eadr_wpq_send_batch(struct eadr_wpq *wpq, u64 now)
 	}
 	wpq->batch_until = now;
 }
+
+u64 eadr_wpq_send_all(struct eadr_wpq *wpq, u64 now)
+{
+	const struct eadr_banks *banks = &wpq->banks;
+	u32 bank, low_mark = wpq->low_mark;
+	u64 readable = 0;
+
+	wpq->low_mark = 0;
+	eadr_wpq_send_batch(wpq, max(now, wpq->batch_until));
+	wpq->low_mark = low_mark;
+	/* Only a write sets reads_at, so that tells when the bank's last burst of one ended. */
+	for (bank = 0; bank <= banks->mask; bank++)
+		readable = max(readable, banks->bank[bank].reads_at);
+	if (readable < banks->column + banks->turnaround)
+		return 0;
+	return readable - banks->column - banks->turnaround + banks->write;
+}

@@ -48,6 +48,8 @@ void eadr_wpq_rebase(struct eadr_wpq *wpq, u64 origin);
 bool eadr_wpq_cancel(struct eadr_wpq *wpq, u64 line);
 bool eadr_wpq_holds(const struct eadr_wpq *wpq, u64 line);
 void eadr_wpq_send_batch(struct eadr_wpq *wpq, u64 now);
+/* Sends every write from @now on, and returns when the last is in the cells, or 0 if none was. */
+u64 eadr_wpq_send_all(struct eadr_wpq *wpq, u64 now);
 
 static __always_inline u32 eadr_wpq_hash(u64 line)
 {

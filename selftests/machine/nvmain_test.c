@@ -28,13 +28,14 @@ static const struct trace {
 	unsigned int write_every; /* the last of each so many requests; 0 for none */
 	unsigned int gap;
 	uint64_t closed, open; /* NVMain's cycles */
+	double closed_read, open_read; /* and its mean latency of a read, where that was kept */
 } traces[] = {
-	{ "sequential reads", IN_ORDER, 0, 0, 3100095, 1165640 },
+	{ "sequential reads", IN_ORDER, 0, 0, 3100095, 1165640, 155.0, 58.3 },
 	{ "sequential writes", IN_ORDER, 1, 0, 940190, 2037985 },
 	{ "random writes", AT_RANDOM, 1, 0, 1089290, 962610 },
-	{ "a copy", TWO_STREAMS, 2, 10, 2307185, 1535055 },
-	{ "one read to a write", AT_RANDOM, 2, 20, 2564520, 2584515 },
-	{ "nine reads to a write", AT_RANDOM, 10, 50, 3908260, 3992105 },
+	{ "a copy", TWO_STREAMS, 2, 10, 2307185, 1535055, 210.7, 133.5 },
+	{ "one read to a write", AT_RANDOM, 2, 20, 2564520, 2584515, 216.5, 218.5 },
+	{ "nine reads to a write", AT_RANDOM, 10, 50, 3908260, 3992105, 161.6, 166.2 },
 	{ "a hot log", FOUR_LINES, 1, 50, 3867655, 1342960 },
 	{ "a stride of 1 KiB", ONE_BANK, 2, 10, 9262635, 2395860 },
 	{ "updates in place", IN_PLACE, 2, 30, 2705160, 2604795 },
@@ -60,7 +61,7 @@ static uint64_t line_of(const struct trace *trace, uint64_t i, uint64_t *random)
 }
 
 /* 0 if anything fails. */
-static uint64_t cycles(const struct trace *trace, const char *settings)
+static uint64_t run(const struct trace *trace, const char *settings, const char *stat)
 {
 	static uint32_t pages[LINES / 64];
 	uint64_t random = 1, data[8] = { 1 }, result;
@@ -88,9 +89,14 @@ static uint64_t cycles(const struct trace *trace, const char *settings)
 
 		err = eadr_submit(region, ops, ARRAY_SIZE(ops), NULL);
 	}
-	result = err ? 0 : test_stat(region, "cycles");
+	result = err ? 0 : test_stat(region, stat);
 	eadr_close(region);
 	return result;
+}
+
+static uint64_t cycles(const struct trace *trace, const char *settings)
+{
+	return run(trace, settings, "cycles");
 }
 
 /* Gives the mean error, and the worst. */
@@ -124,6 +130,28 @@ TEST(open_pages)
 
 	EXPECT_TRUE(compare("scheme=none cores=1 wpq.merge=off nvm.page=open", true, &worst) <=
 		    0.2);
+}
+
+static double read_error(const struct trace *trace, const char *settings, double theirs)
+{
+	double ours = (double)run(trace, settings, "nvm_read_cycles") /
+		      (double)run(trace, settings, "nvm_timed_reads");
+
+	printf("# %-22s %5.1f cycles a read, %+5.1f%%\n", trace->name, ours,
+	       100 * (ours / theirs - 1));
+	return fabs(ours / theirs - 1);
+}
+
+TEST(the_mean_latency_of_reads)
+{
+	for (const struct trace *trace = traces; trace < traces + ARRAY_SIZE(traces); trace++) {
+		if (!trace->closed_read)
+			continue;
+		EXPECT_TRUE(read_error(trace, "scheme=none wpq.merge=off", trace->closed_read) <=
+			    0.15);
+		EXPECT_TRUE(read_error(trace, "scheme=none wpq.merge=off nvm.page=open",
+				       trace->open_read) <= 0.15);
+	}
 }
 
 TEST(the_wrong_page_policy_is_noticed)

@@ -69,6 +69,42 @@ flushes() {
 	assert_eq '1000 1000' "$(json flushes) $(json nvm_writes)"
 }
 
+latencies() {
+	jq -r '[.nvm_read_latency_mean, .nvm_read_latency_p99, .nvm_last_write_cycle] | join(" ")' out
+}
+
+# An idle read is 155 cycles. With activate_latency at 996 it is 1055, in a bucket up to 1055.
+read_latency() {
+	seq 64 64 12800 | sed 's/^/9 /' >trace
+	replay trace --scheme none
+	assert_eq '155 155 0' "$(latencies)"
+	jq -e '.nvm_mb_per_s - 64 / (164 / 2e9) / 1e6 | fabs < 1e-6' out
+	replay trace --scheme none --set nvm.activate_latency=996 --set nvm.read_latency=1026
+	assert_eq '1055 1055 0' "$(latencies)"
+	replay trace --scheme none --set nvm.activate_latency=1001 --set nvm.read_latency=1031
+	assert_eq '1060 1071 0' "$(latencies)"
+}
+
+# With one entry a write leaves at once and holds its bank for 755 cycles, so that a read of that
+# bank takes 905. It is the 99th percentile only if more than one read in a hundred is such.
+the_99th_percentile() {
+	{ printf '0x0 W\n0x400 R\n' && yes '0x40 R' | head -n 99; } >trace
+	replay trace --scheme none --set wpq.entries=1
+	assert_eq '162.55 155 755' "$(latencies)"
+	replay trace --scheme none --set wpq.entries=1 --limit 100
+	assert_eq 911 "$(json nvm_read_latency_p99)"
+	replay trace --scheme none --set wpq.entries=1 --warmup 2
+	assert_eq '155 155 0' "$(latencies)"
+}
+
+# They are posted, so the core spends no time. Each holds the one bank for 755 cycles.
+the_last_write_reaches_nvm() {
+	seq -f '0x%g00 W' 20 >trace
+	run 0 eadr replay trace --json --scheme none --set nvm.banks=1
+	assert_eq '0 15100' "$(json cycles) $(json nvm_last_write_cycle)"
+	jq -e '.nvm_mb_per_s - 64 / (755 / 2e9) / 1e6 | fabs < 1e-6' out
+}
+
 small_address_space() {
 	echo '0x40 R' >trace
 	limited() { sh -c 'ulimit -v 1000000 && exec "$@"' sh "$@"; }
@@ -110,6 +146,9 @@ tap_case scattered_pages_stay_apart
 tap_case stores_carry_bytes
 tap_case bus_log_can_be_piped
 tap_case flushes
+tap_case read_latency
+tap_case the_99th_percentile
+tap_case the_last_write_reaches_nvm
 tap_case small_address_space
 tap_case published 403.gcc.gz 45675 4349
 tap_case published 444.namd.gz 21403 2861

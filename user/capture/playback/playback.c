@@ -366,6 +366,7 @@ int playback_add_stats(const struct playback *playback, size_t region, struct js
 		return err;
 	for (int i = 0; i < count; i++)
 		result_add_u64(result, stats[i].name, stats[i].value);
+	result_add_rates(result);
 	result_add_u64(result, "loads", counts->loads);
 	result_add_u64(result, "stores", counts->stores);
 	result_add_u64(result, "flushes", counts->flushes);

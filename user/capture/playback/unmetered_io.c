@@ -14,6 +14,25 @@ static int get_stats(struct eadr_region *region, struct eadr_stat *stats)
 	return count < UNMETERED_MAX_STATS ? count : UNMETERED_MAX_STATS;
 }
 
+/*
+ * What the statistic at @index is with @value counted since the last reset. Most add up. Two
+ * percentiles do not, and the larger of them is an upper bound on that of all their reads.
+ */
+static uint64_t with_carried(const struct unmetered_io *io, const struct eadr_stat *stats,
+			     int index, uint64_t value)
+{
+	uint64_t carried = io->carried[index];
+	int cycles = 0;
+
+	if (!strcmp(stats[index].name, "nvm_read_latency_p99"))
+		return value > carried ? value : carried;
+	if (strcmp(stats[index].name, "nvm_last_write_cycle"))
+		return carried + value;
+	while (strcmp(stats[cycles].name, "cycles"))
+		cycles++;
+	return value ? io->carried[cycles] + value : carried;
+}
+
 /* A statistic that tells of the present, such as dirty_lines, outlasts a reset and is not carried. */
 int unmetered_enter(struct unmetered_io *io)
 {
@@ -24,8 +43,10 @@ int unmetered_enter(struct unmetered_io *io)
 	count = err ?: get_stats(io->region, after);
 	if (count < 0)
 		return count;
+	for (int i = 0; i < count; i++)
+		after[i].value = with_carried(io, before, i, before[i].value - after[i].value);
 	for (int i = 0; i < count; i++) {
-		io->carried[i] += before[i].value - after[i].value;
+		io->carried[i] = after[i].value;
 		if (io->events_until_crash && !strcmp(before[i].name, "events"))
 			io->events_until_crash -= before[i].value;
 	}
@@ -77,6 +98,6 @@ int unmetered_stats(const struct unmetered_io *io, struct eadr_stat stats[UNMETE
 	int count = get_stats(io->region, stats);
 
 	for (int i = 0; i < count; i++)
-		stats[i].value += io->carried[i];
+		stats[i].value = with_carried(io, stats, i, stats[i].value);
 	return count;
 }

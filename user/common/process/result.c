@@ -10,6 +10,8 @@
 #include "user/common/macros.h"
 #include "user/common/units.h"
 
+#define CYCLES_PER_US 2000
+
 struct json_object *result_new(void)
 {
 	return need_memory(json_object_new_object());
@@ -109,6 +111,25 @@ int result_add_machine(struct json_object *result, struct eadr_region *region)
 	return 0;
 }
 
+static double number_in(struct json_object *result, const char *name)
+{
+	return json_object_get_double(json_object_object_get(result, name));
+}
+
+void result_add_rates(struct json_object *result)
+{
+	double reads = number_in(result, "nvm_timed_reads");
+	double lines = number_in(result, "nvm_reads") + number_in(result, "nvm_writes");
+	double cycles =
+		fmax(number_in(result, "cycles"), number_in(result, "nvm_last_write_cycle")) +
+		number_in(result, "drain_cycles") + number_in(result, "recovery_cycles");
+
+	result_add_double(result, "nvm_read_latency_mean",
+			  reads ? number_in(result, "nvm_read_cycles") / reads : 0);
+	result_add_double(result, "nvm_mb_per_s",
+			  cycles ? lines * EADR_LINE_SIZE * CYCLES_PER_US / cycles : 0);
+}
+
 int result_add_stats(struct json_object *result, struct eadr_region *region)
 {
 	struct eadr_stat stats[256];
@@ -122,6 +143,7 @@ int result_add_stats(struct json_object *result, struct eadr_region *region)
 	result_add_string(result, "model", info.model);
 	for (size_t i = 0; i < (size_t)count && i < ARRAY_SIZE(stats); i++)
 		result_add_u64(result, stats[i].name, stats[i].value);
+	result_add_rates(result);
 	return 0;
 }
 

@@ -21,8 +21,10 @@ void result_add_key(struct json_object *result, const struct eadr_config *config
 void result_add_config(struct json_object *result, const struct eadr_config *config);
 /* Every key of @region's machine, and "size": what tells rows apart once they are merged. */
 int result_add_machine(struct json_object *result, struct eadr_region *region);
-/* "scheme" and "model", and then every statistic. */
+/* "scheme" and "model", and then every statistic, and the rates. */
 int result_add_stats(struct json_object *result, struct eadr_region *region);
+/* The mean latency of reads and NVM's bandwidth, from the statistics that @result has. */
+void result_add_rates(struct json_object *result);
 
 #define SIZE_TEXT 32
 

@@ -16,14 +16,19 @@
 		name, EADR_UNIT_BYTES, EADR_LINE, EADR_MAX_CACHE_BYTES, paper, tiny \
 	}
 
-#define WORDS(name, list)                                                    \
-	{                                                                    \
-		name, EADR_UNIT_WORD, 0, ARRAY_SIZE(list) - 1, .words = list \
+#define CHOICE(name, list, value)                                                          \
+	{                                                                                  \
+		name, EADR_UNIT_WORD, 0, ARRAY_SIZE(list) - 1, value, value, .words = list \
 	}
+#define WORDS(name, list) CHOICE(name, list, 0)
 
 static const char *const dilemmas[] = { "refuse", "leak", "drop" };
 static const char *const merges[] = { "on", "off" };
 static const char *const page_policies[] = { "closed", "open" };
+static const char *const engines[] = { "serial", "pipelined", "coalesced", "ideal" };
+static const char *const placements[] = { "auto", "separate", "inline" };
+static const char *const tracked[] = { "dirty", "fills" };
+static const char *const forests[] = { "dynamic", "static" };
 static const char *const trees[] = {
 	"none",
 #define EADR_TREE(id, name, symbol) [id] = name,
@@ -65,6 +70,12 @@ static const struct eadr_param_info params[EADR_PARAMS] = {
 	[EADR_INTEGRITY] = WORDS("integrity", trees),
 	[EADR_HASH_LATENCY] = CYCLES("hash.latency", 40),
 	[EADR_SEAL_LATENCY] = CYCLES("seal.latency", 1),
+	[EADR_HASH_ENGINE] = CHOICE("hash.engine", engines, EADR_ENGINE_PIPELINED),
+	[EADR_MAC_PLACEMENT] = WORDS("mac.placement", placements),
+	[EADR_TRIAD_LEVELS] = NUMBER("triad.levels", 0, EADR_MAX_TREE_LEVELS, 1, 1),
+	[EADR_ANUBIS_TRACK] = WORDS("anubis.track", tracked),
+	[EADR_FOREST_SIZE] = { "forest.size", EADR_UNIT_BYTES, 0, KIB(64), KIB(4), KIB(4) },
+	[EADR_FOREST_POLICY] = WORDS("forest.policy", forests),
 };
 
 static const struct {

@@ -10,7 +10,7 @@
 #define EADR_MAX_BANKS 64
 #define EADR_MAX_CACHE_BYTES (1ULL << 30) /* all caches together */
 #define EADR_MAX_REGION_BYTES (1ULL << 40)
-#define EADR_MAX_TREE_LEVELS 10 /* for a region of that size */
+#define EADR_MAX_TREE_LEVELS 11 /* for a region of that size, with its lines under the tree */
 #define EADR_SEAL_BYTES (2 * EADR_WORD) /* for each 64 slots */
 #define EADR_CYCLES_PER_NS 2
 
@@ -50,6 +50,29 @@ enum eadr_integrity {
 	EADR_INTEGRITY_SCUE,
 };
 
+enum eadr_hash_engine {
+	EADR_ENGINE_SERIAL,
+	EADR_ENGINE_PIPELINED,
+	EADR_ENGINE_COALESCED,
+	EADR_ENGINE_IDEAL,
+};
+
+enum eadr_mac_placement {
+	EADR_MACS_AUTO,
+	EADR_MACS_SEPARATE,
+	EADR_MACS_INLINE,
+};
+
+enum eadr_anubis_track {
+	EADR_TRACK_DIRTY,
+	EADR_TRACK_FILLS,
+};
+
+enum eadr_forest_policy {
+	EADR_FOREST_DYNAMIC,
+	EADR_FOREST_STATIC,
+};
+
 enum eadr_param {
 	EADR_CORES,
 	EADR_L1_SIZE,
@@ -81,6 +104,12 @@ enum eadr_param {
 	EADR_INTEGRITY,
 	EADR_HASH_LATENCY,
 	EADR_SEAL_LATENCY,
+	EADR_HASH_ENGINE,
+	EADR_MAC_PLACEMENT,
+	EADR_TRIAD_LEVELS,
+	EADR_ANUBIS_TRACK,
+	EADR_FOREST_SIZE,
+	EADR_FOREST_POLICY,
 	EADR_PARAMS
 };
 

@@ -37,19 +37,22 @@ static u64 tree_fj(const struct eadr_settings *settings, const struct eadr_geome
 }
 
 /*
- * With a tree, of the most levels: each block of the path, and each of a page's 8 blocks of MACs,
- * is read and may evict another. Then the path and the MACs are read and written once more.
+ * With a tree, as deep as in the largest region: each block of the path, and each of a page's 8
+ * blocks of MACs, is read and may evict another. Then the path and the MACs are read and written
+ * once more. Each of those blocks may be tracked as it is fetched, changed and evicted.
  */
 u64 eadr_worst_write_fj(const struct eadr_geometry *geometry, bool overflows)
 {
 	const struct eadr_tree_shape *tree = &geometry->tree;
-	u64 blocks = EADR_MAX_TREE_LEVELS + (overflows ? EADR_LINE_WORDS + 1 : 1);
-	u64 eviction = tree->lazy ? 2 * EADR_MAX_TREE_LEVELS : 1;
-	u64 page = overflows ? EADR_OVERFLOW_FJ : 0;
+	u64 macs = overflows ? EADR_LINE_WORDS + 1 : 1, levels = EADR_MAX_TREE_LEVELS - 1;
+	u64 blocks = tree->covers_lines ? (1 + macs) * EADR_MAX_TREE_LEVELS : levels + macs;
+	u64 eviction = tree->lazy ? 2 * levels : 1, page = overflows ? EADR_OVERFLOW_FJ : 0;
+	u64 tracking = (tree->tracking.reads + tree->tracking.writes) * EADR_LINE_FJ +
+		       tree->tracking.hashes * EADR_HASH_FJ;
 
 	if (!tree->leaves)
 		return EADR_COUNTER_MISS_FJ + page;
-	return blocks * (eviction + 3) * (EADR_LINE_FJ + EADR_HASH_FJ) + page +
+	return blocks * ((eviction + 3) * (EADR_LINE_FJ + EADR_HASH_FJ) + 3 * tracking) + page +
 	       (overflows ? 2 * EADR_PAGE_LINES * EADR_HASH_FJ : 0);
 }
 

@@ -108,6 +108,8 @@ static int shape_tree(const struct eadr_settings *settings, u64 size,
 	shape->lazy = ops->nodes != EADR_NODES_HASH;
 	shape->written_through = adr ? U32_MAX : 0;
 	shape->write_hashes = shape->lazy ? 0 : eadr_tree_levels(shape);
+	shape->inline_macs = settings->param[EADR_MAC_PLACEMENT] == EADR_MACS_INLINE;
+	shape->counter_lag = adr && ops->recover ? geometry->counter_lag : 0;
 	if (shape->lazy) {
 		shape->table = EADR_TABLE_DRAINED;
 		shape->tags_bytes = eadr_tree_slots(settings) * EADR_WORD;
@@ -116,6 +118,13 @@ static int shape_tree(const struct eadr_settings *settings, u64 size,
 	err = ops->plan ? ops->plan(settings, shape, error) : 0;
 	if (err)
 		return err;
+	/* With no table, any counter may be the one that lags, so all lines are tried. */
+	if (shape->counter_lag && !eadr_tree_has_table(shape)) {
+		shape->recovers = true;
+		shape->scans = true;
+		eadr_plan_trials(shape, size / EADR_PAGE, 1);
+		shape->recovery.hashes += size / EADR_PAGE;
+	}
 	shape->drains = !adr && !shape->recovers;
 	if (shape->table == EADR_TABLE_DRAINED && !shape->drains)
 		shape->table = EADR_TABLE_NONE;
@@ -137,7 +146,7 @@ static int plan_integrity(const struct eadr_settings *settings, u64 size,
 			"integrity needs a scheme that encrypts, since a tree covers its counters; %s does not",
 			settings->scheme->name);
 	err = shape_tree(settings, size, geometry, error);
-	/* The tree follows every counter, so none may be left behind. */
+	/* The design has taken any lag over. It tests a counter by the line's MAC, and needs no ECC. */
 	geometry->counter_lag = 0;
 	if (geometry->route == EADR_ROUTE_SHADOW && !(geometry->needs & EADR_CAN_COMPUTE))
 		geometry->seal_latency = settings->param[EADR_SEAL_LATENCY];

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* Building a machine, and what can be asked of it at any time. */
 #include "cache/caches.h"
-#include "controller/integrity/state.h"
+#include "controller/integrity/hash_engine.h"
 #include "cpu/shortcuts.h"
 #include "image/chip_checksum.h"
 #include "nvm/latency.h"
@@ -270,6 +270,7 @@ void eadr_machine_reset_stats(struct eadr_machine *m)
 	memset(&m->in_flight, 0, sizeof(m->in_flight));
 	memset(m->stats, 0, sizeof(m->stats));
 	memset(m->read_latencies, 0, sizeof(*m->read_latencies));
+	eadr_hash_engine_reset(m);
 	if (m->scheme.clocks_reset)
 		m->scheme.clocks_reset(m);
 	for (i = 0; i < m->nr_cores + 2; i++)
@@ -277,8 +278,11 @@ void eadr_machine_reset_stats(struct eadr_machine *m)
 	for (core = m->cores; core < m->cores + m->nr_cores; core++) {
 		core->clock = 0;
 		core->flushes_done = 0;
-		for (i = 0; i < core->pending; i++)
+		core->flushes_hashing = (struct eadr_hashing){};
+		for (i = 0; i < core->pending; i++) {
 			core->flush[i].start = 0;
+			core->flush[i].verifying = 0;
+		}
 	}
 }
 

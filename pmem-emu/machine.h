@@ -46,6 +46,7 @@ struct eadr_summary {
 	u32 format_version;
 	enum eadr_condition condition;
 	bool powered;
+	bool takes_hints; /* eadr_machine_announce() has an effect */
 };
 
 /*
@@ -92,6 +93,8 @@ int eadr_machine_scrub(struct eadr_machine *m, u64 *offset, u64 *length);
 int eadr_machine_load(struct eadr_machine *m, u32 core, u64 offset, void *data, u64 length);
 int eadr_machine_store(struct eadr_machine *m, u32 core, u64 offset, const void *data, u64 length);
 int eadr_machine_flush(struct eadr_machine *m, u32 core, u64 offset, u64 length);
+/* A hint that these lines will be written. Most machines ignore it. */
+int eadr_machine_announce(struct eadr_machine *m, u32 core, u64 offset, u64 length);
 int eadr_machine_fence(struct eadr_machine *m, u32 core);
 /* Flushes every dirty line of every cache, and fences. */
 int eadr_machine_flush_all(struct eadr_machine *m, u32 core);

@@ -14,7 +14,9 @@
 
 #define EADR_TREE_ARITY 8
 #define EADR_TREE_SHIFT 3
+#define EADR_STOP_LOSS 4 /* Osiris writes a counter block at each fourth write of a line */
 
+struct eadr_block;
 struct eadr_machine;
 
 /* What a node's entry says of its child. */
@@ -81,6 +83,23 @@ struct eadr_tree_ops {
 	int (*plan)(const struct eadr_settings *settings, struct eadr_tree_shape *shape,
 		    struct eadr_error *error);
 
+	/* Loads the design's state from the chip file, before any recovery. */
+	int (*power_on)(struct eadr_machine *m);
+	/* The cores' clocks start again from 0: forget any times in tree->state. */
+	void (*clocks_reset)(struct eadr_machine *m);
+
+	/*
+	 * The trusted copy of the node at @offset, if the chip has one, and its place in the chip
+	 * file. A path ends there. The second gives the lowest address above @address at which
+	 * such a node's lines start, or the region's size.
+	 */
+	struct eadr_block *(*root)(struct eadr_machine *m, u64 offset, u64 *stored_at);
+	u64 (*next_root)(struct eadr_machine *m, u64 address);
+
+	/* Software says at @start that it will write the line at @address. */
+	void (*announce)(struct eadr_machine *m, u64 address, u64 start);
+	/* When the pad of a line that is being written exists, if it would otherwise at @ready. */
+	u64 (*pad_time)(struct eadr_machine *m, u64 address, u64 ready);
 	/* When the change that tree->path describes is complete. See hash_engine.h. */
 	u64 (*update_time)(struct eadr_machine *m, const struct eadr_update *update);
 
@@ -101,7 +120,7 @@ struct eadr_tree_ops {
 	 * Works out the lost blocks. Those that it leaves dirty in the cache are trusted from then
 	 * on, so it must verify them. A design with a table starts from an empty cache, and must
 	 * write nothing. Any other finds the lost blocks' tags there, with no contents.
-	 * It may be killed and run again.
+	 * It may be killed and run again. Without this, a scheme's counters cannot lag.
 	 */
 	int (*recover)(struct eadr_machine *m);
 };
@@ -144,12 +163,21 @@ static inline u64 eadr_tree_blocks_from(const struct eadr_tree_shape *shape, u32
 	return blocks;
 }
 
-/* As a shape's @lazy. */
-static inline bool eadr_tree_is_lazy(const struct eadr_settings *settings)
+/* Adds to the recovery: each of @leaves is read with its lines, and each line has @tries MACs. */
+static inline void eadr_plan_trials(struct eadr_tree_shape *shape, u64 leaves, u32 tries)
 {
-	const struct eadr_tree_ops *ops = eadr_tree_at(settings->param[EADR_INTEGRITY]);
+	u32 macs = shape->inline_macs ? 0 : EADR_PAGE_LINES / EADR_LINE_WORDS;
 
-	return ops && ops->nodes != EADR_NODES_HASH;
+	shape->recovery.reads += leaves * (1 + EADR_PAGE_LINES + macs);
+	shape->recovery.hashes += leaves * EADR_PAGE_LINES * tries;
+}
+
+/* A recovery's hashes come one after another, unless the engine has units without limit. */
+static inline u64 eadr_recovery_hash_cycles(const struct eadr_settings *settings, u64 hashes)
+{
+	if (settings->param[EADR_HASH_ENGINE] == EADR_ENGINE_IDEAL)
+		return 0;
+	return hashes * settings->param[EADR_HASH_LATENCY];
 }
 
 #endif

@@ -58,6 +58,7 @@ static int check_op(struct eadr_call *call, const struct eadr_ioc_op *op)
 					   "an uncached access is 64 bytes, not %llu", op->length);
 		break;
 	case EADR_IOC_OP_FLUSH:
+	case EADR_IOC_OP_ANNOUNCE:
 		if (call->nowait && op->length > EADR_IOC_MAX_ACCESS)
 			return -EAGAIN;
 		unused |= op->data;
@@ -85,6 +86,8 @@ static int run_op(struct eadr_machine *m, const struct eadr_ioc_op *op, void *da
 		return eadr_machine_store(m, op->core, op->offset, data, op->length);
 	case EADR_IOC_OP_FLUSH:
 		return eadr_machine_flush(m, op->core, op->offset, op->length);
+	case EADR_IOC_OP_ANNOUNCE:
+		return eadr_machine_announce(m, op->core, op->offset, op->length);
 	case EADR_IOC_OP_FENCE:
 		return eadr_machine_fence(m, op->core);
 	case EADR_IOC_OP_COMPUTE:

@@ -44,7 +44,8 @@ int eadr_command_info(struct eadr_call *call)
 	info->cores = summary.settings.param[EADR_CORES];
 	info->status = (summary.powered ? EADR_IOC_STATUS_POWERED : 0) |
 		       (call->region->dax ? EADR_IOC_STATUS_DAX : 0) |
-		       (READ_ONCE(call->region->disk) ? EADR_IOC_STATUS_BLOCK : 0);
+		       (READ_ONCE(call->region->disk) ? EADR_IOC_STATUS_BLOCK : 0) |
+		       (summary.takes_hints ? EADR_IOC_STATUS_HINTS : 0);
 	return 0;
 }
 

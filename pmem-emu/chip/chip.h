@@ -22,14 +22,21 @@ struct eadr_cache {
 	enum eadr_level level;
 };
 
+/* The part of a write's time that an integrity tree added: it would have been done at @from. */
+struct eadr_hashing {
+	u64 from, until;
+};
+
 struct eadr_core {
 	u64 clock;
 	u64 flushes_done; /* when the controller will have all that the core flushed */
+	struct eadr_hashing flushes_hashing; /* the latest of theirs */
 	u32 pending;
 	bool awaits_pads; /* its flushes finish with time, and need no fence */
 	struct {
 		u64 address;
 		u64 start; /* when the controller could start on it */
+		u64 verifying; /* how much earlier that would have been with no tree */
 	} flush[EADR_PENDING_FLUSHES];
 };
 
@@ -39,6 +46,9 @@ struct eadr_in_flight {
 	u64 counter_key, counter_arrives_at; /* of the last counter miss */
 	u64 store_done_at[EADR_POSTED_STORES];
 	u32 next_store;
+	struct eadr_hashing hashing; /* of the last write */
+	struct eadr_hashing store_hashing[EADR_POSTED_STORES];
+	u64 verifying; /* what the tree added to the last lookup of counters */
 };
 
 /* A page of lines on their way through the AES engine. */
@@ -76,6 +86,7 @@ struct eadr_drain {
 	u64 spent_fj;
 	u64 lines;
 	bool found_tampering; /* in recovery; the reason says where */
+	struct eadr_work uncharged; /* what the host did in place of a scan of the tree */
 	u64 *drained; /* a bit for each shadow slot */
 };
 
@@ -140,6 +151,43 @@ static __always_inline void eadr_wait_until(struct eadr_machine *m, enum eadr_st
 					    u64 time)
 {
 	eadr_spend(m, cause, max(time, m->now) - m->now);
+}
+
+/* The same for a wait for writes, of which @hashing is the tree's doing. */
+static inline void eadr_wait_for_writes(struct eadr_machine *m, enum eadr_stat_id cause, u64 time,
+					struct eadr_hashing hashing)
+{
+	if (unlikely(m->tree)) {
+		eadr_wait_until(m, cause, min(hashing.from, time));
+		eadr_wait_until(m, EADR_STAT_CYCLES_INTEGRITY, min(hashing.until, time));
+	}
+	eadr_wait_until(m, cause, time);
+}
+
+/* The same for a wait for the counters that were looked up last. */
+static __always_inline void eadr_wait_for_counters(struct eadr_machine *m, u64 time)
+{
+	eadr_wait_until(m, EADR_STAT_CYCLES_COUNTER, time - min(time, m->in_flight.verifying));
+	if (unlikely(m->tree))
+		eadr_wait_until(m, EADR_STAT_CYCLES_INTEGRITY, time);
+}
+
+static inline void eadr_hashing_extend(struct eadr_hashing *all, struct eadr_hashing one)
+{
+	all->from = max(all->from, one.from);
+	all->until = max(all->until, one.until);
+}
+
+/* All that the machine has done so far. */
+static inline struct eadr_work eadr_work_done(const struct eadr_machine *m)
+{
+	return (struct eadr_work){ m->stats[EADR_STAT_NVM_READS], m->stats[EADR_STAT_NVM_WRITES],
+				   m->stats[EADR_STAT_HASHES] };
+}
+
+static inline struct eadr_work eadr_work_less(struct eadr_work a, struct eadr_work b)
+{
+	return (struct eadr_work){ a.reads - b.reads, a.writes - b.writes, a.hashes - b.hashes };
 }
 
 static __always_inline const struct eadr_scheme *eadr_hooks(const struct eadr_machine *m)

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include "pad_prefetch.h"
 #include "controller.h"
+#include "integrity/hash_engine.h"
 #include "integrity/transaction.h"
 #include "journal.h"
 #include "overflow.h"
@@ -27,7 +28,7 @@ int eadr_controller_request(struct eadr_machine *m, u64 address, bool wait_for_p
 	}
 	eadr_counters_look_up(m, address, &counter_ready);
 	eadr_wait_until(m, EADR_STAT_CYCLES_NVM, data_ready);
-	eadr_wait_until(m, EADR_STAT_CYCLES_COUNTER, counter_ready);
+	eadr_wait_for_counters(m, counter_ready);
 	if (wait_for_pad)
 		eadr_wait_until(m, EADR_STAT_CYCLES_AES,
 				counter_ready + eadr_param(m, EADR_AES_LATENCY));
@@ -75,7 +76,7 @@ static noinline void write_with_tree(struct eadr_machine *m, u64 address,
 				     u32 minor, struct eadr_write_times *times)
 {
 	static const struct eadr_line nothing;
-	u64 in_tree = times->counter, blocks_entered;
+	u64 in_tree = times->counter, hashed, blocks_entered;
 
 	/*
 	 * A poisoned line is written as zeros, under no pad. Its pad may already have left the
@@ -85,8 +86,15 @@ static noinline void write_with_tree(struct eadr_machine *m, u64 address,
 		sealed = &nothing;
 		plain = NULL;
 	}
+	if (m->tree->ops.pad_time)
+		times->pad = m->tree->ops.pad_time(m, address, times->pad);
 	eadr_tree_write_line(m, address, sealed, minor, &in_tree);
-	times->sealed = max(max(in_tree, times->pad + eadr_param(m, EADR_HASH_LATENCY)), m->now);
+	hashed = eadr_mac_time(m, 1, max(times->pad, times->counter));
+	hashed = max(hashed, in_tree);
+	m->in_flight.hashing =
+		(struct eadr_hashing){ times->pad - min(times->pad, m->in_flight.verifying),
+				       hashed };
+	times->sealed = max(hashed, m->now);
 	times->pad = max(times->pad, m->now);
 	blocks_entered = eadr_txn_commit(m, times->sealed);
 	times->entered = eadr_bus_write(m, EADR_BUS_DATA, address, plain, blocks_entered);
@@ -153,12 +161,12 @@ static __always_inline void charge_write(struct eadr_machine *m,
 	if (unlikely(!m->powered) || (time && times->entered == times->sealed))
 		return;
 	if (!time) {
-		eadr_wait_until(m, EADR_STAT_CYCLES_COUNTER, times->counter);
+		eadr_wait_for_counters(m, times->counter);
 		eadr_wait_until(m, EADR_STAT_CYCLES_AES, times->pad);
 		if (unlikely(m->tree))
 			eadr_wait_until(m, EADR_STAT_CYCLES_INTEGRITY, times->sealed);
 	}
-	eadr_wait_until(m, EADR_STAT_CYCLES_WPQ, times->entered);
+	eadr_wait_for_writes(m, EADR_STAT_CYCLES_WPQ, times->entered, m->in_flight.hashing);
 }
 
 int eadr_controller_send(struct eadr_machine *m, u64 address, const struct eadr_line *plain,
@@ -187,13 +195,30 @@ u64 eadr_controller_announce(struct eadr_machine *m, u64 address, u64 start)
 	return start - eadr_param(m, EADR_COUNTER_CACHE_LATENCY);
 }
 
+bool eadr_controller_takes_hints(const struct eadr_machine *m)
+{
+	return m->tree && m->tree->ops.announce;
+}
+
+void eadr_controller_hint(struct eadr_machine *m, u64 address, u64 start)
+{
+	m->tree->ops.announce(m, address, start);
+}
+
+/* The line's MAC follows its pad, and the tree's hashes run beside both. */
+u64 eadr_controller_hash_latency(const struct eadr_machine *m)
+{
+	u64 hash = eadr_param(m, EADR_HASH_LATENCY), aes = eadr_param(m, EADR_AES_LATENCY);
+
+	if (likely(!m->tree))
+		return 0;
+	return max(aes + hash, eadr_shape(m)->write_hashes * hash) - aes;
+}
+
 u64 eadr_controller_latency(const struct eadr_machine *m)
 {
-	u64 hash = eadr_param(m, EADR_HASH_LATENCY), latency = eadr_param(m, EADR_AES_LATENCY);
-
 	if (!m->image.geometry.encrypts)
 		return 0;
-	if (m->tree)
-		latency = max(latency + hash, eadr_shape(m)->write_hashes * hash);
-	return eadr_param(m, EADR_COUNTER_CACHE_LATENCY) + latency;
+	return eadr_param(m, EADR_COUNTER_CACHE_LATENCY) + eadr_param(m, EADR_AES_LATENCY) +
+	       eadr_controller_hash_latency(m);
 }

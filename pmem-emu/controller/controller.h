@@ -20,6 +20,11 @@ int eadr_controller_send(struct eadr_machine *m, u64 address, const struct eadr_
 u64 eadr_controller_announce(struct eadr_machine *m, u64 address, u64 start);
 /* From sending a line whose counter is cached until it can enter the WPQ. */
 u64 eadr_controller_latency(const struct eadr_machine *m);
+/* How much of that is the integrity tree's. */
+u64 eadr_controller_hash_latency(const struct eadr_machine *m);
+/* Whether the controller acts on software's word that a line will be written, and that word. */
+bool eadr_controller_takes_hints(const struct eadr_machine *m);
+void eadr_controller_hint(struct eadr_machine *m, u64 address, u64 start);
 /* A hint that the next writes go to these lines, of which there are at most EADR_PADS_AHEAD. */
 void eadr_controller_expect(struct eadr_machine *m, const u64 *addresses, u32 count);
 /* Clears the buffers that have held plaintext or pads. */

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include "controller.h"
+#include "integrity/hash_engine.h"
 #include "integrity/transaction.h"
 #include "journal.h"
 #include "overflow.h"
@@ -40,8 +41,13 @@ static void seal_page(struct eadr_machine *m, u64 page, u64 major, u32 slot)
 			eadr_seed(page + i * EADR_LINE, (struct eadr_counter){ major, 0 });
 	eadr_xor_pads(m, sealed->lines, overflow->plain, sealed->seeds, EADR_PAGE_LINES);
 	if (m->tree) {
+		u64 start = overflow->sends_at,
+		    macs_done = eadr_mac_time(m, EADR_PAGE_LINES, start);
+
 		eadr_tree_write_page(m, page, sealed->lines, major, m->tree->damaged,
 				     &overflow->sends_at);
+		overflow->sends_at = max(overflow->sends_at, macs_done);
+		m->in_flight.hashing = (struct eadr_hashing){ start, overflow->sends_at };
 		overflow->sends_at = eadr_txn_commit(m, overflow->sends_at);
 		eadr_tree_settle(m);
 	} else {

@@ -70,6 +70,21 @@ int eadr_machine_flush(struct eadr_machine *m, u32 core, u64 offset, u64 length)
 	return finish(m, core, err);
 }
 
+int eadr_machine_announce(struct eadr_machine *m, u32 core, u64 offset, u64 length)
+{
+	int err = start(m, core, offset, length);
+	u64 address = ALIGN_DOWN(offset, EADR_LINE);
+
+	if (err || !length || !eadr_controller_takes_hints(m))
+		return err;
+	/* No controller has room for more of them. */
+	length = min_t(u64, length, EADR_MAX_ACCESS);
+	err = eadr_reserve(m, offset, length, false);
+	for (; address < offset + length && !err; address += EADR_LINE)
+		eadr_controller_hint(m, address, m->now + m->l2->latency + m->l3->latency);
+	return finish(m, core, err);
+}
+
 int eadr_machine_fence(struct eadr_machine *m, u32 core)
 {
 	int err = start(m, core, 0, 0);
@@ -133,14 +148,20 @@ static __always_inline int post_store(struct eadr_machine *m, struct eadr_core *
 				      const struct eadr_line *line)
 {
 	struct eadr_in_flight *in_flight = &m->in_flight;
-	u64 *time = &in_flight->store_done_at[in_flight->next_store++ % EADR_POSTED_STORES];
+	u32 i = in_flight->next_store++ % EADR_POSTED_STORES;
+	u64 *time = &in_flight->store_done_at[i];
 	int err;
 
 	if (m->image.geometry.encrypts)
-		eadr_wait_until(m, EADR_STAT_CYCLES_COUNTER, *time);
+		eadr_wait_for_writes(m, EADR_STAT_CYCLES_COUNTER, *time,
+				     in_flight->store_hashing[i]);
 	*time = m->now;
 	err = eadr_controller_send(m, address, line, time);
 	core->flushes_done = max(core->flushes_done, *time);
+	if (unlikely(m->tree)) {
+		in_flight->store_hashing[i] = in_flight->hashing;
+		eadr_hashing_extend(&core->flushes_hashing, in_flight->hashing);
+	}
 	return err;
 }
 

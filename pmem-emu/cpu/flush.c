@@ -9,13 +9,22 @@ static u64 due(const struct eadr_machine *m, const struct eadr_core *core, u32 i
 	return core->flush[i].start + eadr_controller_latency(m);
 }
 
-static int send(struct eadr_machine *m, struct eadr_core *core, u64 address, u64 time)
+static int send(struct eadr_machine *m, struct eadr_core *core, u64 address, u64 time,
+		u64 verifying)
 {
-	int err = eadr_caches_write_back(m, address, &time);
+	struct eadr_hashing *hashing = &m->in_flight.hashing;
+	int err;
 
-	if (!err)
-		core->flushes_done = max(core->flushes_done, time);
-	return err;
+	*hashing = (struct eadr_hashing){};
+	err = eadr_caches_write_back(m, address, &time);
+	if (err)
+		return err;
+	core->flushes_done = max(core->flushes_done, time);
+	if (unlikely(m->tree)) {
+		hashing->from -= min(hashing->from, verifying);
+		eadr_hashing_extend(&core->flushes_hashing, *hashing);
+	}
+	return 0;
 }
 
 /* The list stays whole until the end, since the power can fail at each of them. */
@@ -24,7 +33,8 @@ static int finish_oldest(struct eadr_machine *m, struct eadr_core *core, u32 cou
 	u32 i;
 
 	for (i = 0; i < count; i++) {
-		int err = send(m, core, core->flush[i].address, core->flush[i].start);
+		int err = send(m, core, core->flush[i].address, core->flush[i].start,
+			       core->flush[i].verifying);
 
 		if (err)
 			return err;
@@ -41,8 +51,13 @@ static int await_oldest(struct eadr_machine *m, struct eadr_core *core, u32 coun
 {
 	u32 i;
 
-	for (i = 0; i < count && !m->adr; i++)
-		eadr_wait_until(m, cause, due(m, core, i));
+	for (i = 0; i < count && !m->adr; i++) {
+		u64 until = due(m, core, i);
+		u64 added = eadr_controller_hash_latency(m) + core->flush[i].verifying;
+
+		eadr_wait_for_writes(m, cause, until,
+				     (struct eadr_hashing){ until - added, until });
+	}
 	return finish_oldest(m, core, count);
 }
 
@@ -66,7 +81,7 @@ int eadr_flush_await(struct eadr_machine *m, struct eadr_core *core, u64 address
 
 int eadr_flush_line(struct eadr_machine *m, struct eadr_core *core, u64 address)
 {
-	u64 start;
+	u64 start, verifying;
 	int err;
 
 	m->stats[EADR_STAT_FLUSHES]++;
@@ -74,14 +89,16 @@ int eadr_flush_line(struct eadr_machine *m, struct eadr_core *core, u64 address)
 	if (!eadr_caches_dirty(m, address))
 		return 0;
 	start = eadr_controller_announce(m, address, m->now + m->l2->latency + m->l3->latency);
+	verifying = m->in_flight.verifying;
 	if (!m->adr && !m->image.geometry.encrypts)
-		return send(m, core, address, start);
+		return send(m, core, address, start, 0);
 	if (core->pending == EADR_PENDING_FLUSHES) {
 		err = await_oldest(m, core, m->adr ? core->pending : 1, EADR_STAT_CYCLES_AES);
 		if (err)
 			return err;
 	}
 	core->flush[core->pending].address = address;
+	core->flush[core->pending].verifying = verifying;
 	core->flush[core->pending++].start = start;
 	core->awaits_pads = !m->adr;
 	return 0;
@@ -96,6 +113,6 @@ int eadr_flush_fence(struct eadr_machine *m, struct eadr_core *core)
 	if (err)
 		return err;
 	m->stats[EADR_STAT_FENCES]++;
-	eadr_wait_until(m, EADR_STAT_CYCLES_FENCE, core->flushes_done);
+	eadr_wait_for_writes(m, EADR_STAT_CYCLES_FENCE, core->flushes_done, core->flushes_hashing);
 	return 0;
 }

@@ -118,6 +118,7 @@ enum eadr_dirty_state {
 	EADR_DIRTY_ON_CHIP,
 	EADR_DIRTY_IN_SHADOW,
 	EADR_DIRTY_LOST, /* but for their tags */
+	EADR_DIRTY_LOST_LAGGING, /* the same, and counter blocks may be among them */
 };
 
 struct eadr_disk_registers {

@@ -260,6 +260,7 @@ int eadr_image_parse(struct eadr_image *image, const struct eadr_disk_header *he
 
 void eadr_image_summary(const struct eadr_image *image, struct eadr_summary *summary)
 {
+	const struct eadr_tree_ops *tree = eadr_tree_at(image->settings.param[EADR_INTEGRITY]);
 	const struct eadr_status *status = &image->status;
 	bool failed = status->phase == EADR_PHASE_FAILED || status->phase == EADR_PHASE_RECOVERING;
 
@@ -270,6 +271,7 @@ void eadr_image_summary(const struct eadr_image *image, struct eadr_summary *sum
 	summary->size = image->size;
 	summary->image_bytes = image->area[EADR_AREA_END];
 	summary->chip_bytes = eadr_chip_bytes(image);
+	summary->takes_hints = tree && tree->announce;
 	summary->slots = image->geometry.slots;
 	summary->crash_counter = failed ? status->sealed_counter : status->next_counter;
 	summary->unsafe_shutdowns = status->unsafe_shutdowns;

@@ -42,9 +42,12 @@ static void lay_out_drain(struct eadr_image *image, u64 *offset)
 static void lay_out_levels(struct eadr_image *image, u64 *offset)
 {
 	struct eadr_tree_layout *tree = &image->tree;
-	u64 nodes = 0, blocks = 0;
+	u64 nodes = 0, blocks = 0, macs = image->size / EADR_LINE * EADR_WORD;
 	u32 level;
 
+	/* As leaves, the blocks of MACs must follow the counter blocks with no gap. */
+	if (image->geometry.tree.covers_lines)
+		tree->area[EADR_TREE_MACS] = take(offset, macs);
 	tree->count[0] = image->geometry.tree.leaves;
 	tree->blocks_at[0] = image->area[EADR_AREA_COUNTERS];
 	for (level = 1; tree->count[level - 1] > EADR_TREE_ARITY; level++) {
@@ -59,7 +62,8 @@ static void lay_out_levels(struct eadr_image *image, u64 *offset)
 		blocks += tree->count[level];
 	}
 	tree->area[EADR_TREE_BLOCK_MACS] = take(offset, blocks * EADR_WORD);
-	tree->area[EADR_TREE_MACS] = take(offset, image->size / EADR_LINE * EADR_WORD);
+	if (!image->geometry.tree.covers_lines)
+		tree->area[EADR_TREE_MACS] = take(offset, macs);
 }
 
 void eadr_tree_lay_out(struct eadr_image *image, enum eadr_area next, u64 *offset)

@@ -37,6 +37,11 @@ static void set_dirty_state(struct eadr_machine *m, enum eadr_dirty_state where)
 	eadr_host_commit(m->host, EADR_REGISTER(dirty_state), where);
 }
 
+static bool were_lost(u64 where)
+{
+	return where == EADR_DIRTY_LOST || where == EADR_DIRTY_LOST_LAGGING;
+}
+
 static bool any_dirty(const struct eadr_machine *m)
 {
 	u32 slot;
@@ -121,7 +126,7 @@ void eadr_metadata_lose(struct eadr_machine *m)
 	if (shape->recovers && (eadr_tree_has_table(shape) || any_dirty(m))) {
 		if (m->tree->ops.power_lost)
 			m->tree->ops.power_lost(m);
-		set_dirty_state(m, EADR_DIRTY_LOST);
+		set_dirty_state(m, shape->counter_lag ? EADR_DIRTY_LOST_LAGGING : EADR_DIRTY_LOST);
 	}
 	/* A scheme whose drain left the counters out. */
 	for (slot = 0; slot < eadr_block_slots(m) && !shape->recovers; slot++)
@@ -131,13 +136,14 @@ void eadr_metadata_lose(struct eadr_machine *m)
 	memset(m->tree->state, 0, shape->state_bytes);
 }
 
-static void load_registers(struct eadr_machine *m)
+static int load_registers(struct eadr_machine *m)
 {
 	struct eadr_tree *tree = m->tree;
 
 	eadr_platform_read(m->host, EADR_REGISTER(root), &tree->root, EADR_LINE);
 	eadr_platform_read(m->host, EADR_REGISTER(second_root), &tree->second_root, EADR_LINE);
 	tree->leaf_page = U64_MAX;
+	return tree->ops.power_on ? tree->ops.power_on(m) : 0;
 }
 
 /* Loads a chunk of the shadow area's tags into m->chunk. */
@@ -164,12 +170,14 @@ int eadr_metadata_check(struct eadr_machine *m)
 	int err = 0;
 	u32 first;
 
-	if (where == EADR_DIRTY_LOST && eadr_tree_has_table(eadr_shape(m))) {
-		load_registers(m);
+	if (were_lost(where) && eadr_tree_has_table(eadr_shape(m))) {
 		eadr_directory_reset(&m->counter_cache);
+		err = load_registers(m);
+		if (err)
+			return err;
 		return m->tree->ops.recover(m);
 	}
-	if (where == EADR_DIRTY_ON_CHIP || (where == EADR_DIRTY_LOST && eadr_shape(m)->recovers))
+	if (where == EADR_DIRTY_ON_CHIP || (were_lost(where) && eadr_shape(m)->recovers))
 		return 0;
 	if (where != EADR_DIRTY_IN_SHADOW || eadr_shape(m)->table != EADR_TABLE_DRAINED)
 		return eadr_refuse(
@@ -292,6 +300,7 @@ static int keep_recovered(struct eadr_machine *m)
 
 static int recover_lost(struct eadr_machine *m)
 {
+	struct eadr_work before = eadr_work_done(m);
 	int err = 0;
 
 	/* With a table, eadr_metadata_check() has filled the cache. */
@@ -300,9 +309,14 @@ static int recover_lost(struct eadr_machine *m)
 		if (!err)
 			err = m->tree->ops.recover(m);
 	}
-	if (err)
+	if (!err)
+		err = keep_recovered(m);
+	if (err || !eadr_shape(m)->scans)
 		return err;
-	return keep_recovered(m);
+	/* A scan leaves the whole tree in NVM. It is charged as a whole, in place of all this. */
+	eadr_tree_write_back(m);
+	m->drain.uncharged = eadr_work_less(eadr_work_done(m), before);
+	return 0;
 }
 
 int eadr_metadata_restore(struct eadr_machine *m)
@@ -312,9 +326,10 @@ int eadr_metadata_restore(struct eadr_machine *m)
 
 	if (!err && where == EADR_DIRTY_IN_SHADOW)
 		err = reload_blocks(m);
-	load_registers(m);
 	if (!err)
-		err = where == EADR_DIRTY_LOST ? recover_lost(m) : load_slots(m, false);
+		err = load_registers(m);
+	if (!err)
+		err = were_lost(where) ? recover_lost(m) : load_slots(m, false);
 	if (err) {
 		eadr_directory_reset(&m->counter_cache);
 		return err;

@@ -2,6 +2,7 @@
 #include "../cache/caches.h"
 #include "../controller/controller.h"
 #include "../controller/counters.h"
+#include "../controller/integrity/hash_engine.h"
 #include "../energy.h"
 #include "../image/chip_checksum.h"
 #include "metadata.h"
@@ -17,6 +18,7 @@ void eadr_power_on(struct eadr_machine *m)
 	eadr_caches_reset(m);
 	eadr_wpq_reset(m->wpq, &m->image.settings);
 	memset(&m->in_flight, 0, sizeof(m->in_flight));
+	eadr_hash_engine_reset(m);
 	for (core = 0; core < m->nr_cores; core++) {
 		m->cores[core].pending = 0;
 		m->cores[core].awaits_pads = false;

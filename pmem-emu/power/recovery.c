@@ -218,14 +218,23 @@ static int repair(struct eadr_machine *m, u64 head)
 	return 0;
 }
 
-/* The paper charges for reading each shadow line. All other traffic is charged on top. */
-static void charge_recovery(struct eadr_machine *m, u64 lines, u64 reads, u64 writes)
+static u64 cycles_of(const struct eadr_machine *m, struct eadr_work work)
+{
+	return eadr_banks_stream(&m->wpq->banks, work.reads, work.writes) +
+	       eadr_recovery_hash_cycles(&m->image.settings, work.hashes);
+}
+
+/* The paper charges for reading each shadow line. All other @work is charged on top. */
+static void charge_recovery(struct eadr_machine *m, u64 lines, struct eadr_work work)
 {
 	u64 paper = lines * EADR_RECOVERY_LINE_NS * EADR_CYCLES_PER_NS;
 
+	work = eadr_work_less(work, m->drain.uncharged);
+	work.reads -= lines;
 	m->stats[EADR_STAT_RECOVERY_PAPER_CYCLES] += paper;
-	m->stats[EADR_STAT_RECOVERY_CYCLES] +=
-		paper + eadr_banks_stream(&m->wpq->banks, reads - lines, writes);
+	m->stats[EADR_STAT_RECOVERY_CYCLES] += paper + cycles_of(m, work);
+	if (eadr_shape(m)->scans)
+		m->stats[EADR_STAT_RECOVERY_CYCLES] += cycles_of(m, eadr_shape(m)->recovery);
 }
 
 static int restore(struct eadr_machine *m)
@@ -240,7 +249,11 @@ static int restore(struct eadr_machine *m)
 		err = for_each_chunk(m, restore_chunk);
 	if (!err)
 		err = eadr_event(m, EADR_EVENT_RECOVERY);
-	quiesce(m, err == -ECANCELED);
+	/* A design with a table goes on with its dirty blocks, as it was when the power failed. */
+	if (!err && eadr_tree_has_table(eadr_shape(m)))
+		eadr_controller_wipe(m);
+	else
+		quiesce(m, err == -ECANCELED);
 	if (err)
 		eadr_commit_power_off(m, EADR_PHASE_FAILED);
 	eadr_trace_recovery(m->host, m->image.status.shadow_lines, err);
@@ -289,7 +302,7 @@ static int recover(struct eadr_machine *m, bool *failed)
 
 int eadr_machine_recover(struct eadr_machine *m)
 {
-	u64 reads = m->stats[EADR_STAT_NVM_READS], writes = m->stats[EADR_STAT_NVM_WRITES];
+	struct eadr_work before = eadr_work_done(m);
 	u64 lines = m->stats[EADR_STAT_RECOVERY_LINES];
 	const struct eadr_status *status = &m->image.status;
 	bool failed;
@@ -298,11 +311,11 @@ int eadr_machine_recover(struct eadr_machine *m)
 	if (m->powered)
 		return 0;
 	m->drain.found_tampering = false;
+	m->drain.uncharged = (struct eadr_work){};
 	err = recover(m, &failed);
 	if (failed)
 		charge_recovery(m, m->stats[EADR_STAT_RECOVERY_LINES] - lines,
-				m->stats[EADR_STAT_NVM_READS] - reads,
-				m->stats[EADR_STAT_NVM_WRITES] - writes);
+				eadr_work_less(eadr_work_done(m), before));
 	if (!err)
 		eadr_power_on(m);
 	err = eadr_conclude(m, err);

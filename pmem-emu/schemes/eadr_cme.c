@@ -62,7 +62,7 @@ static void eadr_cme_dirtied(struct eadr_machine *m, const struct eadr_cache *ca
 	}
 	/* The clean line's own note may be older than an overflow or a write-back. */
 	eadr_counters_fetch(m, address, true, &ready);
-	eadr_wait_until(m, EADR_STAT_CYCLES_COUNTER, ready);
+	eadr_wait_for_counters(m, ready);
 	pending = eadr_stamp(eadr_counter_get(m, address)) + 1;
 	m->notes[slot] = eadr_unstamp(pending).minor ? pending : pending + 1;
 }

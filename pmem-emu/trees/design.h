@@ -4,6 +4,7 @@
 #define EADR_TREES_DESIGN_H
 
 #include "../controller/integrity/fetch.h"
+#include "../controller/integrity/hash_engine.h"
 #include "../controller/integrity/mac.h"
 #include "../controller/integrity/metadata_cache.h"
 #include "../controller/integrity/path.h"

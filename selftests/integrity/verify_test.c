@@ -223,9 +223,9 @@ TEST(the_format_page_is_enough_to_verify_an_image)
 			continue;
 		ASSERT_OK(test_target_create(&target, TEST_IMAGE, SCATTER_SIZE, machine));
 		ASSERT_OK(scatter_store(&scatter, target.region, 500, &cut));
-		/* This reader does not add SCUE's lost nodes up. */
-		ASSERT_OK(scatter.adr && strstr(machine, "scue") ? 0 :
-								   eadr_power_fail(target.region));
+		/* This reader does not recover lost blocks. */
+		if (!scatter.adr || !(strstr(machine, "scue") || strstr(machine, "osiris")))
+			ASSERT_OK(eadr_power_fail(target.region));
 		ASSERT_OK(test_target_close(&target));
 		v.image = test_read_file(target.image, &v.image_bytes);
 		v.chip = test_read_file(test_path(chip, target.dir, "image.chip"), NULL);

@@ -78,13 +78,16 @@ struct eadr_cost {
 	uint64_t pad_bytes; /* cache given to pads */
 	uint64_t index_bytes; /* what the scheme adds to the tags */
 	uint64_t shadow_bytes; /* NVM given to the shadow area and its tags */
-	double full_recovery_ms; /* and to write its lines home */
+	double full_recovery_ms; /* and to write its lines home, and recover the metadata */
 	uint64_t encrypted; /* 0 if the scheme keeps plaintext in NVM */
 	double wpq_mj; /* a full write-pending queue, which drains without the battery */
-	uint64_t reserved[5];
+	uint64_t tree_bytes; /* NVM given to an integrity tree's nodes and table, and to MACs */
+	uint64_t reserved[4];
 };
 
+/* For a region of 16 GiB, as in the paper, or of @size. Recovery and a tree depend on it. */
 int eadr_get_cost(const struct eadr_config *config, struct eadr_cost *cost);
+int eadr_get_region_cost(const struct eadr_config *config, uint64_t size, struct eadr_cost *cost);
 
 /*
  * Images and regions. Wherever @key is NULL, it is read from the file whose name
@@ -132,6 +135,7 @@ enum eadr_state {
 #define EADR_INFO_DEVICE 0x2u
 #define EADR_INFO_DAX 0x4u
 #define EADR_INFO_BLOCK 0x8u /* the device also has /dev/eadrblkN */
+#define EADR_INFO_HINTS 0x10u /* the machine acts on EADR_ANNOUNCE */
 
 struct eadr_info {
 	char scheme[EADR_NAME_SIZE];
@@ -173,6 +177,7 @@ enum eadr_opcode {
 	EADR_COMPUTE, /* the core spends @length cycles */
 	EADR_LOAD_UNCACHED, /* one aligned line, straight from the controller */
 	EADR_STORE_UNCACHED,
+	EADR_ANNOUNCE, /* a hint that these lines will be written; see EADR_INFO_HINTS */
 };
 
 struct eadr_op {

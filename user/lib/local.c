@@ -30,6 +30,8 @@ static __always_inline int run_op(struct eadr_machine *m, const struct eadr_op *
 	switch (op->code) {
 	case EADR_FLUSH:
 		return eadr_machine_flush(m, op->core, op->offset, op->length);
+	case EADR_ANNOUNCE:
+		return eadr_machine_announce(m, op->core, op->offset, op->length);
 	case EADR_FENCE:
 		return eadr_machine_fence(m, op->core);
 	case EADR_COMPUTE:
@@ -181,6 +183,8 @@ static int describe(const struct eadr_summary *summary, struct eadr_info *info,
 		.cores = summary->settings.param[EADR_CORES],
 		.flags = summary->powered ? EADR_INFO_POWERED : 0,
 	};
+	if (summary->takes_hints)
+		info->flags |= EADR_INFO_HINTS;
 	snprintf(info->scheme, sizeof(info->scheme), "%s", summary->scheme_name);
 	snprintf(info->model, sizeof(info->model), "%s", eadr_model_word(summary->settings.model));
 	memcpy(info->salt, summary->salt, sizeof(info->salt));

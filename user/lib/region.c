@@ -71,6 +71,7 @@ static inline bool is_plain(const struct eadr_op *op)
 	case EADR_STORE_UNCACHED:
 		return op->length == EADR_LINE_SIZE;
 	case EADR_FLUSH:
+	case EADR_ANNOUNCE:
 		return true;
 	case EADR_FENCE:
 		return !op->offset && !op->length;

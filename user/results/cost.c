@@ -30,6 +30,7 @@ void result_add_cost(struct json_object *result, const struct eadr_config *confi
 	result_add_u64(result, "pad_bytes", cost->pad_bytes);
 	result_add_u64(result, "index_bytes", cost->index_bytes);
 	result_add_u64(result, "shadow_bytes", cost->shadow_bytes);
+	result_add_u64(result, "tree_bytes", cost->tree_bytes);
 	result_add_bool(result, "encrypted", cost->encrypted);
 	result_add_config(result, config);
 }

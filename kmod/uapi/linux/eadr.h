@@ -98,6 +98,7 @@ struct eadr_ioc_attach_chip {
 #define EADR_IOC_STATUS_POWERED 0x1u
 #define EADR_IOC_STATUS_DAX 0x2u
 #define EADR_IOC_STATUS_BLOCK 0x4u /* /dev/eadrblkN exists */
+#define EADR_IOC_STATUS_HINTS 0x8u /* the machine acts on EADR_IOC_OP_ANNOUNCE */
 
 /* All outputs. */
 struct eadr_ioc_info {
@@ -125,6 +126,7 @@ struct eadr_ioc_info {
 #define EADR_IOC_OP_COMPUTE 5 /* length: the core spends that many cycles, under 2^32 */
 #define EADR_IOC_OP_LOAD_UNCACHED 6 /* offset, length, data: one aligned line */
 #define EADR_IOC_OP_STORE_UNCACHED 7 /* offset, length, data: one aligned line */
+#define EADR_IOC_OP_ANNOUNCE 8 /* offset, length: a hint that these lines will be written */
 
 struct eadr_ioc_op {
 	__u16 code; /* EADR_IOC_OP_* */

@@ -74,41 +74,50 @@ static void evict_block(struct eadr_machine *m, u64 offset, u64 start, u64 *time
 	}
 }
 
+static bool is_on_chip(struct eadr_machine *m, u64 offset)
+{
+	u64 unused;
+
+	return eadr_block_find(m, offset) >= 0 ||
+	       (m->tree->ops.root && m->tree->ops.root(m, offset, &unused));
+}
+
 /* A write-back changes the tree, so all room is made before any of the path is read. */
-static void evict_for_path(struct eadr_machine *m, u64 page, u64 *time)
+static void evict_for_path(struct eadr_machine *m, u64 leaf, u64 *time)
 {
 	u64 start = *time;
 	u32 missing;
 
 	for (missing = 1; missing < m->image.tree.levels; missing++)
-		if (eadr_block_find(m, eadr_block_offset(m, missing,
-							 page >> missing * EADR_TREE_SHIFT)) >= 0)
+		if (is_on_chip(m, eadr_block_offset(m, missing, leaf >> missing * EADR_TREE_SHIFT)))
 			break;
 	while (missing--)
-		evict_block(m, eadr_block_offset(m, missing, page >> missing * EADR_TREE_SHIFT),
+		evict_block(m, eadr_block_offset(m, missing, leaf >> missing * EADR_TREE_SHIFT),
 			    start, time);
 }
 
-static noinline void fetch_path(struct eadr_machine *m, u64 page, u64 *time)
+/* Returns when the leaf itself arrived, before it was verified. */
+static noinline u64 fetch_path(struct eadr_machine *m, u64 index, struct eadr_block *leaf,
+			       u64 *time)
 {
-	u64 start = *time, nodes_checked = start, leaf_checked;
+	u64 start = *time, nodes_verified = start, arrived;
 	struct eadr_tree *tree = m->tree;
 	u32 level, top;
 
-	m->stats[EADR_STAT_COUNTER_MISSES]++;
-	evict_for_path(m, page, time);
-	top = eadr_path_load(m, 0, page, 1, &nodes_checked);
-	leaf_checked = eadr_path_read(m, 0, start) + eadr_param(m, EADR_HASH_LATENCY);
-	*time = max(*time, max(nodes_checked, leaf_checked));
-	tree->leaf = tree->path[0].block;
-	if (eadr_is_quarantined(&tree->leaf) || eadr_violated(m))
-		return;
-	eadr_block_install(m, 0, tree->path[0].offset, &tree->leaf);
-	if (top < m->image.tree.levels)
+	evict_for_path(m, index, time);
+	top = eadr_path_load(m, 0, index, 1, &nodes_verified);
+	arrived = eadr_path_read(m, 0, start);
+	*time = max(*time, max(nodes_verified, arrived + eadr_param(m, EADR_HASH_LATENCY)));
+	*leaf = tree->path[0].block;
+	if (eadr_is_quarantined(leaf) || eadr_violated(m))
+		return arrived;
+	eadr_block_install(m, 0, tree->path[0].offset, leaf);
+	if (top < tree->trusted_level)
 		eadr_block_touch(m, tree->path[top].slot);
 	/* In a cache of one way, a node would push the leaf out again. */
 	for (level = 1; level < top && m->counter_cache.ways > 1; level++)
 		eadr_block_install(m, level, tree->path[level].offset, &tree->path[level].block);
+	return arrived;
 }
 
 static bool look_up(struct eadr_machine *m, u64 offset, struct eadr_block *block, u64 *time)
@@ -129,8 +138,12 @@ void eadr_tree_fetch(struct eadr_machine *m, u64 address, u64 *time)
 	u64 page = address / EADR_PAGE;
 
 	m->tree->leaf_page = page;
+	in_flight->verifying = 0;
 	if (!look_up(m, eadr_block_offset(m, 0, page), &m->tree->leaf, time)) {
-		fetch_path(m, page, time);
+		u64 arrived = fetch_path(m, page, &m->tree->leaf, time);
+
+		m->stats[EADR_STAT_COUNTER_MISSES]++;
+		in_flight->verifying = *time - arrived;
 		in_flight->counter_key = page;
 		in_flight->counter_arrives_at = *time;
 	} else if (in_flight->counter_key == page) {
@@ -143,8 +156,16 @@ void eadr_tree_fetch_macs(struct eadr_machine *m, u64 address, struct eadr_block
 	u64 index = address / EADR_LINE / EADR_LINE_WORDS;
 	u64 offset = eadr_block_offset(m, EADR_LEVEL_MACS, index), start;
 
+	if (eadr_shape(m)->inline_macs) {
+		eadr_host_read(m->host, offset, macs, sizeof(*macs));
+		return;
+	}
 	if (look_up(m, offset, macs, time))
 		return;
+	if (eadr_shape(m)->covers_lines) {
+		fetch_path(m, eadr_leaf_index(m, offset), macs, time);
+		return;
+	}
 	start = *time;
 	*time = eadr_block_request(m, EADR_LEVEL_MACS, index, start);
 	evict_block(m, offset, start, time);

@@ -7,7 +7,7 @@
 
 /* Sets tree->leaf to the verified counters of the page at @address, or to a quarantined block. */
 void eadr_tree_fetch(struct eadr_machine *m, u64 address, u64 *time);
-/* The block with the MAC of the line at @address. It needs no check. */
+/* The block with the MAC of the line at @address. Only as a leaf is it verified. */
 void eadr_tree_fetch_macs(struct eadr_machine *m, u64 address, struct eadr_block *macs, u64 *time);
 /* Writes a dirty block back. Returns when it entered the WPQ. */
 u64 eadr_tree_clean(struct eadr_machine *m, u32 slot, u64 start);

@@ -35,7 +35,7 @@ static bool matches(struct eadr_machine *m, u64 address, const struct eadr_line 
 	u64 stamp = eadr_block_stamp(&m->tree->leaf, address);
 
 	return !stamp || le64_to_cpu(macs->entry[place_in_block(address)]) ==
-				 eadr_mac(m, EADR_MAC_LINE, address, stamp, sealed);
+				 eadr_line_mac(m, address, stamp, sealed);
 }
 
 bool eadr_tree_read_line(struct eadr_machine *m, u64 address, struct eadr_line *sealed, u64 *time)
@@ -67,11 +67,17 @@ u64 eadr_tree_check_page(struct eadr_machine *m, u64 page, const struct eadr_lin
 	return damaged;
 }
 
-static void put_macs(struct eadr_machine *m, u64 address, const struct eadr_block *macs)
+/* @time goes from when the block was there to when the tree has it, if it is under the tree. */
+static void put_macs(struct eadr_machine *m, u64 address, const struct eadr_block *macs, u64 *time)
 {
 	u64 offset = eadr_block_offset(m, EADR_LEVEL_MACS, address / EADR_LINE / EADR_LINE_WORDS);
-	int slot = eadr_block_find(m, offset);
+	int slot;
 
+	if (eadr_shape(m)->covers_lines) {
+		eadr_path_update(m, 0, eadr_leaf_index(m, offset), macs, false, time);
+		return;
+	}
+	slot = eadr_shape(m)->inline_macs ? -1 : eadr_block_find(m, offset);
 	if (slot >= 0 && eadr_shape(m)->drains) {
 		eadr_block_set_dirty(m, slot, macs);
 		return;
@@ -80,14 +86,16 @@ static void put_macs(struct eadr_machine *m, u64 address, const struct eadr_bloc
 	eadr_block_set_clean(m, slot, macs);
 }
 
-static void put_line(struct eadr_machine *m, u64 address, const struct eadr_line *sealed,
-		     bool damaged, struct eadr_block *macs)
+/* Returns the line's MAC. */
+static __le64 put_line(struct eadr_machine *m, u64 address, const struct eadr_line *sealed,
+		       bool damaged)
 {
 	u64 stamp = eadr_block_stamp(&m->tree->leaf, address);
 
-	macs->entry[place_in_block(address)] =
-		cpu_to_le64(damaged ? POISON : eadr_mac(m, EADR_MAC_LINE, address, stamp, sealed));
 	eadr_txn_line(m, eadr_data_offset(m, address), sealed);
+	if (damaged)
+		return cpu_to_le64(eadr_stored_mac(m, POISON, stamp));
+	return cpu_to_le64(eadr_line_mac(m, address, stamp, sealed));
 }
 
 void eadr_tree_write_line(struct eadr_machine *m, u64 address, const struct eadr_line *sealed,
@@ -96,12 +104,19 @@ void eadr_tree_write_line(struct eadr_machine *m, u64 address, const struct eadr
 	struct eadr_tree *tree = m->tree;
 	struct eadr_block macs;
 	u64 macs_ready = *time;
+	__le64 mac;
 
 	eadr_tree_fetch_macs(m, address, &macs, &macs_ready);
 	eadr_block_set_minor(&tree->leaf, address, minor);
-	put_line(m, address, sealed, tree->poisons, &macs);
-	put_macs(m, address, &macs);
+	mac = put_line(m, address, sealed, tree->poisons);
+	/* A leaf of MACs that failed verification must not get into the tree with one good word. */
+	if (!eadr_shape(m)->covers_lines || !eadr_is_quarantined(&macs))
+		macs.entry[place_in_block(address)] = mac;
+	put_macs(m, address, &macs, &macs_ready);
+	/* Recovery finds a lagging counter by its line's MAC, which a poisoned line lacks. */
+	tree->leaf_may_lag = minor & eadr_shape(m)->counter_lag && !tree->poisons;
 	eadr_path_update(m, 0, address / EADR_PAGE, &tree->leaf, false, time);
+	tree->leaf_may_lag = false;
 	*time = max(*time, macs_ready);
 }
 
@@ -110,17 +125,21 @@ void eadr_tree_write_page(struct eadr_machine *m, u64 page, const struct eadr_li
 {
 	struct eadr_tree *tree = m->tree;
 	struct eadr_block macs;
+	u64 macs_done = *time;
 	u32 i;
 
 	tree->leaf = (struct eadr_block){ { cpu_to_le64(major) } };
 	for (i = 0; i < EADR_PAGE_LINES; i++) {
-		u64 address = page + i * EADR_LINE;
+		u64 address = page + i * EADR_LINE, done = *time;
 
-		put_line(m, address, &sealed[i], damaged >> i & 1, &macs);
+		macs.entry[place_in_block(address)] =
+			put_line(m, address, &sealed[i], damaged >> i & 1);
 		if (place_in_block(address) == EADR_LINE_WORDS - 1)
-			put_macs(m, address, &macs);
+			put_macs(m, address, &macs, &done);
+		macs_done = max(macs_done, done);
 	}
 	eadr_path_update(m, 0, page / EADR_PAGE, &tree->leaf, false, time);
+	*time = max(*time, macs_done);
 }
 
 void eadr_tree_quarantine_page(struct eadr_machine *m, u64 address)
@@ -134,9 +153,10 @@ void eadr_tree_quarantine_page(struct eadr_machine *m, u64 address)
 
 int eadr_tree_refuse(struct eadr_machine *m, u64 address)
 {
+	const char *how = "fails its integrity check";
+
+	if (eadr_is_quarantined(&m->tree->leaf))
+		how = "has counters that fail their integrity check";
 	return eadr_refuse(&m->reason, -EILSEQ, "the image was changed: the line at 0x%llx %s",
-			   address,
-			   eadr_is_quarantined(&m->tree->leaf) ?
-				   "has counters that fail their integrity check" :
-				   "fails its integrity check");
+			   address, how);
 }

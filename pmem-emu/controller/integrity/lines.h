@@ -19,7 +19,7 @@ bool eadr_tree_read_line(struct eadr_machine *m, u64 address, struct eadr_line *
 u64 eadr_tree_check_page(struct eadr_machine *m, u64 page, const struct eadr_line *sealed,
 			 u64 *time);
 /*
- * These two record a write, which the caller commits. @time goes from when the counters
+ * These two add a write to the open transaction, which the caller commits. @time goes from when the counters
  * were there to when the tree has the change. The lines in @damaged stay so.
  */
 void eadr_tree_write_line(struct eadr_machine *m, u64 address, const struct eadr_line *sealed,

@@ -11,6 +11,8 @@ enum eadr_mac_use {
 	EADR_MAC_HASH,
 	EADR_MAC_BLOCK,
 	EADR_MAC_VAULT,
+	EADR_MAC_CACHED_BLOCK,
+	EADR_MAC_CACHE_NODE,
 };
 
 static inline u64 eadr_mac(struct eadr_machine *m, enum eadr_mac_use use, u64 where, u64 version,
@@ -25,7 +27,19 @@ static inline u64 eadr_mac(struct eadr_machine *m, enum eadr_mac_use use, u64 wh
 	return eadr_host_mac(m->host, words, ARRAY_SIZE(words));
 }
 
-/* A Bonsai tree's entry. It is never 0, which stands for a part that was never written. */
+/* A MAC as it is stored, with some bits of its counter in place of its own if the design asks. */
+static inline u64 eadr_stored_mac(const struct eadr_machine *m, u64 mac, u64 version)
+{
+	return mac ^ ((mac ^ version) & eadr_shape(m)->version_mask);
+}
+
+static inline u64 eadr_line_mac(struct eadr_machine *m, u64 address, u64 stamp,
+				const struct eadr_line *sealed)
+{
+	return eadr_stored_mac(m, eadr_mac(m, EADR_MAC_LINE, address, stamp, sealed), stamp);
+}
+
+/* A hash tree's entry. It is never 0, which stands for a part that was never written. */
 static inline u64 eadr_block_hash(struct eadr_machine *m, u64 offset,
 				  const struct eadr_block *block)
 {
@@ -34,7 +48,7 @@ static inline u64 eadr_block_hash(struct eadr_machine *m, u64 offset,
 	return hash ? hash : 1;
 }
 
-/* SCUE's entry. It rises with every change to the block. */
+/* The sum of a block's counters. It rises with every change to the block. */
 u64 eadr_block_sum(u32 level, const struct eadr_block *block);
 /* The counters of the line at @address, as in eadr_stamp(). */
 u64 eadr_block_stamp(const struct eadr_block *leaf, u64 address);

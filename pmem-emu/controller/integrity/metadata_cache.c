@@ -83,9 +83,15 @@ void eadr_block_remove(struct eadr_machine *m, u32 slot)
 
 u64 eadr_block_first_line(const struct eadr_machine *m, u32 level, u64 index)
 {
-	if (level == EADR_LEVEL_MACS)
-		return index * EADR_LINE * EADR_LINE_WORDS;
-	return (index << level * EADR_TREE_SHIFT) * EADR_PAGE;
+	u64 pages = m->image.size / EADR_PAGE, first_macs = ALIGN(pages, EADR_PAGE_LINES);
+
+	if (level != EADR_LEVEL_MACS) {
+		index <<= level * EADR_TREE_SHIFT;
+		if (index < pages)
+			return index * EADR_PAGE;
+		index -= min(index, first_macs);
+	}
+	return index * EADR_LINE * EADR_LINE_WORDS;
 }
 
 bool eadr_block_tag_is_valid(const struct eadr_machine *m, u32 slot, u64 tag)
@@ -102,10 +108,35 @@ bool eadr_block_tag_is_valid(const struct eadr_machine *m, u32 slot, u64 tag)
 	return level < m->image.tree.levels && eadr_tag_index(m, tag) < m->image.tree.count[level];
 }
 
+u64 eadr_metadata_request(struct eadr_machine *m, u64 offset, u64 start)
+{
+	m->stats[EADR_STAT_TREE_READS]++;
+	return eadr_bus_read(m, EADR_BUS_META, offset, start);
+}
+
 u64 eadr_block_request(struct eadr_machine *m, u32 level, u64 index, u64 start)
 {
-	if (!level)
+	if (!level && index < m->image.size / EADR_PAGE)
 		return eadr_bus_read(m, EADR_BUS_COUNTER, index * EADR_PAGE, start);
-	m->stats[EADR_STAT_TREE_READS]++;
-	return eadr_bus_read(m, EADR_BUS_META, eadr_block_offset(m, level, index), start);
+	return eadr_metadata_request(m, eadr_block_offset(m, level, index), start);
+}
+
+int eadr_for_each_dirty(struct eadr_machine *m, u32 level,
+			int (*fn)(struct eadr_machine *m, u32 slot, u32 level, u64 index))
+{
+	u32 slot;
+
+	for (slot = 0; slot < eadr_block_slots(m); slot++) {
+		u64 tag = m->counter_cache.tags[slot];
+		int err;
+
+		if (!(tag & EADR_TAG_DIRTY) || eadr_tag_level(tag) != level)
+			continue;
+		err = fn(m, slot, level, eadr_tag_index(m, tag));
+		if (!err)
+			err = eadr_host_yield(m->host);
+		if (err)
+			return err;
+	}
+	return 0;
 }

@@ -53,5 +53,10 @@ void eadr_block_set_clean(struct eadr_machine *m, int slot, const struct eadr_bl
 void eadr_block_remove(struct eadr_machine *m, u32 slot);
 /* Puts a read of the block on the bus, and returns when it arrives. */
 u64 eadr_block_request(struct eadr_machine *m, u32 level, u64 index, u64 start);
+/* The same for the line at @offset in the image, such as one of a design's table. */
+u64 eadr_metadata_request(struct eadr_machine *m, u64 offset, u64 start);
+/* For a recovery: calls @fn with each dirty block of @level, until one fails or a signal comes. */
+int eadr_for_each_dirty(struct eadr_machine *m, u32 level,
+			int (*fn)(struct eadr_machine *m, u32 slot, u32 level, u64 index));
 
 #endif

@@ -1,12 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include "metadata_cache.h"
+#include "hash_engine.h"
 #include "mac.h"
 #include "path.h"
 #include "transaction.h"
 
-static u64 mac_offset(const struct eadr_machine *m, u32 level, u64 index)
+static u64 block_mac(struct eadr_machine *m, u64 offset, u64 entry, const struct eadr_block *block)
 {
-	return m->image.tree.macs_at[level] + index * EADR_WORD;
+	return eadr_stored_mac(m, eadr_mac(m, EADR_MAC_BLOCK, offset, entry, block), entry);
 }
 
 void eadr_block_send(struct eadr_machine *m, u32 level, u64 index, const struct eadr_block *block,
@@ -16,8 +17,8 @@ void eadr_block_send(struct eadr_machine *m, u32 level, u64 index, const struct 
 
 	eadr_txn_line(m, offset, block);
 	if (eadr_shape(m)->lazy)
-		eadr_txn_word(m, mac_offset(m, level, index),
-			      eadr_mac(m, EADR_MAC_BLOCK, offset, entry, block));
+		eadr_txn_word(m, eadr_block_mac_offset(m, level, index),
+			      block_mac(m, offset, entry, block));
 }
 
 bool eadr_block_has_mac(struct eadr_machine *m, u32 level, u64 index,
@@ -25,18 +26,9 @@ bool eadr_block_has_mac(struct eadr_machine *m, u32 level, u64 index,
 {
 	__le64 stored;
 
-	eadr_host_read(m->host, mac_offset(m, level, index), &stored, sizeof(stored));
+	eadr_host_read(m->host, eadr_block_mac_offset(m, level, index), &stored, sizeof(stored));
 	return le64_to_cpu(stored) ==
-	       eadr_mac(m, EADR_MAC_BLOCK, eadr_block_offset(m, level, index), entry, block);
-}
-
-__le64 *eadr_path_entry(struct eadr_machine *m, u32 level)
-{
-	struct eadr_tree *tree = m->tree;
-	struct eadr_block *parent =
-		level + 1 == m->image.tree.levels ? &tree->root : &tree->path[level + 1].block;
-
-	return &parent->entry[tree->path[level].index % EADR_TREE_ARITY];
+	       block_mac(m, eadr_block_offset(m, level, index), entry, block);
 }
 
 static bool is_genuine(struct eadr_machine *m, u32 level, u64 entry)
@@ -57,11 +49,27 @@ u64 eadr_path_read(struct eadr_machine *m, u32 level, u64 start)
 	if (!entry) {
 		memset(&step->block, 0, sizeof(step->block));
 	} else {
-		eadr_host_read(m->host, step->offset, &step->block, sizeof(step->block));
+		/* The write's other path may have changed it already. */
+		if (eadr_shape(m)->covers_lines)
+			eadr_txn_read(m, step->offset, &step->block);
+		else
+			eadr_host_read(m->host, step->offset, &step->block, sizeof(step->block));
 		if (entry & EADR_QUARANTINED || !is_genuine(m, level, entry))
 			eadr_quarantine(&step->block);
 	}
 	return eadr_block_request(m, level, step->index, start);
+}
+
+static bool ends_at_root(struct eadr_machine *m, u32 level)
+{
+	struct eadr_tree *tree = m->tree;
+	struct eadr_block *root = tree->ops.root(m, tree->path[level].offset, &tree->trusted_at);
+
+	if (!root)
+		return false;
+	tree->trusted = root;
+	tree->trusted_level = level;
+	return true;
 }
 
 /* The blocks are read in parallel, and verified in parallel. */
@@ -72,16 +80,21 @@ u32 eadr_path_load(struct eadr_machine *m, u32 level, u64 index, u32 stop, u64 *
 	u64 start = *time;
 	u32 top, at;
 
+	tree->trusted = &tree->root;
+	tree->trusted_at = EADR_REGISTER(root);
+	tree->trusted_level = levels;
 	for (top = level; top < levels; top++, index >>= EADR_TREE_SHIFT) {
 		struct eadr_step *step = &tree->path[top];
 
 		step->index = index;
 		step->offset = eadr_block_offset(m, top, index);
+		if (tree->ops.root && top > level && ends_at_root(m, top))
+			break;
 		step->slot = eadr_block_find(m, step->offset);
 		if (step->slot >= 0 && top >= stop)
 			break;
 	}
-	for (at = min(top, levels - 1); at > level; at--) {
+	for (at = min(top, tree->trusted_level - 1); at > level; at--) {
 		u64 checked;
 
 		if (tree->path[at].slot >= 0) {
@@ -96,7 +109,7 @@ u32 eadr_path_load(struct eadr_machine *m, u32 level, u64 index, u32 stop, u64 *
 
 static bool may_stay_dirty(const struct eadr_machine *m, u32 level)
 {
-	return level >= eadr_shape(m)->written_through;
+	return level >= eadr_shape(m)->written_through || (!level && m->tree->leaf_may_lag);
 }
 
 /* The lowest level at which a change to @level can end, if the block there is cached. */
@@ -125,17 +138,6 @@ static u64 next_entry(struct eadr_machine *m, u32 level, u64 entry)
 	}
 }
 
-/* A hash waits for its child's. The MACs of a counter tree need only the parents to be there. */
-u64 eadr_update_time(struct eadr_machine *m, const struct eadr_update *update)
-{
-	u64 hash = eadr_param(m, EADR_HASH_LATENCY);
-	u32 levels = update->top - update->level;
-
-	if (!levels)
-		return update->start;
-	return update->loaded + (eadr_shape(m)->lazy ? 1 : levels) * hash;
-}
-
 /* Gives the block at @level of the path its new entry in its parent, and keeps or sends it. */
 static void update_step(struct eadr_machine *m, u32 level, bool stays_dirty)
 {
@@ -150,7 +152,9 @@ static void update_step(struct eadr_machine *m, u32 level, bool stays_dirty)
 		eadr_block_set_dirty(m, step->slot, &step->block);
 		return;
 	}
-	if (!(next & EADR_QUARANTINED))
+	/* A table may still name the block, and recovery must then see that it is not dirty. */
+	if (!(next & EADR_QUARANTINED) ||
+	    (eadr_tree_has_table(eadr_shape(m)) && !eadr_is_quarantined(&step->block)))
 		eadr_block_send(m, level, step->index, &step->block, next);
 	eadr_block_set_clean(m, step->slot, &step->block);
 }
@@ -172,10 +176,10 @@ void eadr_path_update(struct eadr_machine *m, u32 level, u64 index, const struct
 		if (slot >= 0 && !stays_dirty && !evict)
 			eadr_block_touch(m, slot);
 	}
-	if (update.top < m->image.tree.levels)
+	if (update.top < tree->trusted_level)
 		eadr_block_set_dirty(m, tree->path[at].slot, &tree->path[at].block);
 	else
-		eadr_txn_line(m, EADR_REGISTER(root), &tree->root);
+		eadr_txn_line(m, tree->trusted_at, tree->trusted);
 	if (tree->ops.update_time)
 		*time = tree->ops.update_time(m, &update);
 	else

@@ -10,11 +10,10 @@
  */
 static u64 probe(struct eadr_machine *m, u64 page, bool *damaged)
 {
-	u32 level = m->image.tree.levels;
 	struct eadr_tree *tree = m->tree;
 	u64 time = 0;
+	u32 level = eadr_path_load(m, 0, page, m->image.tree.levels, &time);
 
-	eadr_path_load(m, 0, page, level, &time);
 	eadr_path_read(m, 0, time);
 	while (level--) {
 		u64 span = 1ULL << level * EADR_TREE_SHIFT;
@@ -60,6 +59,9 @@ static int find_damage(struct eadr_machine *m, u64 *offset, u64 *length)
 			return err;
 		span = probe(m, page, &damaged);
 		end = min((page + span) * EADR_PAGE, m->image.size);
+		/* What is under another root does not depend on the blocks above that. */
+		if (span && m->tree->ops.next_root)
+			end = min(end, m->tree->ops.next_root(m, *offset));
 		if (!span)
 			*length = scrub_page(m, offset);
 		else if (damaged)

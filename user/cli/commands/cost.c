@@ -5,6 +5,12 @@
 #include "user/cli/output/result.h"
 #include "user/results/cost.h"
 
+static const struct option_spec size_option[] = {
+	{ "size", "N", "the region's size, which a tree's space and recovery depend on (16G)",
+	  option_number, .min = 4096 },
+	{}
+};
+
 static int print_json(const struct eadr_config *config, const struct eadr_cost *cost)
 {
 	struct json_object *result = result_new();
@@ -34,12 +40,14 @@ static int print_text(const struct eadr_config *config, const struct eadr_cost *
 	printf("  %-24s %12.4f mJ\n", "smallest safe battery", battery_rounded_up(cost));
 	puts("Recovery");
 	printf("  %-24s %12.4f ms\n", "reading, as in the paper", cost->recovery_ms);
-	printf("  %-24s %12.4f ms\n", "with writing home", cost->full_recovery_ms);
+	printf("  %-24s %12.4f ms\n", "with all its other work", cost->full_recovery_ms);
 	puts("Space");
 	print_size("cache for data", cost->data_bytes);
 	print_size("cache for pads", cost->pad_bytes);
 	print_size("added to the tags", cost->index_bytes);
 	print_size("shadow area in NVM", cost->shadow_bytes);
+	if (cost->tree_bytes)
+		print_size("tree and MACs in NVM", cost->tree_bytes);
 	if (!cost->encrypted)
 		printf("%s does not encrypt: NVM holds plaintext.\n", scheme);
 	return STATUS_OK;
@@ -48,8 +56,10 @@ static int print_text(const struct eadr_config *config, const struct eadr_cost *
 static int run_cost(int argc, char **argv)
 {
 	struct machine_options machine = {};
+	uint64_t size = 0;
 	bool json = false;
 	const struct option_group groups[] = { { machine_option_specs, &machine },
+					       { size_option, &size },
 					       { json_option, &json },
 					       {} };
 	struct eadr_config *config = NULL;
@@ -58,7 +68,10 @@ static int run_cost(int argc, char **argv)
 	int status = options_parse(&cost_command, groups, argc, argv, &operands);
 
 	status = status ?: machine_config(&machine, &config);
-	status = status ?: cli_check(eadr_get_cost(config, &cost));
+	if (!status && size)
+		status = cli_check(eadr_get_region_cost(config, size, &cost));
+	else if (!status)
+		status = cli_check(eadr_get_cost(config, &cost));
 	if (!status)
 		status = json ? print_json(config, &cost) : print_text(config, &cost);
 	eadr_config_free(config);
@@ -70,6 +83,7 @@ const struct command cost_command = {
 	.summary = "Give a machine's worst-case drain energy and recovery time",
 	.usage = "[OPTION]...",
 	.details = "The worst case has every line dirty that can be.\n",
-	.example = "eadr cost --scheme bbe --set l3.size=32M\n",
+	.example = "eadr cost --scheme bbe --set l3.size=32M\n"
+		   "eadr cost --scheme cme --model adr --set integrity=triad --size 1T\n",
 	.run = run_cost,
 };

@@ -139,6 +139,8 @@ static int device_describe(struct eadr_region *region, struct eadr_info *info,
 		info->flags |= EADR_INFO_DAX;
 	if (got.status & EADR_IOC_STATUS_BLOCK)
 		info->flags |= EADR_INFO_BLOCK;
+	if (got.status & EADR_IOC_STATUS_HINTS)
+		info->flags |= EADR_INFO_HINTS;
 	memcpy(info->scheme, got.scheme, sizeof(info->scheme));
 	memcpy(info->model, got.model, sizeof(info->model));
 	memcpy(info->salt, got.salt, sizeof(info->salt));

@@ -52,6 +52,9 @@ static void confine(const struct eadr_attacks *attacks, struct eadr_attack *atta
 	if ((span >= EADR_PAGE && geometry->tree.recovers) ||
 	    (span > EADR_PAGE && geometry->tree.covers_lines))
 		return;
+	/* A leaf of MACs is verified as a whole. */
+	if (geometry->tree.covers_lines)
+		span = max(span, (u64)EADR_LINE_WORDS * EADR_LINE);
 	attack->reach = (struct eadr_range){ ALIGN_DOWN(attacks->address, span), span };
 }
 

@@ -50,7 +50,9 @@ struct eadr_attacks {
 /* In a design whose tree covers the lines: the leaf that has the MAC of the line at @address. */
 static inline u64 eadr_mac_leaf(const struct eadr_image *image, u64 address)
 {
-	return image->size / EADR_PAGE + address / EADR_LINE / EADR_LINE_WORDS;
+	u64 offset = image->tree.area[EADR_TREE_MACS] + address / EADR_LINE_WORDS;
+
+	return (offset - image->tree.blocks_at[0]) / EADR_LINE;
 }
 
 /* Each of these adds to the list. */

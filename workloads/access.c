@@ -13,6 +13,7 @@ void tx_init(struct tx *tx, struct eadr_region *region, const struct eadr_info *
 	memset(tx, 0, offsetof(struct tx, ranges));
 	tx->region = region;
 	tx->adr = !strcmp(info->model, "adr");
+	tx->hints = tx->adr && info->flags & EADR_INFO_HINTS;
 	tx->accesses_left = UINT64_MAX;
 	tx->message = message;
 }
@@ -129,6 +130,11 @@ void region_write(struct tx *tx, enum workload_purpose purpose, uint64_t offset,
 void region_flush(struct tx *tx, enum workload_purpose purpose, uint64_t offset, uint64_t length)
 {
 	access_range(tx, purpose, EADR_FLUSH, (struct range){ offset, length }, NULL);
+}
+
+void region_announce(struct tx *tx, uint64_t offset, uint64_t length)
+{
+	access_lines(tx, WORKLOAD_DATA, EADR_ANNOUNCE, (struct range){ offset, length }, NULL);
 }
 
 void region_fence(struct tx *tx, enum workload_purpose purpose)

@@ -34,6 +34,7 @@ struct tx {
 	struct cores *cores; /* NULL for a thread that runs alone */
 	struct instance at;
 	bool adr;
+	bool hints; /* the machine acts on them, and there is a flush for them to shorten */
 	bool logging;
 	uint64_t random;
 	uint64_t accesses_left;
@@ -66,6 +67,7 @@ void region_read(struct tx *tx, enum workload_purpose purpose, uint64_t offset, 
 void region_write(struct tx *tx, enum workload_purpose purpose, uint64_t offset, const void *data,
 		  uint64_t length);
 void region_flush(struct tx *tx, enum workload_purpose purpose, uint64_t offset, uint64_t length);
+void region_announce(struct tx *tx, uint64_t offset, uint64_t length);
 void region_fence(struct tx *tx, enum workload_purpose purpose);
 
 /* In the ordinary program an access is a plain load or store, with no test and no count. */
@@ -123,6 +125,13 @@ static inline void tx_persist(struct tx *tx, enum workload_purpose purpose, uint
 {
 	tx_flush(tx, purpose, offset, length);
 	tx_fence(tx, purpose);
+}
+
+/* Says that the range will be written and flushed. */
+static inline void tx_announce(struct tx *tx, uint64_t offset, uint64_t length)
+{
+	if (!TX_PLAIN && tx->hints)
+		region_announce(tx, offset, length);
 }
 
 static inline void tx_load(struct tx *tx, uint64_t offset, void *data, uint64_t length)

@@ -58,8 +58,10 @@ void tx_adopt(struct tx *tx, uint64_t offset, uint64_t length)
 {
 	if (!may_change(&tx->at, (struct range){ offset, length }))
 		tx_damaged(tx);
-	if (tx->logging)
-		remember(tx, (struct range){ offset, length });
+	if (!tx->logging)
+		return;
+	remember(tx, (struct range){ offset, length });
+	tx_announce(tx, offset, length);
 }
 
 static void append(struct tx *tx, uint64_t offset, uint64_t length)
@@ -69,6 +71,7 @@ static void append(struct tx *tx, uint64_t offset, uint64_t length)
 
 	if (size > tx->at.table - tx->log_end)
 		tx_damaged(tx);
+	tx_announce(tx, tx->log_end, size);
 	entry.place = offset << LENGTH_BITS | length;
 	entry.saved[(length - 1) / WORD] = 0;
 	tx_load(tx, offset, entry.saved, length);
@@ -104,6 +107,7 @@ static void open_log(struct tx *tx)
 static void retire_log(struct tx *tx)
 {
 	tx_fence(tx, WORKLOAD_DATA);
+	tx_announce(tx, HEAD(&tx->at, epoch), WORD);
 	tx->epoch++;
 	tx_write(tx, WORKLOAD_COMMIT, HEAD(&tx->at, epoch), &tx->epoch, WORD);
 	tx_persist(tx, WORKLOAD_COMMIT, HEAD(&tx->at, epoch), WORD);

@@ -76,7 +76,7 @@ shards_add_up_to_the_whole() {
 	for i in 1 2 3 3; do shard --shard "$i"/3; done >shards
 	shard --scheme bbe >>shards
 	run 0 eadr report shards --out r
-	assert_eq "$(shard | jq .states) $(shard --scheme bbe | jq .states)" \
+	assert_eq "$(shard --scheme bbe | jq .states) $(shard | jq .states)" \
 		"$(jq .states r/crashtests.jsonl | xargs)"
 	sed 2d shards >gap
 	run 1 eadr report gap --out r
@@ -139,7 +139,7 @@ csv_as_other_programs_save_it() {
 }
 
 text_like_a_number_stays_text() {
-	printf '{"trace":"%s","cycles":1}\n' 403 1e3 1,5 TRUE 403.gcc >rows
+	printf '{"trace":"%s","cycles":1}\n' 1,5 1e3 403 403.gcc TRUE >rows
 	run 0 eadr report rows --out r
 	assert_grep '^"403.gcc",' r/rows.csv
 	run 0 eadr report r/rows.csv --out again
@@ -152,6 +152,82 @@ results_that_are_text_are_noted() {
 		run 0 eadr report rows --out r "$option"
 		assert_grep "cycles is text, such as 'n/a', in 1 rows" err
 	done
+}
+
+ticks() {
+	sed -n 's/^set xtics (\(.*\))/\1/p' "$1" | grep -o '"[^"]*"' | xargs
+}
+
+slowdowns() {
+	jq -r '.slowdown // "-"' "$1" | xargs
+}
+
+slowdown_and_its_geometric_mean() {
+	cat >rows <<-'END'
+		trace,format,warmup,scheme,model,cycles
+		/t/b.xz,din,5,supermem,adr,80
+		/t/b.xz,din,5,none,write-only,10
+		/t/a.gz,lackey,9,none,write-only,100
+		/t/a.gz,lackey,9,supermem,adr,200
+		/t/a.gz,lackey,9,bbe,write-compute,150
+	END
+	run 0 eadr report rows --relative-to none --out r
+	assert_eq '1 1.5 2 1 8' "$(slowdowns r/rows.jsonl)"
+	assert_eq '1 4' "$(slowdowns r/geomean.jsonl)"
+	assert_grep '1 geometric means are left out' err
+	assert_eq 'a b geomean' "$(ticks r/figure-1.gp)"
+	assert_eq '0.28 2 1.28 8 2.28 4' "$(series r/figure-1.gp 2)"
+	assert_grep 'Slowdown relative to none' r/figure-1.svg
+	assert_eq %PDF "$(head -c 4 r/figure-1.pdf)"
+	run 0 eadr report r/rows.csv --relative-to bbe --out again
+	assert_eq '0.666666667 1 1.333333333 - -' "$(slowdowns again/rows.jsonl)"
+	assert_grep '2 rows have no slowdown' err
+	refused "no row has the scheme 'cme'" eadr report rows --relative-to cme --out r
+	echo /t/b.xz,din,5,none,write-only,11 >>rows
+	refused 'two rows of none could be the baseline' eadr report rows --relative-to none --out r
+}
+
+the_baseline_has_the_same_parameters() {
+	printf '%s\n' scheme,model,seed,cycles none,write-only,1,10 none,adr,1,20 none,adr,2,40 \
+		cme,adr,1,60 cme,adr,2,60 cme,all-op,1,60 cme,all-op,2,60 >rows
+	run 0 eadr report rows --relative-to none --out r
+	assert_eq '1 1 1 3 1.5 6 -' "$(slowdowns r/rows.jsonl)"
+	sweep hash --scheme none,horus,sepencr-pool --set aes.latency=24,80 >rows
+	run 0 eadr report rows --relative-to none --out r
+	jq -se '[.[0, 1].cycles] as $base | length == 6 and (to_entries |
+		all(.value.slowdown - .value.cycles / $base[.key % 2] | fabs < 1e-6))' r/rows.jsonl
+}
+
+rows_and_axes_go_by_value() {
+	printf '%s\n' scheme,items,cycles sepencr,100,1 none,20,1 sepencr,3,1 bbe,20,1 none,3,1 >rows
+	run 0 eadr report rows --out r
+	assert_eq 'none,3,1 none,20,1 bbe,20,1 sepencr,3,1 sepencr,100,1' "$(sed 1d r/rows.csv | xargs)"
+	run 0 eadr report rows --out r --x scheme
+	assert_eq 'none bbe sepencr' "$(ticks r/figure-1.gp)"
+}
+
+# On any scale the ticks 1000 to 1017 would lie on each other.
+every_tick_is_labelled_and_no_line_is_hidden() {
+	for scheme in none bbe; do
+		{ seq 1000 1017 && echo 5; } | sed "s/.*/{\"scheme\":\"$scheme\",\"items\":&,\"cycles\":&}/"
+	done >rows
+	run 0 eadr report rows --out r
+	assert_eq "5 $(seq 1000 1017 | xargs)" "$(ticks r/figure-1.gp)"
+	assert_grep 'items .not to scale.' r/figure-1.svg
+	assert_grep ' dt .*"bbe"' r/figure-1.gp
+	assert_eq 2 "$(grep -o 'pt [0-9]*' r/figure-1.gp | sort -u | wc -l)"
+}
+
+a_row_of_units_is_not_a_run() {
+	for units in ,,cycles,ms '-,-,[cycles],[ms]' 'name,(name),count,ms'; do
+		printf '%s\n' workload,scheme,cycles,recovery_ms "$units" hash,bbe,9,1.5 >rows
+		run 0 eadr report rows --out r
+		assert_grep 'rows:2: left out' err
+		assert_eq bbe "$(jq -r .scheme r/rows.jsonl)"
+	done
+	printf '%s\n' scheme,cycles bbe,n/a none,9 >rows
+	run 0 eadr report rows --out r
+	assert_eq 2 "$(wc -l <r/rows.jsonl)"
 }
 
 too_many_points_are_merged_but_not_plotted() {
@@ -170,5 +246,10 @@ tap_case bad_input_is_refused
 tap_case csv_as_other_programs_save_it
 tap_case text_like_a_number_stays_text
 tap_case results_that_are_text_are_noted
+tap_case slowdown_and_its_geometric_mean
+tap_case the_baseline_has_the_same_parameters
+tap_case rows_and_axes_go_by_value
+tap_case every_tick_is_labelled_and_no_line_is_hidden
+tap_case a_row_of_units_is_not_a_run
 tap_case too_many_points_are_merged_but_not_plotted
 tap_done

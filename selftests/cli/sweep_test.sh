@@ -172,6 +172,14 @@ one_failure_spares_the_rest() {
 	assert_eq "$(pwd -P)/good" "$(jq -r .trace out)"
 }
 
+# These schemes settle keys of their own, so their rows do not have the options' values.
+resuming_knows_a_schemes_own_keys() {
+	set -- hash --preset tiny --items 5 --ops 5 --scheme horus,sepencr-pool --out rows.csv
+	eadr sweep "$@"
+	run 0 eadr sweep "$@"
+	assert_grep 'already has 2 of the 2 jobs' err
+}
+
 tap_case lists_make_a_product
 tap_case each_configuration_is_read_once
 for subject in workloads traces cost; do
@@ -188,4 +196,5 @@ tap_case other_files_are_left_alone
 tap_case bad_lists_run_nothing
 tap_case impossible_combinations
 tap_case one_failure_spares_the_rest
+tap_case resuming_knows_a_schemes_own_keys
 tap_done

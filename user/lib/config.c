@@ -6,6 +6,7 @@
 
 #include "user/common/choice.h"
 #include "config.h"
+#include "pmem-emu/image/image.h"
 #include "user/common/error.h"
 #include "user/common/units.h"
 
@@ -194,4 +195,15 @@ int eadr_config_get(const struct eadr_config *config, const char *key, char valu
 			 which == KEY_SCHEME ? settings->scheme->name :
 					       eadr_model_word(settings->model));
 	return 0;
+}
+
+int eadr_config_resolve(const struct eadr_config *config, uint64_t size,
+			struct eadr_config **resolved)
+{
+	struct eadr_error error;
+	struct eadr_image image;
+
+	if (eadr_image_plan(&image, &config->settings, size, &error))
+		return eadr_fail(-EINVAL, "%s", error.text);
+	return eadr_config_from_settings(&image.settings, resolved);
 }

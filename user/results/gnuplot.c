@@ -11,13 +11,17 @@
 #include <unistd.h>
 
 #include "plot.h"
+#include "user/common/macros.h"
 
 #define GROUP_WIDTH 0.84
 #define ROOM_FOR_VALUE 1.25
 #define LOG_TICKS "set ytics (0.5, 1, 1.5, 2, 3, 5, 10, 20, 30, 50, 100)\n"
 #define SHADE "#f6e3a1"
-#define MAX_TICKS 16
-#define TICK_CHARACTERS 100 /* that fit side by side */
+/* In pixels. */
+#define MARGINS 100
+#define CHARACTER 8.6
+#define LINE_HEIGHT 13
+#define PIXELS_PER_INCH 120 /* of a PDF */
 
 /* Okabe and Ito's palette, which colour-blind readers can tell apart, then darker shades. */
 static const char *const colours[PLOT_MAX_SERIES] = {
@@ -69,8 +73,30 @@ static void write_tick(const struct plot *plot, const char *tick, FILE *script)
 	write_string(script, second ? second + 1 : tick, true);
 }
 
+/* A figure for print is no wider than its bars need, so that its text stays large in a column. */
+static int width_of(const struct plot *plot)
+{
+	int bars = MARGINS + 44 * plot->points * plot->series_count;
+
+	if (plot->narrow)
+		return 480;
+	if (!plot->for_print)
+		return 960;
+	return plot->lines ? 640 : fmin(fmax(bars, 480), 1200);
+}
+
+static int height_of(const struct plot *plot)
+{
+	if (plot->scatter)
+		return 600;
+	if (plot->for_print)
+		return 340;
+	return plot->narrow ? 380 : 420;
+}
+
 static void write_x_axis(const struct plot *plot, FILE *script)
 {
+	double gap = plot_tick_gap(plot) * (width_of(plot) - MARGINS);
 	size_t longest = 0;
 
 	if (!plot->lines)
@@ -79,8 +105,6 @@ static void write_x_axis(const struct plot *plot, FILE *script)
 		fputs("set logscale x\n", script);
 	if (plot->lines)
 		fputs("set autoscale xfix\n", script);
-	if (plot->lines && plot->points > MAX_TICKS)
-		return;
 	fputs("set xtics (", script);
 	for (size_t i = 0; i < plot->points; i++) {
 		fputs(i ? ", " : "", script);
@@ -89,26 +113,42 @@ static void write_x_axis(const struct plot *plot, FILE *script)
 		longest = strlen(plot->ticks[i]) > longest ? strlen(plot->ticks[i]) : longest;
 	}
 	fputs(")\n", script);
-	if (!plot->two_lines && longest * plot->points > TICK_CHARACTERS)
-		fputs("set xtics rotate by 30 right\n", script);
+	if (plot->two_lines || plot->narrow || longest * CHARACTER <= gap)
+		return;
+	fprintf(script, "set xtics rotate by %d right\n", gap < 2 * LINE_HEIGHT ? 90 : 30);
+	if (gap < LINE_HEIGHT)
+		fprintf(script, "set xtics font \",%d\"\n", (int)gap);
+}
+
+static void y_extent(const struct plot *plot, double *low, double *high)
+{
+	*low = plot->base;
+	*high = plot->base;
+	for (const struct plot_series *s = plot->series; s < plot->series + plot->series_count; s++)
+		for (size_t i = 0; i < plot->points; i++) {
+			*low = fmin(*low, plot->dots ? fmin(s->y[i], s->low[i]) : s->y[i]);
+			*high = fmax(*high, fmax(fmax(s->y[i], s->high[i]), plot->shade_high[i]));
+		}
 }
 
 static void write_y_axis(const struct plot *plot, FILE *script)
 {
-	double low = plot->base, high = plot->base, margin;
+	double low, high, margin;
 
-	for (const struct plot_series *s = plot->series; s < plot->series + plot->series_count; s++)
-		for (size_t i = 0; i < plot->points; i++) {
-			low = fmin(low, plot->dots ? fmin(s->y[i], s->low[i]) : s->y[i]);
-			high = fmax(high, fmax(fmax(s->y[i], s->high[i]), plot->shade_high[i]));
-		}
+	y_extent(plot, &low, &high);
+	if (plot->reference)
+		fprintf(script,
+			"set arrow from graph 0, first %g to graph 1, first %g nohead back dt 2 lc \"black\"\n",
+			plot->reference, plot->reference);
 	if (plot->log_y) {
 		fprintf(script, "set logscale y\nset yrange [%g:%g]\n", low * 0.95, high * 1.25);
 		fputs(LOG_TICKS, script);
 		return;
 	}
 	margin = high > low ? (high - low) * 0.08 : 1;
-	fprintf(script, "set yrange [%g:%g]\n", low < plot->base || plot->dots ? low - margin : low,
+	fprintf(script, "set yrange [%g:%g]\n",
+		low < plot->base || plot->dots || (plot->lines && plot->reference) ? low - margin :
+										     low,
 		high + margin);
 	if (high >= 1e4)
 		fputs("set format y \"%.1s%c\"\n", script);
@@ -202,6 +242,47 @@ static void write_boxes(const struct plot *plot, size_t i, FILE *script)
 		  "back fc rgb \"#777777\" fs transparent solid 0.12 border lc \"#999999\"");
 }
 
+/* Whether a stretch of the line at @index would hide an earlier line. */
+static bool hides_another(const struct plot *plot, size_t index)
+{
+	const double *y = plot->series[index].y;
+	double low, high;
+
+	y_extent(plot, &low, &high);
+	for (size_t other = 0; other < index; other++) {
+		unsigned int close = 0;
+
+		for (size_t i = 0; i < plot->points; i++) {
+			close = fabs(y[i] - plot->series[other].y[i]) <= (high - low) / 100 ?
+					close + 1 :
+					0;
+			if (close == 2)
+				return true;
+		}
+	}
+	return false;
+}
+
+/* Open markers of different shapes show through each other, and so do dashes. */
+static void write_line_style(const struct plot *plot, size_t index, FILE *script)
+{
+	static const int markers[] = { 4, 6, 8, 10, 12, 2, 1, 14 };
+	const struct plot_series *series = &plot->series[index];
+	unsigned int dashes = 0;
+
+	if (series->dashed) {
+		fputs(" with lines lw 2 dt 2", script);
+		return;
+	}
+	fprintf(script, " with linespoints lw 2 pt %d ps %g",
+		markers[series->colour % ARRAY_SIZE(markers)], index % 2 ? 0.9 : 1.3);
+	if (!hides_another(plot, index))
+		return;
+	for (size_t i = 1; i <= index; i++)
+		dashes += hides_another(plot, i);
+	fprintf(script, " dt (%u,%u)", 1 + 8 / dashes, 4 + 4 * dashes);
+}
+
 static void write_curve(const struct plot *plot, size_t index, FILE *script)
 {
 	const struct plot_series *series = &plot->series[index];
@@ -218,30 +299,53 @@ static void write_curve(const struct plot *plot, size_t index, FILE *script)
 		fprintf(script, " with points pt %d ps 0.9 lw 2", series->hollow ? 6 : 7);
 	else if (!plot->lines)
 		fprintf(script, ":($1-%g):($1+%g):(%g):2 with boxxyerror", half, half, plot->base);
-	else if (series->dashed)
-		fputs(" with lines lw 2 dt 2", script);
 	else
-		fputs(" with linespoints lw 2 pt 7 ps 0.6", script);
+		write_line_style(plot, index, script);
 	fprintf(script, " lc \"%s\" title ", colour);
 	write_string(script, series->label, false);
 	if (!plot->lines && !plot->dots)
 		write_marks(plot, index, script);
 }
 
+static void write_terminal(const struct plot *plot, FILE *script)
+{
+	int width = width_of(plot), height = height_of(plot);
+
+	fputs("set encoding utf8\n", script);
+	fprintf(script,
+		"set terminal svg size %d,%d dynamic noenhanced font \"sans-serif,13\" background \"white\"\n",
+		width, height);
+	if (plot->for_print)
+		fprintf(script,
+			"if (exists(\"pdf\")) set terminal pdfcairo size %g,%g noenhanced font \"sans-serif,13\" fontscale 0.45\n",
+			(double)width / PIXELS_PER_INCH, (double)height / PIXELS_PER_INCH);
+}
+
+static void write_x_label(const struct plot *plot, FILE *script)
+{
+	char label[2 * PLOT_LABEL];
+
+	/* gnuplot leaves room for one line of ticks. */
+	snprintf(label, sizeof(label), "%s%s",
+		 plot->two_lines ? " " :
+		 plot->x_label	 ?:
+				   "",
+		 plot->even_x ? " (not to scale)" : "");
+	set_text(script, "xlabel", label);
+}
+
 void plot_write(const struct plot *plot, FILE *script)
 {
-	fprintf(script,
-		"set encoding utf8\n"
-		"set terminal svg size %s dynamic noenhanced font \"sans-serif,13\" background \"white\"\n"
-		"set border 3\nset tics nomirror out\nset grid ytics lt 1 lc \"#e4e4e4\"\n"
-		"set style fill solid\nset errorbars 2\nset pointintervalbox 0\n"
-		"set key below Left reverse samplen 1.5 height 1\n",
-		plot->narrow  ? "480,380" :
-		plot->scatter ? "960,600" :
-				"960,420");
-	set_text(script, "title", plot->title);
-	/* gnuplot leaves room for one line of ticks. */
-	set_text(script, "xlabel", plot->two_lines ? " " : plot->x_label);
+	write_terminal(plot, script);
+	fputs("set border 3\nset tics nomirror out\nset grid ytics lt 1 lc \"#e4e4e4\"\n"
+	      "set style fill solid\nset errorbars 2\nset pointintervalbox 0\n"
+	      "set key below Left reverse samplen 1.5 height 1\n",
+	      script);
+	if (plot->for_print)
+		fputs("set key width 1\nset style fill solid border lc \"#333333\"\n", script);
+	if (!plot->untitled)
+		set_text(script, "title", plot->title);
+	write_x_label(plot, script);
 	set_text(script, "ylabel", plot->y_label);
 	if (plot->scatter) {
 		write_scatter(plot, script);
@@ -283,9 +387,10 @@ static char **environment(void)
 }
 
 /* The script is its standard input, so that no file's name is read as an option or a pipe. */
-int gnuplot_draw(const char *script, FILE *svg)
+int gnuplot_draw(const char *script, bool pdf, FILE *out)
 {
-	char *const argv[] = { "gnuplot", "--default-settings", NULL };
+	char *const argv[] = { "gnuplot", "--default-settings", pdf ? "-e" : NULL, "pdf = 1", "-",
+			       NULL };
 	posix_spawn_file_actions_t actions;
 	char **words = environment();
 	int how = 0;
@@ -293,8 +398,8 @@ int gnuplot_draw(const char *script, FILE *svg)
 
 	posix_spawn_file_actions_init(&actions);
 	posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, script, O_RDONLY, 0);
-	if (svg)
-		posix_spawn_file_actions_adddup2(&actions, fileno(svg), STDOUT_FILENO);
+	if (out)
+		posix_spawn_file_actions_adddup2(&actions, fileno(out), STDOUT_FILENO);
 	errno = posix_spawnp(&pid, argv[0], &actions, NULL, argv, words);
 	if (!errno && waitpid(pid, &how, 0) == pid)
 		errno = 0;
@@ -308,5 +413,5 @@ int gnuplot_draw(const char *script, FILE *svg)
 
 int gnuplot_check(void)
 {
-	return gnuplot_draw("/dev/null", NULL);
+	return gnuplot_draw("/dev/null", false, NULL);
 }

@@ -26,7 +26,8 @@ static const char style[] =
 	"th,td{padding:.25em .55em;border-bottom:1px solid #e4e4e4;text-align:left}\n"
 	"th{border-bottom-color:#555;vertical-align:bottom}\n"
 	"td{white-space:nowrap}.good{background:#e2f3e8}.bad{background:#fdebd7}\n"
-	"img{width:100%}img.narrow{width:480px;max-width:100%;vertical-align:top}\n";
+	"img{width:100%}img.narrow{width:480px;max-width:100%;vertical-align:top}\n"
+	"img.print{max-height:420px}\n";
 
 static char *path_in(const char *dir, const char *name, const char *suffix)
 {
@@ -257,7 +258,7 @@ void page_link_cell(struct page *page, const char *name, const char *text)
 	fputs("</a></td>", page->file);
 }
 
-static int draw(const struct plot *plot, const char *script, const char *svg)
+static int write_script(const struct plot *plot, const char *script)
 {
 	FILE *file;
 	int err = outfile_open(script, "w", &file);
@@ -265,18 +266,32 @@ static int draw(const struct plot *plot, const char *script, const char *svg)
 	if (err)
 		return err;
 	plot_write(plot, file);
-	err = outfile_close(file, script);
+	return outfile_close(file, script);
+}
+
+static int draw(const char *script, bool pdf, const char *path)
+{
+	FILE *file;
+	int err = outfile_open(path, "w", &file);
+
 	if (err)
 		return err;
-	err = outfile_open(svg, "w", &file);
-	if (err)
-		return err;
-	err = gnuplot_draw(script, file);
-	if (err) {
-		fclose(file);
-		return err;
-	}
-	return outfile_close(file, svg);
+	err = gnuplot_draw(script, pdf, file);
+	if (!err)
+		return outfile_close(file, path);
+	fclose(file);
+	unlink(path);
+	return err;
+}
+
+/* The page does not need it, and gnuplot can be built without PDF. */
+static void draw_pdf(const struct page *page, const char *name, const char *script)
+{
+	char *path = path_in(page->dir, name, ".pdf");
+
+	if (draw(script, true, path))
+		notify_warning("%s was not made: %s", path, eadr_errmsg());
+	free(path);
 }
 
 /* As an image, and not inline, a figure can neither run nor restyle anything. */
@@ -288,7 +303,10 @@ static int embed(struct page *page, const struct plot *plot, const char *svg)
 
 	if (!file)
 		return eadr_fail_errno("cannot read %s", svg);
-	begin(page, plot->narrow ? "<img class=\"narrow\" alt=\"" : "<img alt=\"", "\">");
+	begin(page, "<img ", "\">");
+	if (plot->narrow || plot->for_print)
+		fprintf(page->file, "class=\"%s\" ", plot->narrow ? "narrow" : "print");
+	fputs("alt=\"", page->file);
 	escape(page->file, plot->title);
 	fputs("\" src=\"data:image/svg+xml;base64,", page->file);
 	while ((length = fread(bytes, 1, sizeof(bytes), file)))
@@ -302,7 +320,11 @@ void page_figure(struct page *page, const char *name, struct plot *plot)
 	char *script = path_in(page->dir, name, ".gp"), *svg = path_in(page->dir, name, ".svg");
 
 	if (!page->err)
-		keep_failure(page, draw(plot, script, svg));
+		keep_failure(page, write_script(plot, script));
+	if (!page->err)
+		keep_failure(page, draw(script, false, svg));
+	if (!page->err && plot->for_print)
+		draw_pdf(page, name, script);
 	if (!page->err)
 		keep_failure(page, embed(page, plot, svg));
 	free(script);

@@ -53,7 +53,7 @@ EADR_FORMAT(2, 3) void page_cell(struct page *page, const char *format, ...);
 EADR_FORMAT(3, 4) void page_marked_cell(struct page *page, enum mark mark, const char *format, ...);
 void page_link_cell(struct page *page, const char *name, const char *text);
 
-/* Writes NAME.gp and NAME.svg, puts the figure on the page, and frees @plot. */
+/* Writes NAME.gp, NAME.svg and perhaps NAME.pdf, puts the figure on the page, and frees @plot. */
 void page_figure(struct page *page, const char *name, struct plot *plot);
 /* Writes the array @rows as NAME.csv and NAME.jsonl. */
 void page_save_rows(struct page *page, const char *name, struct json_object *rows);

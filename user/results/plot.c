@@ -7,6 +7,9 @@
 
 #include "plot.h"
 
+#define LOG_SPAN 8
+#define MIN_TICK_GAP 0.04 /* of the axis */
+
 /* Ends @text, which has @size bytes and lacked room for more, on a whole character. */
 static void shorten(char *text, size_t size)
 {
@@ -63,4 +66,34 @@ struct plot_series *plot_add_series(struct plot *plot, const char *label, ...)
 		series->high[i] = NAN;
 	}
 	return series;
+}
+
+static double position(const struct plot *plot, size_t i)
+{
+	return plot->log_x ? log(plot->x[i]) : plot->x[i];
+}
+
+double plot_tick_gap(const struct plot *plot)
+{
+	double gap = INFINITY;
+
+	if (!plot->lines || plot->points < 2)
+		return 1.0 / plot->points;
+	for (size_t i = 1; i < plot->points; i++)
+		gap = fmin(gap, position(plot, i) - position(plot, i - 1));
+	return gap / (position(plot, plot->points - 1) - position(plot, 0));
+}
+
+void plot_choose_x_scale(struct plot *plot)
+{
+	double linear = plot_tick_gap(plot), even = 1.0 / (plot->points - 1);
+
+	plot->log_x = plot->x[0] > 0 && plot->x[plot->points - 1] >= LOG_SPAN * plot->x[0];
+	plot->log_x &= plot_tick_gap(plot) > linear;
+	if (plot_tick_gap(plot) >= fmin(MIN_TICK_GAP, even * 0.9))
+		return;
+	plot->log_x = false;
+	plot->even_x = true;
+	for (size_t i = 0; i < plot->points; i++)
+		plot->x[i] = i;
 }

@@ -28,10 +28,14 @@ struct plot {
 	bool envelope; /* a box around each group of dots */
 	bool scatter; /* each point is a dot with its tick beside it, on two log scales */
 	bool log_x, log_y;
+	bool even_x; /* the points of lines are evenly spaced, whatever their values */
+	bool for_print; /* in a size for a paper, and as PDF too */
+	bool untitled;
 	bool two_lines; /* a newline in a tick breaks it */
 	bool narrow; /* half of the page */
 	double x_none; /* if not 0, what stands for 0 in a scatter, and is marked "none" */
 	double base; /* where bars start, and what the axis of lines includes */
+	double reference; /* if not 0, a level that is marked with a line */
 	const char *value_format; /* if set, each bar shows its value */
 
 	size_t points, series_count;
@@ -45,7 +49,11 @@ struct plot {
 EADR_FORMAT(1, 2) struct plot *plot_new(const char *title, ...);
 EADR_FORMAT(3, 4) void plot_add_point(struct plot *plot, double x, const char *tick, ...);
 EADR_FORMAT(2, 3) struct plot_series *plot_add_series(struct plot *plot, const char *label, ...);
-/* Writes a gnuplot script that holds its data, and prints SVG. */
+/* For lines over rising @x: a linear or a log scale, or even spacing if ticks would collide. */
+void plot_choose_x_scale(struct plot *plot);
+/* The least distance between two ticks, as a share of the axis. */
+double plot_tick_gap(const struct plot *plot);
+/* Writes a gnuplot script that holds its data, and prints SVG, or PDF if "pdf" is set. */
 void plot_write(const struct plot *plot, FILE *script);
 
 /* The ends of the axes, and each point's dot and label as shares of them. */
@@ -60,7 +68,7 @@ struct scatter {
 void scatter_lay_out(const struct plot *plot, struct scatter *scatter);
 
 /* Runs gnuplot on the file @script. */
-int gnuplot_draw(const char *script, FILE *svg);
+int gnuplot_draw(const char *script, bool pdf, FILE *out);
 /* Refuses if there is no gnuplot. */
 int gnuplot_check(void);
 

@@ -22,6 +22,7 @@ struct table {
 	char *header_line; /* NULL in JSON */
 	uint64_t header_number;
 	struct cells header, cells;
+	bool below_header; /* no row has followed it, or its last repeat */
 };
 
 static int fail_at(const struct table *table, uint64_t line, const char *before, const char *word,
@@ -164,6 +165,7 @@ static int parse_header(struct table *table, const char *line, struct json_objec
 
 	table->header_line = need_memory(strdup(line));
 	table->header_number = table->line;
+	table->below_header = true;
 	cells_split(&table->header, line, table->separator);
 	sheet_fold_names(&table->header);
 	for (size_t i = 0; !err && i < table->header.count; i++) {
@@ -219,8 +221,11 @@ static int parse_line(struct table *table, const char *line)
 
 	if (table->header_line) {
 		/* Files that were joined repeat their header. */
-		if (!strcmp(line, table->header_line) || is_empty_row(line) ||
-		    sheet_named_separator(line))
+		if (!strcmp(line, table->header_line)) {
+			table->below_header = true;
+			return 0;
+		}
+		if (is_empty_row(line) || sheet_named_separator(line))
 			return 0;
 		cause = cells_split(&table->cells, line, table->separator);
 		if (cause)
@@ -229,6 +234,12 @@ static int parse_line(struct table *table, const char *line)
 			leave_out(table, line, "which is a total or a remark, and not a run");
 			return 0;
 		}
+		if (table->below_header && sheet_is_units(&table->header, &table->cells)) {
+			leave_out(table, line, "which has units or labels, and is not a run");
+			table->below_header = false;
+			return 0;
+		}
+		table->below_header = false;
 	}
 	row = result_new();
 	err = table->header_line ? parse_record(table, row) : parse_object(table->text, line, row);

@@ -219,6 +219,22 @@ static bool names_a_file(const char *column)
 	return !strcmp(column, "trace") || !strcmp(column, "subject") || !strcmp(column, "program");
 }
 
+static bool is_scheme(const char *text)
+{
+	for (unsigned int i = 0; text && eadr_scheme_name(i); i++)
+		if (!strcasecmp(text, eadr_scheme_name(i)))
+			return true;
+	return false;
+}
+
+bool sheet_is_units(const struct cells *header, const struct cells *row)
+{
+	for (size_t i = 0; i < row->count; i++)
+		if (is_figure(row->at[i].text))
+			return false;
+	return row->count > 1 && !is_scheme(cell_under(header, row, "scheme"));
+}
+
 /* Every run has a scheme. A word alone could be a row that was cut short, which is an error. */
 bool sheet_is_extra(const struct cells *header, const struct cells *row)
 {

@@ -39,6 +39,8 @@ bool sheet_folds_to(const char *text, const char *name);
 void sheet_fold_names(struct cells *header);
 /* Whether eadr gives only whole numbers under @name. */
 bool sheet_is_count(const char *name);
+/* For the row under the header: whether it has no number, and no scheme. */
+bool sheet_is_units(const struct cells *header, const struct cells *row);
 /* Whether @row is a total or a remark, and not a run. */
 bool sheet_is_extra(const struct cells *header, const struct cells *row);
 

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include "sweep_job.h"
+#include "user/lib/config.h"
 #include "user/results/cost.h"
 
 int sweep_job_check(struct sweep_job *job)
@@ -15,6 +16,7 @@ int sweep_job_check(struct sweep_job *job)
 struct json_object *sweep_job_parameters(const struct sweep_job *job)
 {
 	struct json_object *parameters = result_new();
+	struct eadr_config *resolved = NULL;
 
 	if (job->kind == JOB_WORKLOAD)
 		result_add_workload(parameters, &job->workload);
@@ -25,7 +27,11 @@ struct json_object *sweep_job_parameters(const struct sweep_job *job)
 		result_add_u64(parameters, "warmup", job->trace.warmup);
 		result_add_u64(parameters, "limit", job->trace.limit);
 	}
-	result_add_config(parameters, job->config);
+	/* A run's row has its region's machine. If there can be none, the job itself will say why. */
+	if (job->kind != JOB_COST)
+		eadr_config_resolve(job->config, trace_region_size(&job->trace), &resolved);
+	result_add_config(parameters, resolved ?: job->config);
+	eadr_config_free(resolved);
 	if (job->kind != JOB_COST)
 		result_add_u64(parameters, "size", trace_region_size(&job->trace));
 	return parameters;

@@ -10,6 +10,9 @@ struct request {
 #define FIELD(member) .offset = offsetof(struct request, member)
 
 static const struct option_spec report_options[] = {
+	{ "relative-to", "SCHEME",
+	  "add and plot the slowdown against SCHEME, with its geometric mean", option_string,
+	  FIELD(report.baseline) },
 	{ "y", "FIELD", "plot this, and not cycles and nvm_writes; may be repeated", option_list,
 	  FIELD(y) },
 	{ "x", "FIELD", "along the axis (default: the parameter with the most values)",
@@ -51,8 +54,8 @@ const struct command report_command = {
 		"Each FILE, or '-', has JSON lines or CSV from sweep, or from the --json of run, replay,\n"
 		"cost or crashtest. DIR gets the merged rows and one self-contained page, index.html.\n"
 		"The shards of a crash test are added up; a fault or a missing shard gives status 1.\n",
-	.example = "eadr sweep hash --scheme bbe,sepencr --tx-size 64,256,1024 >rows.jsonl\n"
-		   "eadr report rows.jsonl --out report\n",
+	.example = "eadr sweep hash --scheme none,bbe --tx-size 64,256,1024 >rows.jsonl\n"
+		   "eadr report rows.jsonl --relative-to none --out report\n",
 	.min_operands = 1,
 	.max_operands = -1,
 	.run = run_report,

@@ -10,19 +10,17 @@
 #include "report.h"
 
 #define MAX_FIGURES 24 /* for each field that is plotted */
-#define LOG_SPAN 8
+#define MAX_LABELLED_BARS 24
 
 struct layout {
 	const char *x, *by, *y;
 	struct fields panels;
 	struct fields tied; /* these vary only along with the others */
 	bool averaged;
+	bool short_names; /* of traces */
+	const char *slowdown_label; /* NULL unless y is the slowdown of --relative-to */
+	struct json_object *series; /* those of all the figures */
 };
-
-static struct fields only(const char *name)
-{
-	return (struct fields){ { name }, !!name };
-}
 
 static bool all_numbers(struct json_object *rows, const char *name)
 {
@@ -34,15 +32,6 @@ static bool all_numbers(struct json_object *rows, const char *name)
 	return true;
 }
 
-/* Whether @name tells apart any rows that @known does not. */
-static bool divides(struct json_object *rows, struct fields known, const char *name)
-{
-	size_t before = count_groups(rows, &known);
-
-	fields_add(&known, name);
-	return count_groups(rows, &known) > before;
-}
-
 /* The number with the most values, or failing that the first parameter. */
 static const char *choose_x(struct json_object *rows, const struct fields *varying, const char *by)
 {
@@ -51,11 +40,11 @@ static const char *choose_x(struct json_object *rows, const struct fields *varyi
 
 	for (size_t i = 0; i < varying->count; i++) {
 		const char *name = varying->names[i];
-		struct fields alone = only(name);
+		struct fields alone = only_field(name);
 		size_t values = all_numbers(rows, name) ? count_groups(rows, &alone) : 1;
 
 		if (values > most && (strcmp(name, "seed") || varying->count == 1) &&
-		    divides(rows, only(by), name)) {
+		    divides(rows, only_field(by), name)) {
 			best = name;
 			most = values;
 		}
@@ -76,18 +65,22 @@ static void choose_axes(struct json_object *rows, const struct fields *varying,
 	}
 }
 
-static struct layout lay_out(struct json_object *rows, const struct axes *axes, const char *y)
+static struct layout lay_out(struct json_object *rows, const struct axes *axes, const char *y,
+			     bool relative)
 {
 	struct layout layout = { .x = axes->x, .by = axes->by, .y = y };
 	struct fields varying = varying_parameters(rows), known;
 
+	if (relative && !layout.x && fields_have(&varying, "workload") &&
+	    (!layout.by || strcmp(layout.by, "workload")))
+		layout.x = "workload";
 	choose_axes(rows, &varying, &layout);
-	known = only(layout.x);
+	known = only_field(layout.x);
 	if (layout.by)
 		fields_add(&known, layout.by);
 	for (size_t i = 0; i < varying.count; i++) {
 		const char *name = varying.names[i];
-		struct fields alone = only(name);
+		struct fields alone = only_field(name);
 
 		if (fields_have(&known, name) || !strcmp(name, "seed"))
 			continue;
@@ -105,23 +98,62 @@ static struct layout lay_out(struct json_object *rows, const struct axes *axes, 
 	return layout;
 }
 
-static int compare_x(const void *a, const void *b, void *name)
+/* A trace's name without its folder and its compression. A mix has several, with "+" between. */
+static const char *short_name(const char *name, char text[PLOT_LABEL])
 {
-	double x = row_number(first_row(*(struct json_object *const *)a), name);
-	double y = row_number(first_row(*(struct json_object *const *)b), name);
+	static const char *const suffixes[] = { ".gz", ".xz", ".zst", ".bz2" };
+	size_t used = 0;
 
-	return (x > y) - (x < y);
+	*text = '\0';
+	while (*name && used < PLOT_LABEL) {
+		const char *end = strchrnul(name, '+'), *slash = memrchr(name, '/', end - name);
+		const char *start = slash ? slash + 1 : name,
+			   *dot = memrchr(start, '.', end - start);
+		int length = end - start;
+
+		for (size_t i = 0; dot && i < ARRAY_SIZE(suffixes); i++)
+			if (strlen(suffixes[i]) == (size_t)(end - dot) &&
+			    !memcmp(dot, suffixes[i], end - dot))
+				length = dot - start;
+		used += snprintf(text + used, PLOT_LABEL - used, "%.*s%s", length, start,
+				 *end ? "+" : "");
+		name = end + !!*end;
+	}
+	return text;
 }
 
-static void add_point(struct plot *plot, struct json_object *row, const char *name)
+static const char *workload_label(struct json_object *row, char text[PLOT_LABEL])
 {
-	double x = row_number(row, name);
-	char text[SIZE_TEXT];
+	const char *trace = row_text(row, "trace"), *name = field_text(row, "workload");
 
-	if (strstr(name, "size") && x >= 1024 && x < 0x1p63 && x == floor(x))
-		plot_add_point(plot, x, "%s", format_size(x, text));
-	else
-		plot_add_point(plot, x, "%s", field_text(row, name));
+	return name == trace && strlen(short_name(trace, text)) < PLOT_LABEL - 1 ? text : name;
+}
+
+static bool short_names_differ(struct json_object *rows)
+{
+	struct fields workload = only_field("workload");
+	struct json_object *labels = result_new(), *row;
+	char text[PLOT_LABEL];
+	bool differ;
+
+	for_each_row(row, rows)
+		json_object_object_add(labels, workload_label(row, text), NULL);
+	differ = (size_t)json_object_object_length(labels) == count_groups(rows, &workload);
+	json_object_put(labels);
+	return differ;
+}
+
+/* A parameter's value as a figure shows it. It may be in @text. */
+static const char *label_of(struct json_object *row, const char *name, const struct layout *layout,
+			    char text[PLOT_LABEL])
+{
+	double value = row_number(row, name);
+
+	if (strstr(name, "size") && value >= 1024 && value < 0x1p63 && value == floor(value))
+		return format_size(value, text);
+	if (!strcmp(name, "workload") && layout->short_names)
+		return workload_label(row, text);
+	return field_text(row, name);
 }
 
 /* Of the rows in @point that are in the series of @member. */
@@ -132,8 +164,7 @@ static double mean_in_series(struct json_object *point, struct json_object *memb
 	double sum = 0, count = 0;
 
 	for_each_row(row, point) {
-		if (layout->by &&
-		    strcmp(field_text(row, layout->by), field_text(member, layout->by)))
+		if (layout->by && compare_field(row, member, layout->by))
 			continue;
 		sum += row_number(row, layout->y);
 		count++;
@@ -141,37 +172,65 @@ static double mean_in_series(struct json_object *point, struct json_object *memb
 	return count ? sum / count : NAN;
 }
 
-static void fill(struct plot *plot, struct json_object *points, struct json_object *all_series,
+static void add_series(struct plot *plot, struct json_object *points, struct json_object *member,
+		       const struct layout *layout)
+{
+	const char *name = layout->by ?: "";
+	bool bare = !*name || !strcmp(name, "scheme") || !strcmp(name, "workload");
+	struct json_object *group;
+	struct plot_series *series;
+	char text[PLOT_LABEL];
+
+	series = plot_add_series(plot, "%s%s%s", bare ? "" : name, bare ? "" : "=",
+				 label_of(member, name, layout, text));
+	for (size_t i = 0; i < plot->points; i++)
+		series->y[i] = mean_in_series(json_object_array_get_idx(points, i), member, layout);
+	/* It keeps its colour in a figure that lacks some of the others. */
+	if (!layout->by || json_object_array_length(layout->series) > PLOT_MAX_SERIES)
+		return;
+	series->colour = 0;
+	for_each_row(group, layout->series)
+		series->colour += compare_field(first_row(group), member, name) < 0;
+}
+
+static void fill(struct plot *plot, struct json_object *points, struct json_object *series,
 		 const struct layout *layout)
 {
-	struct json_object *sorted[PLOT_MAX_POINTS];
-	struct json_object_iter group;
-	size_t count = 0;
+	struct json_object *group;
+	char text[PLOT_LABEL];
 
-	json_object_object_foreachC(points, group)
-		sorted[count++] = group.val;
+	for_each_row(group, points)
+		plot_add_point(plot, row_number(first_row(group), layout->x), "%s",
+			       label_of(first_row(group), layout->x, layout, text));
 	if (plot->lines)
-		qsort_r(sorted, count, sizeof(sorted[0]), compare_x, (void *)layout->x);
-	for (size_t i = 0; i < count; i++)
-		add_point(plot, first_row(sorted[i]), layout->x);
-	plot->log_x = plot->lines && plot->x[0] > 0 && plot->x[count - 1] >= LOG_SPAN * plot->x[0];
+		plot_choose_x_scale(plot);
+	for_each_row(group, series)
+		add_series(plot, points, first_row(group), layout);
+}
 
-	json_object_object_foreachC(all_series, group) {
-		struct json_object *member = first_row(group.val);
-		const char *name = layout->by ?: "";
-		bool bare = !*name || !strcmp(name, "scheme") || !strcmp(name, "workload");
-		struct plot_series *series =
-			plot_add_series(plot, "%s%s%s", bare ? "" : name, bare ? "" : "=",
-					field_text(member, name));
+/* A paper's figure has a caption, so its title has only what tells it from the others. */
+static void style_slowdown(struct plot *plot, const struct layout *layout)
+{
+	size_t bars = plot->points * plot->series_count;
+	double highest = 0;
 
-		for (size_t i = 0; i < count; i++)
-			series->y[i] = mean_in_series(sorted[i], member, layout);
-	}
+	for (size_t i = 0; i < bars; i++)
+		highest = fmax(highest, plot->series[i / plot->points].y[i % plot->points]);
+	plot->for_print = true;
+	plot->untitled = !layout->panels.count;
+	plot->y_label = layout->slowdown_label;
+	plot->reference = 1;
+	if (!strcmp(layout->x, "workload"))
+		plot->x_label = NULL;
+	if (plot->lines)
+		plot->base = 1;
+	else if (bars <= MAX_LABELLED_BARS)
+		plot->value_format = highest < 2 ? "%.3f" : "%.2f";
 }
 
 static struct plot *start_plot(struct json_object *rows, const struct layout *layout)
 {
-	char *title = NULL;
+	char *title = NULL, text[PLOT_LABEL];
 	size_t size;
 	FILE *out = need_memory(open_memstream(&title, &size));
 	struct plot *plot;
@@ -179,7 +238,7 @@ static struct plot *start_plot(struct json_object *rows, const struct layout *la
 	fputs(layout->y, out);
 	for (size_t i = 0; i < layout->panels.count; i++)
 		fprintf(out, "%s %s=%s", i ? "," : ":", layout->panels.names[i],
-			field_text(first_row(rows), layout->panels.names[i]));
+			label_of(first_row(rows), layout->panels.names[i], layout, text));
 	plot = plot_new("%s", (char *)need_memory(fclose(out) ? NULL : title));
 	free(title);
 	plot->x_label = layout->x;
@@ -202,10 +261,10 @@ static void not_plotted(struct page *page, size_t count, const char *what, int l
 static void write_panel(struct page *page, struct json_object *rows, const struct layout *layout,
 			unsigned int *number)
 {
-	struct fields x = only(layout->x), by = only(layout->by);
-	struct json_object *points = group_rows(rows, &x), *series = group_rows(rows, &by);
-	size_t point_count = json_object_object_length(points);
-	size_t series_count = json_object_object_length(series);
+	struct json_object *points = sorted_groups(rows, only_field(layout->x));
+	struct json_object *series = sorted_groups(rows, only_field(layout->by));
+	size_t point_count = json_object_array_length(points);
+	size_t series_count = json_object_array_length(series);
 
 	if (point_count > PLOT_MAX_POINTS) {
 		not_plotted(page, point_count, "points", PLOT_MAX_POINTS);
@@ -217,6 +276,8 @@ static void write_panel(struct page *page, struct json_object *rows, const struc
 
 		plot->lines = point_count > 1 && all_numbers(rows, layout->x);
 		fill(plot, points, series, layout);
+		if (layout->slowdown_label)
+			style_slowdown(plot, layout);
 		snprintf(name, sizeof(name), "figure-%u", ++*number);
 		page_figure(page, name, plot);
 	}
@@ -227,8 +288,7 @@ static void write_panel(struct page *page, struct json_object *rows, const struc
 static void write_field(struct page *page, struct json_object *rows, const struct layout *layout,
 			unsigned int *number)
 {
-	struct json_object *panels = group_rows(rows, &layout->panels);
-	struct json_object_iter panel;
+	struct json_object *panels = sorted_groups(rows, layout->panels), *panel;
 	unsigned int written = 0;
 
 	page_heading(page, layout->y);
@@ -241,9 +301,9 @@ static void write_field(struct page *page, struct json_object *rows, const struc
 	for (size_t i = 0; i < layout->tied.count; i++)
 		page_say(page, " %s%s", layout->tied.names[i],
 			 i + 1 < layout->tied.count ? "," : ".");
-	json_object_object_foreachC(panels, panel)
+	for_each_row(panel, panels)
 		if (written++ < MAX_FIGURES)
-			write_panel(page, panel.val, layout, number);
+			write_panel(page, panel, layout, number);
 	if (written > MAX_FIGURES)
 		not_plotted(page, written, "figures", MAX_FIGURES);
 	json_object_put(panels);
@@ -252,16 +312,20 @@ static void write_field(struct page *page, struct json_object *rows, const struc
 void write_figures(struct page *page, struct json_object *rows, const struct axes *axes)
 {
 	unsigned int number = 0;
+	char label[PLOT_LABEL];
 
+	snprintf(label, sizeof(label), "Slowdown relative to %.64s", axes->baseline ?: "");
 	for (size_t i = 0; i < axes->y.count; i++) {
-		struct json_object *having = need_memory(json_object_new_array()), *row;
-		struct layout layout;
+		const char *y = axes->y.names[i];
+		struct json_object *having = rows_with_number(rows, y);
+		bool relative = axes->baseline && !strcmp(y, SLOWDOWN);
+		struct layout layout = lay_out(having, axes, y, relative);
 
-		for_each_row(row, rows)
-			if (!isnan(row_number(row, axes->y.names[i])))
-				json_object_array_add(having, json_object_get(row));
-		layout = lay_out(having, axes, axes->y.names[i]);
+		layout.slowdown_label = relative ? label : NULL;
+		layout.short_names = short_names_differ(having);
+		layout.series = sorted_groups(having, only_field(layout.by));
 		write_field(page, having, &layout, &number);
+		json_object_put(layout.series);
 		json_object_put(having);
 	}
 }

@@ -105,13 +105,12 @@ static int read_files(char *const *files, struct merge *merge)
 static void append_by_parameters(struct json_object *rows, struct json_object *all)
 {
 	struct fields parameters = varying_parameters(rows);
-	struct json_object *groups, *row;
-	struct json_object_iter group;
+	struct json_object *groups, *group, *row;
 
 	fields_add(&parameters, "shard");
-	groups = group_rows(rows, &parameters);
-	json_object_object_foreachC(groups, group)
-		for_each_row(row, group.val)
+	groups = sorted_groups(rows, parameters);
+	for_each_row(group, groups)
+		for_each_row(row, group)
 			json_object_array_add(all, json_object_get(row));
 	json_object_put(groups);
 }

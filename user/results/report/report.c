@@ -15,18 +15,23 @@ struct results {
 	struct json_object *all;
 	struct json_object *measured, *shards; /* the same rows, by kind */
 	struct json_object *crashtests;
+	struct json_object *geomeans;
 };
 
-static int load(char *const *files, struct results *results)
+static int load(const struct report_request *request, struct results *results)
 {
 	struct json_object *row;
-	int err = merge_files(files, results->all);
+	int err = merge_files(request->files, results->all);
 
+	if (!err && request->baseline)
+		err = add_slowdowns_against(results->all, request->baseline);
 	if (err)
 		return err;
 	for_each_row(row, results->all)
 		json_object_array_add(is_crashtest(row) ? results->shards : results->measured,
 				      json_object_get(row));
+	if (request->baseline)
+		add_geomeans(results->measured, results->geomeans);
 	return 0;
 }
 
@@ -76,7 +81,8 @@ static int choose_fields(const struct report_request *request, struct json_objec
 	static const char *const usual[] = { "cycles", "nvm_writes", "total_mj", "recovery_ms" };
 
 	*axes = (struct axes){ .x = field_named(rows, request->x),
-			       .by = field_named(rows, request->by) };
+			       .by = field_named(rows, request->by),
+			       .baseline = request->baseline };
 	if (axes->x && !any_has(rows, axes->x, false))
 		return eadr_fail(-EINVAL, "--x: no row has a field '%s'", axes->x);
 	if (axes->by && !any_has(rows, axes->by, false))
@@ -92,6 +98,8 @@ static int choose_fields(const struct report_request *request, struct json_objec
 		note_text(rows, name);
 		fields_add(&axes->y, name);
 	}
+	if (!request->y_count && request->baseline)
+		fields_add(&axes->y, SLOWDOWN);
 	for (size_t i = 0; !request->y_count && i < ARRAY_SIZE(usual); i++) {
 		note_text(rows, usual[i]);
 		if (any_has(rows, usual[i], true))
@@ -103,9 +111,11 @@ static int choose_fields(const struct report_request *request, struct json_objec
 	return 0;
 }
 
-static void write_table(struct page *page, struct json_object *rows, const struct axes *axes)
+/* @rows has the means after the @runs. */
+static void write_table(struct page *page, struct json_object *runs, struct json_object *rows,
+			const struct axes *axes)
 {
-	struct fields columns = varying_parameters(rows), all = parameter_fields();
+	struct fields columns = varying_parameters(runs), all = parameter_fields();
 	size_t count = json_object_array_length(rows), shared = 0;
 
 	page_heading(page, "Rows");
@@ -135,6 +145,28 @@ static void write_table(struct page *page, struct json_object *rows, const struc
 		page_paragraph(page, "These are the first %d of %zu.", MAX_TABLE_ROWS, count);
 }
 
+static void write_measured(struct page *page, const struct results *results,
+			   const struct axes *axes)
+{
+	struct json_object *rows = need_memory(json_object_new_array()), *row;
+
+	for_each_row(row, results->measured)
+		json_object_array_add(rows, json_object_get(row));
+	for_each_row(row, results->geomeans)
+		json_object_array_add(rows, json_object_get(row));
+	if (axes->baseline)
+		page_paragraph(
+			page,
+			"A slowdown is a row's cycles over those of the row with the scheme %s and the same parameters, but for a model, a tree or a pool that a scheme brings with it.%s",
+			axes->baseline,
+			first_row(results->geomeans) ?
+				" geomean.csv has the geometric means over the workloads." :
+				"");
+	write_figures(page, rows, axes);
+	write_table(page, results->measured, rows, axes);
+	json_object_put(rows);
+}
+
 static int write_page(const struct report_request *request, const struct results *results,
 		      const struct axes *axes)
 {
@@ -145,6 +177,8 @@ static int write_page(const struct report_request *request, const struct results
 	err = save_rows_in(request->dir, "rows", results->all);
 	if (!err && first_row(results->crashtests))
 		err = save_rows_in(request->dir, "crashtests", results->crashtests);
+	if (!err && first_row(results->geomeans))
+		err = save_rows_in(request->dir, GEOMEAN, results->geomeans);
 	if (!err)
 		err = page_open(&page, request->dir, "eadr report");
 	if (err)
@@ -155,16 +189,14 @@ static int write_page(const struct report_request *request, const struct results
 		page_say(&page, " %s%s", *file, file[1] ? "," : "");
 	if (first_row(results->crashtests))
 		write_crashtests(&page, results->crashtests);
-	if (first_row(results->measured)) {
-		write_figures(&page, results->measured, axes);
-		write_table(&page, results->measured, axes);
-	}
+	if (first_row(results->measured))
+		write_measured(&page, results, axes);
 	return page_close(&page);
 }
 
 static int report(const struct report_request *request, struct results *results)
 {
-	int failed_tests, err = load(request->files, results);
+	int failed_tests, err = load(request, results);
 	struct axes axes;
 
 	if (err)
@@ -185,7 +217,7 @@ int report_write(const struct report_request *request)
 {
 	struct results results;
 	struct json_object **arrays[] = { &results.all, &results.measured, &results.shards,
-					  &results.crashtests };
+					  &results.crashtests, &results.geomeans };
 	int result;
 
 	for (size_t i = 0; i < ARRAY_SIZE(arrays); i++)

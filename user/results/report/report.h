@@ -8,6 +8,7 @@
 struct report_request {
 	char *const *files; /* ends with NULL */
 	const char *dir;
+	const char *baseline; /* the scheme of --relative-to, or NULL */
 	/* Fields, as the user typed them. NULL or none leaves the choice to the rows. */
 	const char *x, *by;
 	const char *const *y;
@@ -18,14 +19,20 @@ struct report_request {
 int report_write(const struct report_request *request);
 
 /*
- * Appends each distinct row to @all, next to those with the same parameters. All but the rows
+ * Appends each distinct row to @all, in the order of their parameters. All but the rows
  * of crash tests are packed.
  */
 int merge_files(char *const *files, struct json_object *all);
 
+/* Gives each of @rows that has a baseline under @scheme its "slowdown". */
+int add_slowdowns_against(struct json_object *rows, const char *scheme);
+/* Appends to @means a row for each set of parameters that all the workloads of @rows have. */
+void add_geomeans(struct json_object *rows, struct json_object *means);
+
 /* What the user chose; NULL or none leaves it to the rows. */
 struct axes {
 	const char *x, *by;
+	const char *baseline;
 	struct fields y;
 };
 

@@ -122,28 +122,35 @@ static int print_json(const struct comparison *comparison)
 
 static int print_table(const struct comparison *comparison)
 {
-	bool ours = false;
+	bool ours = false, unbounded = false;
 
 	printf("%-51s  %-19s  %s\n", "", "Drain energy, mJ", "Recovery, ms");
 	printf("%-15s %-13s %9s %11s  %9s %9s  %8s %8s\n", "Scheme", "Model", "Slowdown",
 	       "NVM writes", "at end", "worst", "at end", "worst");
 	for (size_t i = 0; i < comparison->count; i++) {
 		struct json_object *row = comparison->schemes[i].row;
-		char name[EADR_NAME_SIZE + 1];
+		char name[EADR_NAME_SIZE + 1], worst[32] = "-";
 
 		snprintf(name, sizeof(name), "%s%s", row_text(row, "scheme"),
 			 is_ours(row) ? "*" : "");
 		ours |= is_ours(row);
-		printf("%-15s %-13s %9.3f %11s  %9.4f %9.4f  %8.3f %8.3f\n", name,
+		if (row_number(row, "recovery_ms") <= row_number(row, "worst_recovery_ms"))
+			snprintf(worst, sizeof(worst), "%.3f",
+				 row_number(row, "worst_recovery_ms"));
+		else
+			unbounded = true;
+		printf("%-15s %-13s %9.3f %11s  %9.4f %9.4f  %8.3f %8s\n", name,
 		       row_text(row, "model"), slowdown(comparison, row),
 		       row_text(row, "nvm_writes"), row_number(row, "drain_mj"),
 		       row_number(row, "worst_full_drain_mj"), row_number(row, "recovery_ms"),
-		       row_number(row, "worst_recovery_ms"));
+		       worst);
 	}
 	if (comparison->program_status)
 		printf("THE PROGRAM FAILED, with status %d, so these figures are not of a normal run.\n",
 		       comparison->program_status);
 	puts("Both energies include the tags and the WPQ. 'eadr cost' counts as the paper does.");
+	if (unbounded)
+		puts("- This recovery does more than read a shadow area, which is all that the worst case counts.");
 	if (ours)
 		puts("* Ours, and not in the paper.");
 	return cli_flush();

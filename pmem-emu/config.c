@@ -24,6 +24,8 @@
 
 static const char *const dilemmas[] = { "refuse", "leak", "drop" };
 static const char *const merges[] = { "on", "off" };
+static const char *const dolos_units[] = { "partial", "full", "post" };
+static const char *const secpb_variants[] = { "cobcm", "obcm", "bcm", "cm", "m", "nogap" };
 static const char *const page_policies[] = { "closed", "open" };
 static const char *const engines[] = { "serial", "pipelined", "coalesced", "ideal" };
 static const char *const placements[] = { "auto", "separate", "inline" };
@@ -76,6 +78,8 @@ static const struct eadr_param_info params[EADR_PARAMS] = {
 	[EADR_ANUBIS_TRACK] = WORDS("anubis.track", tracked),
 	[EADR_FOREST_SIZE] = { "forest.size", EADR_UNIT_BYTES, 0, KIB(64), KIB(4), KIB(4) },
 	[EADR_FOREST_POLICY] = WORDS("forest.policy", forests),
+	[EADR_DOLOS_UNIT] = WORDS("dolos.unit", dolos_units),
+	[EADR_SECPB_LATE] = WORDS("secpb.late", secpb_variants),
 };
 
 static const struct {

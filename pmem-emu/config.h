@@ -73,6 +73,21 @@ enum eadr_forest_policy {
 	EADR_FOREST_STATIC,
 };
 
+enum eadr_dolos_unit {
+	EADR_DOLOS_PARTIAL,
+	EADR_DOLOS_FULL,
+	EADR_DOLOS_POST,
+};
+
+enum eadr_secpb_late {
+	EADR_SECPB_COBCM,
+	EADR_SECPB_OBCM,
+	EADR_SECPB_BCM,
+	EADR_SECPB_CM,
+	EADR_SECPB_M,
+	EADR_SECPB_NOGAP,
+};
+
 enum eadr_param {
 	EADR_CORES,
 	EADR_L1_SIZE,
@@ -110,6 +125,8 @@ enum eadr_param {
 	EADR_ANUBIS_TRACK,
 	EADR_FOREST_SIZE,
 	EADR_FOREST_POLICY,
+	EADR_DOLOS_UNIT,
+	EADR_SECPB_LATE,
 	EADR_PARAMS
 };
 

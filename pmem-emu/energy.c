@@ -8,11 +8,17 @@ static u64 tag_bytes(const struct eadr_geometry *geometry)
 	return (1 + geometry->drains_notes + geometry->vault) * EADR_WORD;
 }
 
+static bool is_late(const struct eadr_geometry *geometry, enum eadr_write_step step)
+{
+	return !(geometry->early_steps & step);
+}
+
 static u64 crypto_fj(const struct eadr_geometry *geometry)
 {
 	if (!(geometry->needs & EADR_CAN_COMPUTE))
 		return 0;
-	return EADR_CRYPTO_LINE_FJ + geometry->vault * EADR_HASH_FJ;
+	return is_late(geometry, EADR_STEP_PAD) * EADR_AES_LINE_FJ +
+	       is_late(geometry, EADR_STEP_XOR) * EADR_XOR_LINE_FJ + geometry->vault * EADR_HASH_FJ;
 }
 
 u64 eadr_drained_line_fj(const struct eadr_geometry *geometry, enum eadr_level level)
@@ -41,7 +47,7 @@ static u64 tree_fj(const struct eadr_settings *settings, const struct eadr_geome
  * blocks of MACs, is read and may evict another. Then the path and the MACs are read and written
  * once more. Each of those blocks may be tracked as it is fetched, changed and evicted.
  */
-u64 eadr_worst_write_fj(const struct eadr_geometry *geometry, bool overflows)
+static u64 whole_write_fj(const struct eadr_geometry *geometry, bool overflows)
 {
 	const struct eadr_tree_shape *tree = &geometry->tree;
 	u64 macs = overflows ? EADR_LINE_WORDS + 1 : 1, levels = EADR_MAX_TREE_LEVELS - 1;
@@ -54,6 +60,14 @@ u64 eadr_worst_write_fj(const struct eadr_geometry *geometry, bool overflows)
 		return EADR_COUNTER_MISS_FJ + page;
 	return blocks * ((eviction + 3) * (EADR_LINE_FJ + EADR_HASH_FJ) + 3 * tracking) + page +
 	       (overflows ? 2 * EADR_PAGE_LINES * EADR_HASH_FJ : 0);
+}
+
+/* With the tree already updated, the line's block of MACs is read, evicts another, and is written. */
+u64 eadr_worst_write_fj(const struct eadr_geometry *geometry, bool overflows)
+{
+	if (is_late(geometry, EADR_STEP_TREE))
+		return whole_write_fj(geometry, overflows && is_late(geometry, EADR_STEP_COUNTER));
+	return 3 * EADR_LINE_FJ + is_late(geometry, EADR_STEP_MAC) * EADR_HASH_FJ;
 }
 
 u64 eadr_controller_fj(const struct eadr_settings *settings, const struct eadr_geometry *geometry)

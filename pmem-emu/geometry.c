@@ -58,10 +58,12 @@ static void add_up(struct eadr_geometry *geometry)
 {
 	int level;
 
+	geometry->slots = geometry->queue_entries;
 	for (level = 0; level < EADR_LEVELS; level++) {
 		struct eadr_level_shape *shape = &geometry->level[level];
 
-		if (!shape->slots && !(geometry->only_l1_dirty && level != EADR_L1))
+		if (!shape->slots && !geometry->queue_entries &&
+		    !(geometry->only_l1_dirty && level != EADR_L1))
 			shape->slots = shape->sets * shape->ways;
 		geometry->lines += shape->copies * shape->sets * shape->ways;
 		geometry->slots += shape->copies * shape->slots;
@@ -148,7 +150,8 @@ static int plan_integrity(const struct eadr_settings *settings, u64 size,
 	err = shape_tree(settings, size, geometry, error);
 	/* The design has taken any lag over. It tests a counter by the line's MAC, and needs no ECC. */
 	geometry->counter_lag = 0;
-	if (geometry->route == EADR_ROUTE_SHADOW && !(geometry->needs & EADR_CAN_COMPUTE))
+	if (geometry->route == EADR_ROUTE_SHADOW && !geometry->vault &&
+	    !(geometry->needs & EADR_CAN_COMPUTE))
 		geometry->seal_latency = settings->param[EADR_SEAL_LATENCY];
 	return err;
 }

@@ -19,6 +19,15 @@ enum eadr_route {
 	EADR_ROUTE_SHADOW,
 };
 
+/* The steps of a secure write. */
+enum eadr_write_step {
+	EADR_STEP_COUNTER = 1,
+	EADR_STEP_PAD = 2,
+	EADR_STEP_TREE = 4,
+	EADR_STEP_XOR = 8,
+	EADR_STEP_MAC = 16,
+};
+
 /* All but @copies are for one cache of the level. */
 struct eadr_level_shape {
 	u32 copies;
@@ -45,6 +54,11 @@ struct eadr_geometry {
 	u32 xor_latency; /* for each word, and each move, of a line that is under a pad */
 	u32 access_latency; /* AES in the cache: for each word, and not on a fill */
 	u64 register_step; /* how far a drain moves the crash counter */
+	unsigned int
+		early_steps; /* those that are done at the store, and so cost a drain nothing */
+	u32 draining_slots; /* of a pool, how many are kept for lines on their way out */
+	u32 queue_entries; /* under ADR, with a tree: see controller/persist_queue.h */
+	u32 queue_macs; /* that a line waits for on its way into that queue */
 	u64 index_bytes;
 	size_t private_bytes; /* for eadr_machine.scheme_data */
 

@@ -2,6 +2,7 @@
 /* Building a machine, and what can be asked of it at any time. */
 #include "cache/caches.h"
 #include "controller/integrity/hash_engine.h"
+#include "controller/persist_queue.h"
 #include "cpu/shortcuts.h"
 #include "image/chip_checksum.h"
 #include "nvm/latency.h"
@@ -78,10 +79,10 @@ static void take_parts(struct arena *arena, struct eadr_machine *m)
 
 	take(arena, 1, sizeof(*m));
 	m->cores = take(arena, m->nr_cores, sizeof(*m->cores));
-	m->tags = take(arena, geometry->lines, sizeof(*m->tags));
+	m->tags = take(arena, geometry->lines + geometry->queue_entries, sizeof(*m->tags));
 	m->notes = m->scheme.dirtied ? take(arena, geometry->lines, sizeof(*m->notes)) : NULL;
 	take_caches(arena, m);
-	m->lines = take(arena, geometry->lines, sizeof(*m->lines));
+	m->lines = take(arena, geometry->lines + geometry->queue_entries, sizeof(*m->lines));
 	m->scheme_data = take(arena, 1, geometry->private_bytes);
 	m->counter_cache.tags = take(arena, blocks, sizeof(*m->counter_cache.tags));
 	take_lanes(arena, &m->counter_cache, blocks / ways, ways);
@@ -90,6 +91,9 @@ static void take_parts(struct arena *arena, struct eadr_machine *m)
 	else
 		m->counters_in_nvm = take(arena, blocks, sizeof(*m->counters_in_nvm));
 	m->drain.drained = take(arena, DIV_ROUND_UP(geometry->slots, 64), sizeof(u64));
+	if (geometry->queue_entries)
+		m->queue =
+			take(arena, 1, sizeof(*m->queue) + geometry->queue_entries * sizeof(u64));
 	m->wpq = take(arena, 1, eadr_wpq_bytes(&m->image.settings));
 	m->wpq_copy = take(arena, 1, eadr_wpq_bytes(&m->image.settings));
 	m->read_latencies = take(arena, 1, sizeof(*m->read_latencies));
@@ -271,6 +275,8 @@ void eadr_machine_reset_stats(struct eadr_machine *m)
 	memset(m->stats, 0, sizeof(m->stats));
 	memset(m->read_latencies, 0, sizeof(*m->read_latencies));
 	eadr_hash_engine_reset(m);
+	if (m->queue)
+		eadr_queue_reset_clocks(m);
 	if (m->scheme.clocks_reset)
 		m->scheme.clocks_reset(m);
 	for (i = 0; i < m->nr_cores + 2; i++)

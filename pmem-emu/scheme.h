@@ -59,8 +59,13 @@ struct eadr_scheme {
 	void (*cleaned)(struct eadr_machine *m, const struct eadr_cache *cache, u32 slot);
 	/* A core stores to a dirty slot of its L1. */
 	void (*stored)(struct eadr_machine *m, const struct eadr_cache *cache, u32 slot);
+	/*
+	 * With only_l1_dirty, a line leaves @cache for NVM, and by default the core waits. This
+	 * sends it in the background: the word that it returns goes from the start to the end.
+	 */
+	u64 *(*post_write)(struct eadr_machine *m, const struct eadr_cache *cache);
 
-	/* The power has failed: call the steps in drain.h. Not called under ADR. */
+	/* The power has failed: call the steps in drain.h. Under ADR, only with queue_entries. */
 	void (*drain)(struct eadr_machine *m);
 	/* The slot that is drained to shadow slot @n, or EADR_NO_SLOT. By default, slot @n. */
 	u32 (*shadow_source)(struct eadr_machine *m, u32 n);

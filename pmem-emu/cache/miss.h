@@ -62,7 +62,8 @@ static int write_down(struct eadr_machine *m, struct eadr_cache *cache, u32 slot
 	if (!cache->below)
 		return write_home(m, cache, slot, &home, NULL);
 	if (!EADR_SIMPLE && m->image.geometry.only_l1_dirty)
-		return write_past(m, cache, slot, NULL);
+		return write_past(m, cache, slot,
+				  m->scheme.post_write ? m->scheme.post_write(m, cache) : NULL);
 	present = find(cache->below, address, &to);
 	err = present ? 0 : make_room(m, &to);
 	if (!err)

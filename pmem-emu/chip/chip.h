@@ -122,6 +122,7 @@ struct eadr_machine {
 	struct eadr_seal *seals[2];
 	struct eadr_wpq *wpq, *wpq_copy;
 	struct eadr_latencies *read_latencies;
+	struct eadr_persist_queue *queue; /* or NULL */
 	struct eadr_in_flight in_flight;
 	struct eadr_overflow *overflow;
 	struct eadr_pad_prefetch *pad_prefetch;

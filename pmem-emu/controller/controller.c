@@ -17,11 +17,21 @@ static noinline int check_line(struct eadr_machine *m, u64 address, u64 start, u
 	return genuine ? 0 : eadr_tree_refuse(m, address);
 }
 
+static __always_inline bool is_queued(const struct eadr_machine *m, u64 address)
+{
+	return unlikely(m->queue) && eadr_queue_find(m, address) >= 0;
+}
+
 int eadr_controller_request(struct eadr_machine *m, u64 address, bool wait_for_pad)
 {
-	u64 data_ready = eadr_bus_read(m, EADR_BUS_DATA, address, m->now), start = m->now,
-	    counter_ready = start;
+	u64 data_ready, start = m->now, counter_ready = start;
 
+	if (is_queued(m, address)) {
+		m->stats[EADR_STAT_WPQ_HITS]++;
+		eadr_spend(m, EADR_STAT_CYCLES_NVM, eadr_param(m, EADR_NVM_CLOCK));
+		return 0;
+	}
+	data_ready = eadr_bus_read(m, EADR_BUS_DATA, address, start);
 	if (!m->image.geometry.encrypts) {
 		eadr_wait_until(m, EADR_STAT_CYCLES_NVM, data_ready);
 		return 0;
@@ -44,6 +54,10 @@ u64 eadr_controller_receive(struct eadr_machine *m, u64 address, struct eadr_lin
 
 	if (!m->image.geometry.encrypts) {
 		eadr_host_read(m->host, eadr_data_offset(m, address), plain, sizeof(*plain));
+		return 0;
+	}
+	if (is_queued(m, address)) {
+		*plain = m->lines[eadr_queue_slot(m, eadr_queue_find(m, address))];
 		return 0;
 	}
 	counter = eadr_counter_get(m, address);
@@ -169,8 +183,8 @@ static __always_inline void charge_write(struct eadr_machine *m,
 	eadr_wait_for_writes(m, EADR_STAT_CYCLES_WPQ, times->entered, m->in_flight.hashing);
 }
 
-int eadr_controller_send(struct eadr_machine *m, u64 address, const struct eadr_line *plain,
-			 u64 *time)
+int eadr_controller_write(struct eadr_machine *m, u64 address, const struct eadr_line *plain,
+			  u64 *time)
 {
 	u64 start = time ? *time : min(m->in_flight.victim_known_at, m->now);
 	struct eadr_write_times times = { .counter = start };
@@ -187,9 +201,22 @@ int eadr_controller_send(struct eadr_machine *m, u64 address, const struct eadr_
 	return err;
 }
 
+int eadr_controller_write_behind(struct eadr_machine *m, u64 address, const struct eadr_line *plain,
+				 u64 *time)
+{
+	struct eadr_write_times times = { .counter = *time };
+	int err = eadr_event(m, EADR_EVENT_WRITEBACK);
+
+	if (!err)
+		err = write_encrypted(m, address, plain, &times);
+	if (!err)
+		*time = max(*time, times.entered);
+	return err;
+}
+
 u64 eadr_controller_announce(struct eadr_machine *m, u64 address, u64 start)
 {
-	if (!m->image.geometry.encrypts)
+	if (!m->image.geometry.encrypts || m->queue)
 		return start;
 	eadr_counters_look_up(m, address, &start);
 	return start - eadr_param(m, EADR_COUNTER_CACHE_LATENCY);

@@ -3,7 +3,7 @@
 #ifndef EADR_CONTROLLER_H
 #define EADR_CONTROLLER_H
 
-#include "../chip/chip.h"
+#include "persist_queue.h"
 
 /* Reads a line. The running core waits for it, and if @wait_for_pad for its M-OTP too. */
 int eadr_controller_request(struct eadr_machine *m, u64 address, bool wait_for_pad);
@@ -14,8 +14,21 @@ u64 eadr_controller_receive(struct eadr_machine *m, u64 address, struct eadr_lin
  * controller starts then, in the background, and @time becomes when the line entered the
  * WPQ. With NULL this is an eviction: the victim stays dirty, and the core waits, until then.
  */
-int eadr_controller_send(struct eadr_machine *m, u64 address, const struct eadr_line *plain,
-			 u64 *time);
+int eadr_controller_write(struct eadr_machine *m, u64 address, const struct eadr_line *plain,
+			  u64 *time);
+/* The same for a line from the persist queue, which no core waits for. */
+int eadr_controller_write_behind(struct eadr_machine *m, u64 address, const struct eadr_line *plain,
+				 u64 *time);
+
+/* As eadr_controller_write(), but through the persist queue if there is one. */
+static __always_inline int eadr_controller_send(struct eadr_machine *m, u64 address,
+						const struct eadr_line *plain, u64 *time)
+{
+	if (!EADR_SIMPLE && unlikely(m->queue) && m->powered)
+		return eadr_queue_write(m, address, plain, time);
+	return eadr_controller_write(m, address, plain, time);
+}
+
 /* Asks at @start for the counter of a line that will be sent. Returns when to send it. */
 u64 eadr_controller_announce(struct eadr_machine *m, u64 address, u64 start);
 /* From sending a line whose counter is cached until it can enter the WPQ. */

@@ -22,6 +22,7 @@ static void lay_out_chip(struct eadr_image *image, u64 *offset)
 	tree->dirty_tags_at = take(offset, eadr_tree_slots(&image->settings) * EADR_WORD);
 	tree->dirty_blocks_at = take(offset, eadr_tree_slots(&image->settings) * EADR_LINE);
 	tree->private_at = take(offset, image->geometry.tree.chip_bytes);
+	tree->queue_at = take(offset, (u64)image->geometry.queue_entries * (EADR_LINE + EADR_WORD));
 	*offset = ALIGN(*offset, EADR_CHIP_UNIT);
 	tree->area[EADR_TREE_STAMP] = take(offset, EADR_WORD);
 }

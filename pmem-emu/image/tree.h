@@ -14,7 +14,7 @@ struct eadr_tree_layout {
 	u64 macs_at[EADR_MAX_TREE_LEVELS]; /* of the blocks, in a counter tree */
 	u64 area[EADR_TREE_AREAS];
 	u64 block_seals_at;
-	u64 dirty_tags_at, dirty_blocks_at, private_at; /* in the chip file */
+	u64 dirty_tags_at, dirty_blocks_at, private_at, queue_at; /* in the chip file */
 };
 
 struct eadr_image;

@@ -12,7 +12,7 @@ static u64 battery_left_fj(const struct eadr_machine *m)
 {
 	u64 battery = eadr_param(m, EADR_BATTERY);
 
-	if (battery == EADR_UNSET)
+	if (battery == EADR_UNSET || m->adr)
 		return U64_MAX;
 	return battery * EADR_FJ_PER_PJ - min(battery * EADR_FJ_PER_PJ, m->drain.spent_fj);
 }
@@ -269,6 +269,14 @@ static u64 counter_traffic_fj(const struct eadr_machine *m)
 	       m->stats[EADR_STAT_HASHES] * EADR_HASH_FJ;
 }
 
+/* The host does a write's early steps in the drain too, but the battery does not pay for them. */
+static u64 late_fj(const struct eadr_machine *m, u64 fj)
+{
+	const struct eadr_geometry *geometry = &m->image.geometry;
+
+	return geometry->early_steps ? min(fj, eadr_worst_write_fj(geometry, true)) : fj;
+}
+
 void eadr_drain_home(struct eadr_machine *m)
 {
 	struct eadr_line plain __wiped;
@@ -292,7 +300,7 @@ void eadr_drain_home(struct eadr_machine *m)
 		    eadr_controller_send(m, eadr_tag_address(m->tags[slot]), &plain, NULL))
 			return;
 		m->tags[slot] &= ~EADR_TAG_DIRTY;
-		m->drain.spent_fj += line_fj(m, slot) + counter_traffic_fj(m) - before;
+		m->drain.spent_fj += line_fj(m, slot) + late_fj(m, counter_traffic_fj(m) - before);
 		m->drain.lines++;
 	}
 }

@@ -23,7 +23,9 @@ void eadr_power_on(struct eadr_machine *m)
 		m->cores[core].pending = 0;
 		m->cores[core].awaits_pads = false;
 	}
-	if (m->tree && !m->adr)
+	if (m->queue)
+		eadr_queue_forget(m);
+	if (eadr_seals_lines(m))
 		eadr_seal_make_keys(m, EADR_SEAL_LINES, false);
 	if (m->scheme.power_on)
 		m->scheme.power_on(m);
@@ -41,6 +43,8 @@ void eadr_power_off(struct eadr_machine *m)
 	if (!m->fixed_pads)
 		memzero_explicit(m->lines, (size_t)m->image.geometry.lines * EADR_LINE);
 	memzero_explicit(m->scheme_data, m->image.geometry.private_bytes);
+	if (m->queue)
+		eadr_queue_wipe(m);
 	eadr_controller_wipe(m);
 }
 
@@ -70,9 +74,10 @@ static void run_drain(struct eadr_machine *m)
 	status->lost_lines = 0;
 	m->drain.spent_fj = 0;
 	m->drain.lines = 0;
-	if (m->adr)
+	if (m->adr && !m->queue)
 		return;
-	m->host->denied = EADR_CAN_ALL & ~eadr_model_capabilities(m->image.settings.model);
+	m->host->denied = m->adr ? EADR_CAN_READ :
+				   EADR_CAN_ALL & ~eadr_model_capabilities(m->image.settings.model);
 	m->scheme.drain(m);
 	m->host->denied = 0;
 }
@@ -84,7 +89,8 @@ static void drain_and_account(struct eadr_machine *m)
 	u64 queued = m->wpq->queued, energy_pj;
 
 	eadr_controller_finish(m);
-	if (m->adr)
+	/* A flush that has not reached a persist queue has no way past it. */
+	if (m->adr && !m->queue)
 		eadr_pending_flushes_resolve(m);
 	energy_pj = (queued + m->stats[EADR_STAT_NVM_WRITES] - writes) * EADR_LINE_FJ;
 	run_drain(m);
@@ -156,6 +162,8 @@ int eadr_machine_shutdown(struct eadr_machine *m)
 	if (!m->powered)
 		return 0;
 	events = start_power_down(m);
+	if (m->queue)
+		eadr_queue_empty(m);
 	for (slot = 0; slot < m->image.geometry.lines; slot++) {
 		if (m->tags[slot] & EADR_TAG_DIRTY)
 			eadr_caches_write_back(m, eadr_tag_address(m->tags[slot]), NULL);

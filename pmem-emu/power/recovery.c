@@ -204,6 +204,9 @@ static int repair(struct eadr_machine *m, u64 head)
 	repair_journal(m, head);
 	if (status->phase == EADR_PHASE_DRAINING)
 		err = for_each_chunk(m, spend_chunk);
+	if (!err && m->queue &&
+	    (status->phase == EADR_PHASE_RUNNING || status->phase == EADR_PHASE_DRAINING))
+		err = eadr_queue_replay(m);
 	quiesce(m, false);
 	if (err)
 		return err;
@@ -268,7 +271,7 @@ static int check(struct eadr_machine *m)
 
 	if (err || phase == EADR_PHASE_CLEAN || phase == EADR_PHASE_RUNNING)
 		return err;
-	if (m->tree && !m->adr) {
+	if (eadr_seals_lines(m)) {
 		eadr_seal_make_keys(m, EADR_SEAL_LINES, true);
 		eadr_seal_show(m, m->seals[EADR_SEAL_LINES], false);
 	}

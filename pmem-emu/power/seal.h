@@ -37,6 +37,12 @@ struct eadr_seal {
 	__le64 secret[];
 };
 
+/* Whether a failure seals the shadow area's tags. */
+static inline bool eadr_seals_lines(const struct eadr_machine *m)
+{
+	return m->tree && (!m->adr || m->queue);
+}
+
 size_t eadr_seal_bytes(const struct eadr_machine *m, enum eadr_seal_kind kind);
 /* Makes the keys for the next drain, or with @last those of the one before. */
 void eadr_seal_make_keys(struct eadr_machine *m, enum eadr_seal_kind kind, bool last);

@@ -23,8 +23,8 @@ static int bbb_plan(struct eadr_settings *settings, struct eadr_geometry *geomet
 	if (size % entry_bytes || size / entry_bytes > lines)
 		return eadr_refuse(
 			error, -EINVAL,
-			"pool.size is %llu, but bbb's buffers must be whole lines, one size for all %u cores, and no larger than L1",
-			size, l1->copies);
+			"pool.size is %llu, but %s's buffers must be whole lines, one size for all %u cores, and no larger than L1",
+			size, settings->scheme->name, l1->copies);
 	l1->slots = size / entry_bytes;
 	geometry->only_l1_dirty = true;
 	geometry->route = EADR_ROUTE_HOME;

@@ -185,9 +185,11 @@ const struct eadr_line *eadr_pool_pad(struct eadr_machine *m, u32 slot)
 
 u32 eadr_pool_must_clean(struct eadr_machine *m, const struct eadr_cache *cache)
 {
+	const struct eadr_geometry *geometry = &m->image.geometry;
 	const struct link *links = links_of(m);
 
-	if (pool_of(m, cache)->taken + 1 < m->image.geometry.level[cache->level].slots)
+	if (pool_of(m, cache)->taken + max(geometry->draining_slots, 1U) <
+	    geometry->level[cache->level].slots)
 		return EADR_NO_SLOT;
 	return links[links[head_of(m, cache)].next].slot;
 }

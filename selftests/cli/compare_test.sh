@@ -62,7 +62,7 @@ no_drain_is_above_its_worst_case() {
 
 a_model_leaves_schemes_out() {
 	run 0 compare array --ops 5 --items 5 --model adr --json
-	assert_eq 'none cme supermem osiris' "$(jq -r '.schemes[].scheme' out | xargs)"
+	assert_eq 'none cme supermem osiris dolos' "$(jq -r '.schemes[].scheme' out | xargs)"
 	assert_grep 'bbe is left out: .*capability' err
 }
 

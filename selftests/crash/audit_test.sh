@@ -68,7 +68,7 @@ refusals() {
 	done
 }
 
-for scheme in cme eadr-cme bbe sepencr sepencr-pool sepencr-regen supermem osiris horus; do
+for scheme in cme eadr-cme bbe sepencr sepencr-pool sepencr-regen supermem osiris horus dolos secpb; do
 	tap_case ciphertext_passes $scheme
 done
 tap_case plaintext_is_found

@@ -63,7 +63,9 @@ static void survive(struct __test_metadata *_metadata, struct test_target *targe
 	unsigned int cut;
 
 	ASSERT_OK(test_target_create(target, target->host, SCATTER_SIZE, machine));
-	ASSERT_OK(scatter_store(&scatter, target->region, 500, &cut));
+	/* A persist queue merges some of the writes that lead to an overflow. */
+	for (int i = 0; i < 3 && !test_stat(target->region, "counter_overflows"); i++)
+		ASSERT_OK(scatter_store(&scatter, target->region, 500, &cut));
 	EXPECT_GT(test_stat(target->region, "counter_overflows"), 0);
 	while (rounds--) {
 		ASSERT_EQ(0, fail_and_recover(&scatter, target->region))

@@ -42,6 +42,9 @@ TEST(each_scheme_under_each_model)
 		{ "supermem", "needs the adr model", "has no drain", "not write-only", "" },
 		{ "osiris", "needs the adr model", "has no drain", "not write-only", "" },
 		{ "horus", "", "", "the compute capability", "the compute and write capability" },
+		{ "dolos", "needs the adr model", "has no drain", "not write-only", "" },
+		{ "secpb", "", "the read capability", "the read and compute capability",
+		  "the read, compute and write capability" },
 	};
 	char settings[64];
 

@@ -6,7 +6,7 @@
 
 # SCHEME, or SCHEME+TREE.
 schemes='none cme eadr-cme bbe sepencr sepencr-pool sepencr-regen bbb supermem osiris'
-schemes="$schemes sepencr+bmt bbe+sit eadr-cme+scue horus+bmt"
+schemes="$schemes sepencr+bmt bbe+sit eadr-cme+scue horus+bmt dolos+bmt secpb+bmt"
 
 # On the tiny machine the stores leave lines in NVM and in every cache, on two cores.
 write_steps() {

@@ -81,3 +81,9 @@ mutant scue-unchecked-child "$adr=scue" "sibling raised.*$unseen" \
 
 mutant scue-no-recovery "$adr=scue" "$broken" \
 	'rebuild_node(m, level, index);' '(void)rebuild_node;'
+
+mutant dolos-no-dump "--scheme dolos $tamper=bmt" 'after recovery|did not survive' \
+	'return eadr_queue_slot(m, n);' 'return EADR_NO_SLOT;'
+
+mutant dolos-queue-lost-in-a-kill "--scheme dolos $tamper=bmt" 'host killed.*after recovery' \
+	'err = eadr_queue_replay(m);' 'err = 0;'

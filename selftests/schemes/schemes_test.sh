@@ -115,6 +115,39 @@ horus_loses_only_the_line_that_was_changed() {
 	run 0 eadr io image -c 'expect 64 41'
 }
 
+# The variants are in the order of more late steps.
+secpb_trades_time_for_battery() {
+	for late in nogap m cm bcm obcm cobcm; do
+		eadr cost --scheme secpb --set secpb.late=$late --json >>costs
+		for workload in array queue btree hash rbtree; do
+			scaled $workload --scheme secpb --set secpb.late=$late
+		done | jq -s 'map(.cycles) | add' >>cycles
+	done
+	holds '. == (unique | reverse)' cycles
+	holds '. as $c | [range(5) | $c[.] - $c[. + 1]] | index(max) == 2' cycles
+	# The XOR of cm takes too little to show.
+	holds 'map(.battery_mj) | . == sort and (unique | length) == 5' costs
+}
+
+secpb_battery_is_linear_and_root_updates_fall_with_the_entries() {
+	for entries in 16 32 48 64; do
+		eadr cost --scheme secpb --set pool.size=$((8 * 64 * entries)) --json >>costs
+		scaled hash --scheme secpb --set pool.size=$((8 * 64 * entries)) >>runs
+	done
+	holds 'map(.battery_mj) | . as $b | [range(3) | $b[. + 1] - $b[.]] | min > 0 and max - min < 1e-3' costs
+	holds 'map(.hashes) | . == (unique | reverse)' runs
+}
+
+# A quarter of the 32 entries is for lines on their way out. The battery is eadr cost's, and no more.
+secpb_drains_home_and_has_nothing_to_recover() {
+	set -- --scheme secpb --set secpb.late="$1" --set cores=1 --set counter_cache.size=1K
+	battery=$(eadr cost "$@" --json | jq '.battery_mj + 0.0001')
+	eadr create image --size 64M "$@" --set battery="$battery"
+	{ seq -f 'fill %.0f 64 1' 0 41600 4160000 && printf '%s\n' powerfail recover stats; } >steps
+	run 0 eadr io image steps
+	holds '.[0] | .drain_lines == 24 and .drain_lost_lines == 0 and .recovery_lines == 0' out
+}
+
 for setting in '64 1' '256 1' '1024 1' '64 2' '64 4' '64 8'; do
 	# shellcheck disable=SC2086
 	tap_case regen_beats_sepencr $setting
@@ -127,4 +160,9 @@ tap_case supermem_saves_more_as_transactions_grow
 tap_case supermem_writes_a_page_with_one_counter_block
 tap_case horus_macs_each_line_and_reads_nothing
 tap_case horus_loses_only_the_line_that_was_changed
+tap_case secpb_trades_time_for_battery
+tap_case secpb_battery_is_linear_and_root_updates_fall_with_the_entries
+for late in nogap cm cobcm; do
+	tap_case secpb_drains_home_and_has_nothing_to_recover $late
+done
 tap_done

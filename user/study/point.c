@@ -125,6 +125,8 @@ const char *scheme_label(const char *scheme)
 		{ "osiris", "Osiris" },
 		{ "bbb", "BBB" },
 		{ "horus", "Horus" },
+		{ "dolos", "Dolos" },
+		{ "secpb", "SecPB" },
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(labels); i++)

@@ -2,13 +2,15 @@
 # The Valgrind tool that captures programs, and the programs that the tests run under it.
 
 CLI_PACKAGES += libdw
+CLI_LIBS += -liberty
 
 valgrind = $(shell $(PKG_CONFIG) $(1) valgrind 2>/dev/null)
 TOOL := $(O)/libexec/eadr-capture-amd64-linux
 TOOL_OBJECTS := $(call objects,$(filter-out %/launcher.c,$(wildcard user/valgrind/*.c)))
 # Calls within Valgrind's core that the tool takes over.
 TOOL_WRAPS := vgPlain_di_notify_mmap vgModuleLocal_read_debuginfo_dwarf3 \
-	vgModuleLocal_generic_PRE_sys_mmap
+	vgModuleLocal_generic_PRE_sys_mmap vgModuleLocal_get_linux_syscall_entry \
+	vgPlain_alloc_ThreadState
 
 # Elsewhere the rest is built without it, and the commands that need it say so.
 ifeq ($(call valgrind,--variable=platform)$(findstring x86_64,$(shell $(CC) -dumpmachine)),amd64-linuxx86_64)

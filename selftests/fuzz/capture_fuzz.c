@@ -3,17 +3,21 @@
 #include <endian.h>
 #include <errno.h>
 #include <stdlib.h>
+#include <sys/param.h>
 #include <zlib.h>
 
 #include "fuzz.h"
 #include "user/capture/playback/playback.h"
 #include "user/capture/file_format.h"
+#include "user/crashtest/models/build.h"
+#include "user/crashtest/search/states.h"
+#include "user/crashtest/trace/view.h"
 
 #define REGION_SIZE (1 << 20)
 #define MAX_EVENTS 500
 
-static uint8_t *files[CAPTURE_MAX_FILES];
-static uint64_t sizes[CAPTURE_MAX_FILES];
+static uint8_t *files[CAPTURE_MAX_PATHS + MAX_EVENTS];
+static uint64_t sizes[ARRAY_SIZE(files)];
 
 static void follow(const struct capture_event *event)
 {
@@ -28,19 +32,24 @@ static void follow(const struct capture_event *event)
 		if (size > sizes[i])
 			memset(files[i] + sizes[i], 0, size - sizes[i]);
 		sizes[i] = size;
-	} else if (event->data && event->kind != CAPTURE_OUTPUT) {
+	} else if (event->data && event->kind < CAPTURE_SYNC) {
 		memcpy(files[i] + event->offset, event->data, event->length);
 	}
 }
 
 static void compare(struct playback *playback, size_t count)
 {
-	static uint8_t bytes[REGION_SIZE];
+	const struct file_contents contents = playback_contents(playback, 0);
 
 	assert(!playback_flush(playback));
 	for (size_t i = 0; i < count; i++) {
-		assert(!playback_read(playback, 0, i, 0, bytes, sizes[i]));
-		assert(!sizes[i] || !memcmp(bytes, files[i], sizes[i]));
+		for (uint64_t at = 0; at < sizes[i]; at += RECONCILE_PAGE) {
+			size_t length = MIN(sizes[i] - at, RECONCILE_PAGE);
+			uint8_t bytes[RECONCILE_PAGE] = {};
+
+			assert(contents.read(&contents, i, at, bytes, length) >= 0);
+			assert(!memcmp(bytes, files[i] + at, length));
+		}
 		free(files[i]);
 		files[i] = NULL;
 		sizes[i] = 0;
@@ -74,9 +83,6 @@ static void play(struct capture *capture)
 
 	assert(!result);
 	for (int i = 0; i < MAX_EVENTS && (result = capture_next(capture, &event)) > 0; i++) {
-		for (const char *const *frame = capture_stack(capture, event.stack); *frame;
-		     frame++)
-			assert(!strchr(*frame, '\033'));
 		result = playback_add(playback, &event);
 		assert(!result || result == -ENOSPC);
 		if (result)
@@ -89,7 +95,32 @@ static void play(struct capture *capture)
 	playback_free(playback);
 }
 
-static void read_capture(const uint8_t *data, size_t size)
+/* Every model must take whatever the reader lets through. */
+static void build_states(struct capture *capture)
+{
+	static unsigned int turn;
+	const struct persistency model = { turn % 2, turn / 2 % 4, 64, turn / 8 % 2 ? 512 : 8 };
+	uint8_t variants[MAX_VARIANTS];
+	struct state state = {};
+	struct view view = {};
+	struct trace trace;
+
+	turn++;
+	if (!trace_build(&trace, capture, &model, NULL)) {
+		for (uint32_t point = 1; point <= trace.last_point; point += 1 + point / 4) {
+			for (int i = variants_list(&trace, point, 0, variants); i--;) {
+				variant_state(&state, &trace, point, variants[i], 0);
+				state_digest(&state, &trace);
+				view_make(&view, &trace, &state);
+			}
+		}
+	}
+	view_free(&view);
+	state_free(&state);
+	trace_free(&trace);
+}
+
+static void read_capture(const uint8_t *data, size_t size, void (*use)(struct capture *capture))
 {
 	struct eadr_text *text = fuzz_text(data, size, CAPTURE_MAX_DATA);
 	struct capture *capture;
@@ -97,7 +128,7 @@ static void read_capture(const uint8_t *data, size_t size)
 
 	fuzz_check_result(err);
 	if (!err) {
-		play(capture);
+		use(capture);
 		capture_close(capture);
 	}
 	eadr_text_close(text);
@@ -110,7 +141,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	struct stored_block block;
 	uint8_t *mended;
 
-	read_capture(data, size);
+	read_capture(data, size, play);
 	if (size <= start)
 		return 0;
 	mended = malloc(size);
@@ -119,7 +150,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	block.size = htole32(size - start);
 	block.crc = htole32(crc32(0, data + start, size - start));
 	memcpy(mended + sizeof(struct stored_header), &block, sizeof(block));
-	read_capture(mended, size);
+	read_capture(mended, size, play);
+	read_capture(mended, size, build_states);
 	free(mended);
 	return 0;
 }

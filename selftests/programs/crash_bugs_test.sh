@@ -14,8 +14,8 @@ CHECK='survival check $EADR_PMEM'
 # captured CASE COUNT: the file "run" is a capture of that. Each is recorded only once.
 captured() {
 	need_programs
-	[ -e "$tap_dir/$1-$2" ] || run 0 eadr crashtest --pmem file --record "$tap_dir/$1-$2" \
-		--check true --at 1 --preset tiny -- survival "$1" file "$2"
+	[ -e "$tap_dir/$1-$2" ] || run 0 eadr exec --pmem file --record "$tap_dir/$1-$2" \
+		--preset tiny -- survival "$1" file "$2"
 	cp "$tap_dir/$1-$2" run
 	mkdir tmp
 	export TMPDIR="$PWD/tmp"
@@ -36,7 +36,7 @@ query() {
 	jq -r "$1" out | xargs -d '\n'
 }
 
-each_bug_is_told_once_with_its_lines() {
+each_bug_is_reported_once_with_its_lines() {
 	captured two_bugs 6
 	crashtest 1 --check "$CHECK"
 	assert_eq '1 3 0 false' "$(query '.bugs | length, (.[0] | .states, (.lost | length), .adr_only)')"
@@ -106,16 +106,16 @@ shards_add_up_and_the_page_keeps_text_as_text() {
 	done
 }
 
-the_set_up_is_told_apart() {
+the_initialization_is_told_apart() {
 	captured announced_unflushed 3
 	crashtest 0 --check "$CHECK"
-	assert_grep "program's own set-up.*first accepts them at point 4, in publish" err
+	assert_grep "program's initialization.*first accepts them at point 4, in publish" err
 	# The file's making, its size and its magic; then its header, three records and the end.
 	assert_eq '3 11 14' "$(query '.setup_points, .points_tried, .points')"
 	# Nothing is excused if that would leave nothing to test.
 	survival announced_unflushed file 3
 	crashtest 1 --check 'cmp $EADR_PMEM file'
-	assert_grep 'the set-up cannot be told from the rest' err
+	assert_grep 'the initialization cannot be told from the rest' err
 }
 
 a_file_is_replaced_safely_only_by_rename() {
@@ -125,7 +125,7 @@ a_file_is_replaced_safely_only_by_rename() {
 	run 0 eadr crashtest "$@" -- sh -c 'echo new >next && mv next file && echo old 1<>file'
 	assert_eq 0 "$(json setup_points)"
 	run 1 env TMPDIR=. eadr crashtest "$@" -- sh -c 'echo new >file && echo more >>file'
-	query '.bugs[].when' | grep -x 'after a file was made, resized or removed'
+	query '.bugs[].when' | grep -x 'after the truncation of file to 0 bytes'
 }
 
 a_check_that_hangs_or_crashes_is_a_fault() {
@@ -136,7 +136,7 @@ a_check_that_hangs_or_crashes_is_a_fault() {
 		has_ended "$pid"
 	done <pids
 	crashtest 1 --check "$CHECK"' || { printf "\033[2J\377"; kill -SEGV $$; }'
-	query '.bugs[0].message' | grep -F '\x1b[2J\xff the check was killed by signal 11'
+	query '.bugs[0].message' | grep -F '\x1b[2J\xff the checker was killed by signal 11'
 }
 
 copies_are_private_and_lie_side_by_side() {
@@ -177,7 +177,7 @@ what_cannot_be_tested_is_refused() {
 	refused 'not a number of seconds' eadr crashtest run --check true --timeout 0
 	refused 'status 2' eadr crashtest --pmem file --check true -- survival no_such_case file
 	assert_eq '' "$(ls tmp)"
-	crashtest 0 --check true
+	crashtest 2 --check true
 	assert_grep 'never opened \$EADR_PMEM' err
 }
 
@@ -191,12 +191,12 @@ an_interrupt_leaves_nothing() {
 	has_ended "$(cat pid)"
 }
 
-tap_case each_bug_is_told_once_with_its_lines
+tap_case each_bug_is_reported_once_with_its_lines
 tap_case two_missing_flushes_are_two_bugs
 tap_case an_old_store_can_still_be_lost
 tap_case the_image_and_the_command_show_the_bug_again
 tap_case shards_add_up_and_the_page_keeps_text_as_text
-tap_case the_set_up_is_told_apart
+tap_case the_initialization_is_told_apart
 tap_case a_file_is_replaced_safely_only_by_rename
 tap_case a_check_that_hangs_or_crashes_is_a_fault
 tap_case copies_are_private_and_lie_side_by_side

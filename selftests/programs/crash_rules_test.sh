@@ -22,7 +22,7 @@ blames() {
 
 each_rule_gives_the_right_verdict() {
 	need_programs
-	run 0 eadr crashtest --pmem file --record run --check true --at 1 -- survival each file
+	run 0 eadr exec --pmem file --record run -- survival each file
 	blames write-only "$WRONG_ALWAYS"
 	blames adr "$WRONG_ALWAYS $WRONG_UNDER_ADR"
 }
@@ -34,7 +34,7 @@ correct_libpmemobj_passes() {
 		--preset tiny --points "$3" -- ledger "$1" pool "$2"
 	assert_eq '[] 0' "$(jq -c '.bugs, .failures' out | xargs)"
 	[ "$(json states)" -gt "$3" ]
-	assert_grep 'set-up.*pmemobj_create' err
+	assert_grep 'initialization.*pmemobj_create' err
 }
 
 a_store_that_is_not_logged_is_one_bug() {

@@ -3,6 +3,7 @@
  * The states that are built for seeded programs of a few instructions, against every subset of
  * their stores that the rules allow, as the manual words them. This file stands in for the capture.
  */
+#include "user/crashtest/models/build.h"
 #include "user/crashtest/search/states.h"
 
 #include "lib/harness.h"
@@ -32,8 +33,11 @@ static uint64_t offset_of(unsigned int word)
 
 const struct capture_info *capture_info(const struct capture *capture)
 {
-	static const struct capture_info info = { .file_count = 1,
-						  .files = { { .exists = true } } };
+	static struct capture_file file = { .mode = S_IFREG };
+	static struct capture_name name = { .directory = CAPTURE_NO_FILE };
+	static const struct capture_info info = {
+		.path_count = 1, .files = &file, .file_count = 1, .names = &name, .name_count = 1
+	};
 
 	return &info;
 }
@@ -42,8 +46,10 @@ const struct capture_info *capture_info(const struct capture *capture)
 int capture_next(struct capture *capture, struct capture_event *event)
 {
 	static const struct capture_event start[] = {
+		{ CAPTURE_CREATE },
 		{ CAPTURE_RESIZE, .offset = PAGE_BYTES },
 		{ CAPTURE_WRITE, .offset = PAGE_BYTES - 1, .length = 1, .data = (const void *)"x" },
+		{ CAPTURE_ENTRY },
 		{ CAPTURE_START },
 	};
 	unsigned int index = capture->given++;
@@ -58,7 +64,9 @@ int capture_next(struct capture *capture, struct capture_event *event)
 		return 0;
 	step = &capture->steps[index / 2];
 	*event = (struct capture_event){ index % 2 ? CAPTURE_OUTPUT : step->kind,
-					 .thread = step->thread, .offset = offset_of(step->word),
+					 .thread = step->thread,
+					 .instructions = 1,
+					 .offset = offset_of(step->word),
 					 .length = index % 2 ? 1 : WORD_BYTES,
 					 .data = (const uint8_t *)&step->value };
 	return 1;
@@ -108,7 +116,8 @@ static bool may_be_lost(const struct step *store, const struct step *end, unsign
 	for (const struct step *later = store + 1; later < end; later++) {
 		if (later->word / 2 != store->word / 2)
 			continue;
-		if (later->kind == CAPTURE_SYNC)
+		if (later->kind == CAPTURE_SYNC ||
+		    (later->kind == CAPTURE_CLFLUSH && later->thread == store->thread))
 			return false;
 		if (plain && (later->kind == CAPTURE_CLFLUSH ||
 			      (later->kind == CAPTURE_CLWB && fences_later(later, end)) ||
@@ -153,7 +162,9 @@ TEST(the_states_are_those_that_the_rules_allow)
 		struct state state = {};
 
 		make_program(&capture, seed / 2);
-		ASSERT_EQ(0, trace_read(&trace, &capture, seed % 2));
+		ASSERT_EQ(0,
+			  trace_build(&trace, &capture,
+				      &(struct persistency){ seed % 2, FS_INSTANT, 64, 8 }, NULL));
 		/* Backwards and forwards by turns, since a search moves both ways. */
 		for (uint32_t i = 1; i <= trace.last_point; i++) {
 			uint32_t point = seed & 2 ? i : trace.last_point + 1 - i;
@@ -164,7 +175,8 @@ TEST(the_states_are_those_that_the_rules_allow)
 			if (trace.points[point].kind != POINT_OUTPUT)
 				continue;
 			list_allowed(capture.steps, trace.points[point].output, seed % 2, allowed);
-			for (int v = variants_list(&trace, point, VISIT_THOROUGH, variants); v--;) {
+			for (int v = variants_list(&trace, point, SEARCH_EXTENDED, variants);
+			     v--;) {
 				int image;
 
 				variant_state(&state, &trace, point, variants[v], seed);

@@ -96,7 +96,7 @@ requests_that_would_lose_data() {
 	refused_intact key 'key' eadr exec --pmem other --target pm --key-file key --record key -- true
 	refused_intact key 'persistent memory' eadr compare --pmem key --stdout key -- true
 	declined 'pm and ./pm are the same file' --pmem ./pm -- true
-	declined 'is a directory' --pmem . -- true
+	declined 'pm lies inside' --pmem . -- true
 	declined 'not a regular file' --pmem /dev/null -- true
 	declined 'standard output is taken' --record - -- true
 	refused '--pmem must name' eadr exec -- true

@@ -4,10 +4,10 @@
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/param.h>
 
 #include "file_format.h"
-#include "user/common/macros.h"
-#include "user/common/process/notify.h"
+#include "user/common/process/alloc.h"
 #include "user/common/process/signals.h"
 #include "user/common/process/outfile.h"
 
@@ -20,13 +20,14 @@ struct capture {
 	struct eadr_text *own_text;
 	bool holds_signals, started, ended;
 	uint64_t records;
-	size_t argument_count;
-	uint32_t stack_count;
-	char ***stacks;
+	size_t argument_count, argument_room, stack_count, stack_room;
+	struct capture_frame **stacks;
+	uint32_t name; /* of the last CAPTURE_ENTRY */
+	struct capture_record end;
 	/* The first record after the names, which had to be read to find their end. */
 	struct capture_record record;
 	const uint8_t *data;
-	bool held;
+	bool peeked;
 };
 
 enum {
@@ -39,6 +40,7 @@ enum {
 	IS_NAME = 0x40, /* comes before all else */
 	IS_TEXT = 0x80,
 	IS_PLAIN = 0x100,
+	ANY_FILE = 0x200, /* its own kind's code checks the file */
 };
 
 #define ACCESS (HAS_FILE | HAS_RANGE | IS_SHORT)
@@ -57,17 +59,29 @@ static const uint16_t rules[UINT8_MAX + 1] = {
 	[CAPTURE_READ] = HAS_FILE | HAS_RANGE,
 	[CAPTURE_WRITE] = ACCESS | HAS_DATA,
 	[CAPTURE_SYNC] = HAS_FILE | HAS_RANGE,
-	[CAPTURE_CREATE] = HAS_FILE | IS_EARLY,
+	[CAPTURE_CREATE] = ANY_FILE | IS_TEXT | IS_EARLY,
 	[CAPTURE_RESIZE] = HAS_FILE | IS_EARLY,
-	[CAPTURE_REMOVE] = HAS_FILE,
 	[CAPTURE_OUTPUT] = HAS_DATA | IS_SHORT,
 	[CAPTURE_START] = IS_EARLY,
 	[CAPTURE_FOUND] = ACCESS | HAS_DATA | IS_EARLY,
-	[CAPTURE_FILE] = IS_TEXT | IS_NAME,
+	[CAPTURE_PATH] = IS_TEXT | IS_NAME,
 	[CAPTURE_ARGUMENT] = IS_TEXT | IS_NAME,
 	[CAPTURE_STACK] = IS_TEXT,
 	[CAPTURE_WARNING] = IS_TEXT,
 	[CAPTURE_END] = IS_PLAIN,
+	[CAPTURE_REAL_PATH] = IS_TEXT | IS_NAME,
+	[CAPTURE_MISMATCH] = IS_TEXT,
+	[CAPTURE_ENTRY] = ANY_FILE | IS_TEXT | IS_EARLY,
+	[CAPTURE_MODE] = HAS_FILE,
+	[CAPTURE_SKIP] = IS_PLAIN,
+};
+
+static const uint8_t known_flags[UINT8_MAX + 1] = {
+	[CAPTURE_STORE] = CAPTURE_MAP_SYNC | CAPTURE_STRING,
+	[CAPTURE_STORE_NT] = CAPTURE_MAP_SYNC,
+	[CAPTURE_SYNC] = CAPTURE_METADATA | CAPTURE_PARENT,
+	[CAPTURE_RESIZE] = CAPTURE_APPEND | CAPTURE_EXISTING,
+	[CAPTURE_ENTRY] = CAPTURE_MORE | CAPTURE_TOP | CAPTURE_EXISTING,
 };
 
 static int damaged(const struct capture *capture, const char *how)
@@ -92,8 +106,14 @@ static inline const char *fault_of(const struct capture *capture, const struct c
 		return "has the wrong amount of data";
 	if ((rule & IS_SHORT) && (!r->length || r->length > CAPTURE_MAX_DATA))
 		return "has an impossible length";
+	if (r->flags & ~known_flags[r->kind])
+		return "has an unknown flag";
+	if (rule & ANY_FILE)
+		return NULL;
 	if (r->file && (!(rule & HAS_FILE) || r->file >= info->file_count))
 		return "has an unknown file";
+	if ((r->flags & CAPTURE_PARENT) && r->file >= info->path_count)
+		return "has an unknown path";
 	size = info->file_count ? info->files[r->file].size : UINT64_MAX;
 	if ((rule & HAS_RANGE) && (r->offset > size || r->length > size - r->offset))
 		return "lies outside its file";
@@ -103,43 +123,34 @@ static inline const char *fault_of(const struct capture *capture, const struct c
 	return NULL;
 }
 
-/* It may be shown on a terminal. NULs are kept. */
-static void copy_text(char *text, const uint8_t *data, size_t size)
-{
-	for (size_t i = 0; i < size; i++)
-		text[i] = (data[i] && data[i] < ' ') || data[i] == 0x7f ? '?' : data[i];
-	text[size] = '\0';
-}
-
 static char *text_of(const struct capture *capture)
 {
-	char *text = need_memory(malloc(capture->record.size + 1));
-
-	copy_text(text, capture->data, capture->record.size);
-	return text;
+	return format_text("%.*s", capture->record.size,
+			   capture->record.size ? (const char *)capture->data : "");
 }
 
-/* Room for one more at @count. It doubles at each power of two. */
-static void *grow(void *array, size_t count, size_t size)
-{
-	return count & (count - 1) ? array : need_memory(reallocarray(array, 2 * count + 1, size));
-}
-
-/* Each frame ends with a NUL. The list and the text are one allocation. */
+/* Each string ends with a NUL. The list and the strings are one allocation. */
 static void add_stack(struct capture *capture)
 {
 	size_t size = capture->record.size, count = 0;
-	char **frames, *text;
+	bool has_keys = capture->info.version > 1;
+	struct capture_frame *frames;
+	char *text;
 
 	for (size_t i = 0; i < size; i++)
 		count += !capture->data[i];
-	frames = need_memory(malloc((count + 1) * sizeof(*frames) + size + 1));
-	text = (char *)(frames + count + 1);
-	copy_text(text, capture->data, size);
-	for (size_t i = 0; i < count; i++, text += strlen(text) + 1)
-		frames[i] = text;
-	frames[count] = NULL;
-	capture->stacks = grow(capture->stacks, capture->stack_count, sizeof(*capture->stacks));
+	count /= 1 + has_keys;
+	frames = need_memory(calloc(1, (count + 1) * sizeof(*frames) + size));
+	text = memcpy(frames + count + 1, capture->data, size);
+	for (size_t i = 0; i < count; i++) {
+		frames[i].text = text;
+		text += strlen(text) + 1;
+		if (has_keys) {
+			frames[i].key = text;
+			text += strlen(text) + 1;
+		}
+	}
+	reserve(&capture->stacks, &capture->stack_room, capture->stack_count + 1, sizeof(frames));
 	capture->stacks[capture->stack_count++] = frames;
 }
 
@@ -148,7 +159,7 @@ static inline int read_record(struct capture *capture)
 	int err = capture->source->next(capture->source, &capture->record, &capture->data);
 
 	capture->records++;
-	if (!err && capture->writer)
+	if (!err && capture->writer && capture->record.kind != CAPTURE_END)
 		err = capture_writer_add(capture->writer, &capture->record, capture->data);
 	return err;
 }
@@ -159,19 +170,105 @@ static int read_names(struct capture *capture)
 	int err;
 
 	while (!(err = read_record(capture)) && (rules[capture->record.kind] & IS_NAME)) {
+		char *text = text_of(capture);
+
 		if (capture->record.kind == CAPTURE_ARGUMENT) {
-			info->argv = grow(info->argv, capture->argument_count + 1, sizeof(char *));
-			info->argv[capture->argument_count++] = text_of(capture);
+			reserve(&info->argv, &capture->argument_room, capture->argument_count + 2,
+				sizeof(text));
+			info->argv[capture->argument_count++] = text;
 			info->argv[capture->argument_count] = NULL;
-		} else if (info->file_count < CAPTURE_MAX_FILES) {
-			info->files[info->file_count++].path = text_of(capture);
+		} else if (capture->record.kind == CAPTURE_PATH &&
+			   info->path_count < CAPTURE_MAX_PATHS) {
+			capture_add_name(info, CAPTURE_NO_FILE, text);
+			capture_add_file(info);
+			info->path_count++;
+			free(text);
+		} else if (capture->record.kind == CAPTURE_REAL_PATH && *text == '/' &&
+			   info->path_count && !info->paths[info->path_count - 1].real) {
+			info->paths[info->path_count - 1].real = text;
 		} else {
-			return damaged(capture, "names one file too many");
+			free(text);
+			return damaged(capture, "names one path too many");
 		}
 	}
-	capture->held = true;
-	if (!err && (!info->argv || (!info->file_count && !capture->source->stop)))
+	capture->peeked = true;
+	if (!err && (!info->argv || (!info->path_count && !capture->source->stop)))
 		return damaged(capture, "comes before the names of the program and its files");
+	return err;
+}
+
+static int take_create(struct capture *capture)
+{
+	const struct capture_record *record = &capture->record;
+	struct capture_info *info = &capture->info;
+	bool is_path = record->file < info->path_count;
+	uint32_t mode = record->offset;
+
+	if (!is_path && (record->file != info->file_count || record->file >= CAPTURE_MAX_FILES))
+		return damaged(capture, "has an unknown file");
+	if ((!S_ISREG(mode) && (is_path || !(S_ISDIR(mode) || S_ISLNK(mode)))) ||
+	    S_ISLNK(mode) != !!record->size)
+		return damaged(capture, "makes a file of an unknown type");
+	if (!is_path)
+		capture_add_file(info);
+	info->files[record->file].size = 0;
+	info->files[record->file].mode = mode;
+	if (S_ISLNK(mode))
+		info->files[record->file].target = text_of(capture);
+	return 1;
+}
+
+static bool is_directory(const struct capture_info *info, uint64_t file)
+{
+	return file < info->file_count && S_ISDIR(info->files[file].mode);
+}
+
+/* A name is used to make a file in the checker's copy, so it must not be able to lead out of it. */
+static int take_entry(struct capture *capture)
+{
+	const struct capture_record *record = &capture->record;
+	struct capture_info *info = &capture->info;
+	bool removes = record->file == CAPTURE_NO_FILE, valid;
+	char *text = text_of(capture);
+
+	if (record->flags & CAPTURE_TOP)
+		valid = record->offset < info->path_count &&
+			(removes || record->file == record->offset ||
+			 is_directory(info, record->file));
+	else
+		valid = is_directory(info, record->offset) && *text && !strchr(text, '/') &&
+			strcmp(text, ".") && strcmp(text, "..") &&
+			(removes ||
+			 (record->file >= info->path_count && record->file < info->file_count));
+	if (valid)
+		capture->name = record->flags & CAPTURE_TOP ?
+					record->offset :
+					capture_add_name(info, record->offset, text);
+	free(text);
+	if (!valid || (!removes && !info->files[record->file].mode))
+		return damaged(capture, "has an impossible name");
+	info->names[capture->name].file = record->file;
+	if (!removes)
+		info->files[record->file].name = capture->name;
+	return 1;
+}
+
+static int take_resize(struct capture *capture)
+{
+	const struct capture_record *record = &capture->record;
+	struct capture_file *file = &capture->info.files[record->file];
+	char *path;
+	int err;
+
+	if (!capture->info.path_count || !S_ISREG(file->mode))
+		return damaged(capture, "resizes what is not a regular file");
+	if (record->offset <= CAPTURE_MAX_SIZE) {
+		file->size = record->offset;
+		return 1;
+	}
+	path = capture_file_path(&capture->info, record->file);
+	err = eadr_fail(-EFBIG, "%s is larger than any region: the limit is 1 TiB", path);
+	free(path);
 	return err;
 }
 
@@ -179,23 +276,25 @@ static int read_names(struct capture *capture)
 static int take_rare_record(struct capture *capture)
 {
 	const struct capture_record *record = &capture->record;
-	struct capture_file *file = &capture->info.files[record->file];
 	char *text;
 
 	switch (record->kind) {
 	case CAPTURE_CREATE:
-		file->size = 0;
-		file->exists = true;
-		return 1;
+		return take_create(capture);
 	case CAPTURE_RESIZE:
-		if (record->offset > CAPTURE_MAX_SIZE)
-			return eadr_fail(-EFBIG, "%s is larger than any region: the limit is 1 TiB",
-					 file->path);
-		file->size = record->offset;
-		return 1;
-	case CAPTURE_REMOVE:
-		file->exists = false;
-		return 1;
+		return take_resize(capture);
+	case CAPTURE_ENTRY:
+		return take_entry(capture);
+	case CAPTURE_MODE:
+		return record->file < capture->info.path_count || !capture->info.path_count ?
+			       damaged(capture, "has an unknown file") :
+			       1;
+	case CAPTURE_MISMATCH:
+		free(capture->info.mismatch);
+		capture->info.mismatch = text_of(capture);
+		notify_warning("%s missed a change when it was recorded: %s", capture->info.name,
+			       capture->info.mismatch);
+		return 0;
 	case CAPTURE_START:
 		if (capture->started)
 			return damaged(capture, "starts the program again");
@@ -213,6 +312,7 @@ static int take_rare_record(struct capture *capture)
 		if (record->offset > MAX_STATUS)
 			return damaged(capture, "has an impossible status");
 		capture->info.program_status = record->offset;
+		capture->end = *record;
 		capture->ended = true;
 		return 0;
 	default:
@@ -228,8 +328,8 @@ int capture_next(struct capture *capture, struct capture_event *event)
 	while (!result && !capture->ended) {
 		const char *fault;
 
-		result = capture->held ? 0 : read_record(capture);
-		capture->held = false;
+		result = capture->peeked ? 0 : read_record(capture);
+		capture->peeked = false;
 		if (result)
 			return result;
 		fault = fault_of(capture, record);
@@ -239,7 +339,9 @@ int capture_next(struct capture *capture, struct capture_event *event)
 	}
 	*event = (struct capture_event){
 		.kind = record->kind == CAPTURE_FOUND ? CAPTURE_WRITE : record->kind,
+		.flags = record->flags,
 		.file = record->file,
+		.name = capture->name,
 		.thread = record->thread,
 		.instructions = record->instructions,
 		.stack = record->stack,
@@ -256,8 +358,9 @@ static struct capture *capture_new(const char *name)
 	struct capture *capture = need_memory(calloc(1, sizeof(*capture)));
 
 	capture->info.name = name;
-	for (size_t i = 0; i < CAPTURE_MAX_FILES; i++)
-		capture->info.files[i].fd = -1;
+	capture->info.version = CAPTURE_VERSION;
+	for (size_t i = 0; i < CAPTURE_MAX_PATHS; i++)
+		capture->info.paths[i].fd = -1;
 	return capture;
 }
 
@@ -287,7 +390,8 @@ int capture_read(struct eadr_text *text, struct capture **result)
 {
 	struct capture *capture = capture_new(eadr_text_name(text));
 
-	return begin(capture, capture_reader_new(text, &capture->source), result);
+	return begin(capture, capture_reader_new(text, &capture->info.version, &capture->source),
+		     result);
 }
 
 int capture_open(const char *path, struct capture **result)
@@ -311,13 +415,13 @@ const struct capture_info *capture_info(const struct capture *capture)
 	return &capture->info;
 }
 
-const char *const *capture_stack(const struct capture *capture, uint32_t stack)
+const struct capture_frame *capture_stack(const struct capture *capture, uint32_t stack)
 {
-	static const char *const none[] = { NULL };
+	static const struct capture_frame none[] = { {} };
 
 	if (!stack || stack > capture->stack_count)
 		return none;
-	return (const char *const *)capture->stacks[stack - 1];
+	return capture->stacks[stack - 1];
 }
 
 int capture_stop(struct capture *capture)
@@ -328,6 +432,21 @@ int capture_stop(struct capture *capture)
 	return capture_next(capture, &event);
 }
 
+int capture_finish(struct capture *capture, const char *mismatch)
+{
+	int err = 0;
+
+	if (capture->writer && mismatch)
+		err = capture_writer_add(
+			capture->writer,
+			&(struct capture_record){ CAPTURE_MISMATCH,
+						  .size = MIN(strlen(mismatch), CAPTURE_MAX_DATA) },
+			mismatch);
+	if (capture->writer && !err)
+		err = capture_writer_add(capture->writer, &capture->end, NULL);
+	return err;
+}
+
 void capture_close(struct capture *capture)
 {
 	if (!capture)
@@ -336,13 +455,9 @@ void capture_close(struct capture *capture)
 		capture->source->free(capture->source);
 	capture_writer_free(capture->writer);
 	eadr_text_close(capture->own_text);
-	for (size_t i = 0; i < capture->info.file_count; i++)
-		free(capture->info.files[i].path);
-	for (size_t i = 0; i < capture->argument_count; i++)
-		free(capture->info.argv[i]);
 	for (size_t i = 0; i < capture->stack_count; i++)
 		free(capture->stacks[i]);
-	free(capture->info.argv);
+	capture_info_free(&capture->info);
 	free(capture->stacks);
 	if (capture->holds_signals)
 		interrupt_release();

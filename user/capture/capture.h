@@ -10,15 +10,20 @@
 #include <stddef.h>
 #include <libeadr.h>
 
-#include "user/common/capture_format.h"
+#include "files.h"
 #include "user/common/text.h"
 
 struct capture;
 
-/* Accesses lie inside the file's size at that moment; a flush starts inside it. */
+/*
+ * Accesses lie inside the file's size at that moment; a flush starts inside it. A file has no name
+ * until an ENTRY gives it one, and there is no CAPTURE_REMOVE, in any version of the format.
+ */
 struct capture_event {
 	enum capture_kind kind;
-	unsigned int file; /* counts from 0, in the order of the paths */
+	unsigned int flags;
+	uint32_t file; /* see files.h; CAPTURE_NO_FILE in an ENTRY that removes a name */
+	uint32_t name; /* that an ENTRY changes */
 	uint32_t thread; /* counts from 0, across all of the program's processes */
 	uint32_t instructions; /* that the thread ran since its last event, this one's included */
 	uint32_t stack; /* for capture_stack(); 0 if there is none */
@@ -35,32 +40,31 @@ struct capture_request {
 	const char *output; /* a file for the program's standard output, or NULL to discard it */
 	const char *record; /* a file that keeps the capture, or NULL; it implies @stacks */
 	bool keep_output; /* the program shares our standard output instead */
+	bool terminal; /* otherwise give it a terminal, so that stdio writes each line at once */
 	bool stacks; /* give stacks, and CAPTURE_OUTPUT */
 	bool no_loads; /* leave loads out, unless there is a @record */
 	bool no_contents; /* leave out what the files hold at the start, but not their sizes */
 	bool lockstep; /* no system call starts until capture_next() has run dry */
 };
 
-struct capture_info {
-	const char *name; /* for messages: the program, or the capture's file */
-	char **argv; /* ends with NULL */
-	size_t file_count;
-	struct capture_file {
-		char *path; /* as the user gave it */
-		uint64_t size; /* after the last event that was given */
-		bool exists;
-		int fd; /* while the program is captured, open for reading; otherwise -1 */
-	} files[CAPTURE_MAX_FILES];
-	int program_status; /* as a shell gives it, once the events have ended */
+struct capture_frame {
+	const char *text; /* "function (file:line)" or "function (object+0x1f0)" */
+	/*
+	 * The same place, in terms that edits to other functions leave alone. It is empty in the
+	 * system's libraries and headers, and NULL in version 1.
+	 */
+	const char *key;
 };
 
 /* Keeps any output from replacing the program's files or inputs. capture_start() does it too. */
 void capture_protect(const struct capture_request *request);
+/* Refuses a file of ours that would lie in one of the program's directories. @path may be NULL. */
+int capture_check_outside(const struct capture_request *request, const char *path);
 /* NULL, or why no program can be captured on this computer. */
 const char *capture_missing(void);
 /*
  * The program starts at CAPTURE_START, so the strings in @request must last. Its processes end when the
- * capture is closed, or when we die. Until then, signals are held as interrupt.h describes.
+ * capture is closed, or when we die. Until then, signals are held as signals.h describes.
  */
 int capture_start(const struct capture_request *request, struct capture **capture);
 /* Opens a stored capture; "-" is standard input. */
@@ -71,22 +75,24 @@ int capture_read(struct eadr_text *text, struct capture **capture);
 const struct capture_info *capture_info(const struct capture *capture);
 
 /*
- * Returns 1 with an event, and 0 at the end. Whatever could not be captured is told on stderr,
+ * Returns 1 with an event, and 0 at the end. Whatever could not be captured is a warning,
  * or is an error: so is a program that succeeded and used none of the files. Under @lockstep,
  * a CAPTURE_COMPUTE of no instructions comes before the program is let go on.
  */
 int capture_next(struct capture *capture, struct capture_event *event);
 
 /*
- * A stack's frames, innermost first, as "function (file:line)" or "function (object+0x1f0)".
- * The list ends with NULL, is empty for stack 0, and lasts as long as the capture. Stores,
- * flushes, fences and system calls have stacks, which are numbered from 1 without warnings.
+ * A stack's frames, innermost first. The list ends with a NULL text, is empty for stack 0, and
+ * lasts as long as the capture. Stores, flushes, fences and system calls have stacks, which are
+ * numbered from 1 without gaps.
  */
-const char *const *capture_stack(const struct capture *capture, uint32_t stack);
+const struct capture_frame *capture_stack(const struct capture *capture, uint32_t stack);
 
-/* Kills the program, and ends the events, and any record, here. */
+/* Kills the program, and ends the events here. */
 int capture_stop(struct capture *capture);
-/* Kills what is left of the program. A record that did not reach its end is removed. */
+/* Completes any record, after the last event. @mismatch is reconcile_compare()'s text. */
+int capture_finish(struct capture *capture, const char *mismatch);
+/* Kills what is left of the program. A record that was not finished is removed. */
 void capture_close(struct capture *capture);
 
 #endif

@@ -6,7 +6,7 @@
 #include "source.h"
 
 #define STORED_MAGIC "EADRCAP\n"
-#define STORED_VERSION 1
+#define CAPTURE_VERSION 2
 #define STORED_MAX_BLOCK (256u << 10)
 
 /* Little-endian, like the records. */
@@ -21,10 +21,20 @@ struct stored_block {
 	uint32_t crc; /* CRC-32 of the records of this block and of every earlier one */
 };
 
+/* Version 1 had the file in the place of the flags, and only the length in the last field. */
+struct stored_record {
+	uint8_t kind, flags;
+	uint16_t size;
+	uint32_t thread, instructions, stack;
+	uint64_t offset;
+	uint64_t length_and_file;
+};
+
 struct capture_writer;
 
-/* @text must outlive the source. */
-int capture_reader_new(struct eadr_text *text, struct capture_source **source);
+/* @text must outlive the source. Its records are those of the present version, whatever @version is. */
+int capture_reader_new(struct eadr_text *text, unsigned int *version,
+		       struct capture_source **source);
 
 int capture_writer_new(const char *path, struct capture_writer **writer);
 /* CAPTURE_END completes the file. */

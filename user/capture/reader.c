@@ -13,6 +13,8 @@
 struct reader {
 	struct capture_source source;
 	struct eadr_text *text;
+	unsigned int version;
+	struct capture_record created; /* in version 1, a CREATE whose ENTRY is still to come */
 	uint64_t blocks;
 	uint32_t crc, size, used;
 	uint8_t block[STORED_MAX_BLOCK];
@@ -70,6 +72,72 @@ static int check_end(struct reader *reader)
 	return more > 0 ? damaged(reader, "ends the capture, but more follows") : more;
 }
 
+static struct capture_record decode(const struct reader *reader)
+{
+	struct stored_record stored;
+	struct capture_record record;
+	uint64_t last;
+
+	memcpy(&stored, reader->block + reader->used, sizeof(stored));
+	last = le64toh(stored.length_and_file);
+	record = (struct capture_record){
+		.kind = stored.kind,
+		.flags = stored.flags,
+		.size = le16toh(stored.size),
+		.thread = le32toh(stored.thread),
+		.instructions = le32toh(stored.instructions),
+		.stack = le32toh(stored.stack),
+		.offset = le64toh(stored.offset),
+		.length = last,
+		.file = last >> CAPTURE_LENGTH_BITS,
+	};
+	if (reader->version == 1) {
+		/* No kind is 0, so what version 1 could not have held is refused. */
+		record.kind = record.file || record.kind > CAPTURE_END ? 0 : record.kind;
+		record.file = stored.flags;
+		record.flags = 0;
+	}
+	return record;
+}
+
+static struct capture_record entry_for(const struct capture_record *cause, uint32_t file)
+{
+	return (struct capture_record){ CAPTURE_ENTRY,		 CAPTURE_TOP,
+					.thread = cause->thread, .stack = cause->stack,
+					.offset = cause->file,	 .file = file };
+}
+
+/*
+ * In version 1 a CREATE also named its file, and the size and contents that it was found with
+ * followed. Returns true if @record has become that name, and the stored one must be read again.
+ */
+static bool upgrade(struct reader *reader, struct capture_record *record)
+{
+	struct capture_record *created = &reader->created;
+
+	if (created->kind) {
+		if (record->file == created->file && record->kind == CAPTURE_FOUND)
+			return false;
+		if (record->file == created->file && record->kind == CAPTURE_RESIZE &&
+		    record->stack == created->stack) {
+			record->flags = CAPTURE_EXISTING;
+			return false;
+		}
+		*record = entry_for(created, created->file);
+		created->kind = 0;
+		return true;
+	}
+	if (record->kind == CAPTURE_CREATE) {
+		record->offset = S_IFREG | 0600;
+		*created = *record;
+	} else if (record->kind == CAPTURE_REMOVE && !record->size) {
+		*record = entry_for(record, CAPTURE_NO_FILE);
+	} else if (record->kind == CAPTURE_SYNC) {
+		record->flags = CAPTURE_METADATA;
+	}
+	return false;
+}
+
 static int reader_next(struct capture_source *source, struct capture_record *record,
 		       const uint8_t **data)
 {
@@ -81,16 +149,12 @@ static int reader_next(struct capture_source *source, struct capture_record *rec
 		return err;
 	if (left < sizeof(*record))
 		return damaged(reader, "ends inside a record");
-	memcpy(record, reader->block + reader->used, sizeof(*record));
-	record->size = le16toh(record->size);
-	record->thread = le32toh(record->thread);
-	record->instructions = le32toh(record->instructions);
-	record->stack = le32toh(record->stack);
-	record->offset = le64toh(record->offset);
-	record->length = le64toh(record->length);
+	*record = decode(reader);
 	if (left < capture_record_bytes(record->size))
 		return damaged(reader, "ends inside a record");
 	*data = reader->block + reader->used + sizeof(*record);
+	if (reader->version == 1 && upgrade(reader, record))
+		return 0;
 	reader->used += capture_record_bytes(record->size);
 	return record->kind == CAPTURE_END ? check_end(reader) : 0;
 }
@@ -100,7 +164,8 @@ static void reader_free(struct capture_source *source)
 	free(source);
 }
 
-int capture_reader_new(struct eadr_text *text, struct capture_source **source)
+int capture_reader_new(struct eadr_text *text, unsigned int *version,
+		       struct capture_source **source)
 {
 	const char *name = eadr_text_name(text);
 	struct stored_header header;
@@ -114,14 +179,16 @@ int capture_reader_new(struct eadr_text *text, struct capture_source **source)
 	err = err < 0 ? err : read_exactly(text, &header, sizeof(header));
 	if (err)
 		return err;
-	if (le32toh(header.version) != STORED_VERSION || header.flags)
+	*version = le32toh(header.version);
+	if (!*version || *version > CAPTURE_VERSION || header.flags)
 		return eadr_fail(
 			-EPROTONOSUPPORT,
 			"%s: the capture has version %u and flags %#x; it needs a newer eadr, or is damaged",
-			name, le32toh(header.version), le32toh(header.flags));
+			name, *version, le32toh(header.flags));
 	reader = need_memory(calloc(1, sizeof(*reader)));
 	reader->source = (struct capture_source){ .next = reader_next, .free = reader_free };
 	reader->text = text;
+	reader->version = *version;
 	*source = &reader->source;
 	return 0;
 }

@@ -46,7 +46,7 @@ static int pack(struct capture_writer *writer, const void *bytes, size_t size,
 
 int capture_writer_new(const char *path, struct capture_writer **result)
 {
-	const struct stored_header header = { STORED_MAGIC, htole32(STORED_VERSION) };
+	const struct stored_header header = { STORED_MAGIC, htole32(CAPTURE_VERSION) };
 	struct capture_writer *writer;
 	struct stat st;
 	FILE *file;
@@ -92,15 +92,16 @@ static int complete(struct capture_writer *writer)
 int capture_writer_add(struct capture_writer *writer, const struct capture_record *record,
 		       const void *data)
 {
-	const struct capture_record stored = {
+	const struct stored_record stored = {
 		.kind = record->kind,
-		.file = record->file,
+		.flags = record->flags,
 		.size = htole16(record->size),
 		.thread = htole32(record->thread),
 		.instructions = htole32(record->instructions),
 		.stack = htole32(record->stack),
 		.offset = htole64(record->offset),
-		.length = htole64(record->length),
+		.length_and_file =
+			htole64(record->length | (uint64_t)record->file << CAPTURE_LENGTH_BITS),
 	};
 	uint32_t bytes = capture_record_bytes(record->size);
 	uint8_t *slot;

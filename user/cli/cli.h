@@ -15,6 +15,8 @@
 
 #define CLI_FORMAT(string, first) __attribute__((format(printf, string, first)))
 
+struct json_object;
+
 enum {
 	STATUS_OK,
 	STATUS_FAULT, /* a check found a fault */
@@ -51,7 +53,7 @@ extern const struct command scrub_command;
 extern const struct command sweep_command;
 extern const struct command verify_command;
 
-/* One line on stderr, after "eadr: ". cli_error() returns STATUS_REFUSED. */
+/* One printable line on stderr, after "eadr: ". cli_error() returns STATUS_REFUSED. */
 CLI_FORMAT(1, 2) void cli_note(const char *format, ...);
 CLI_FORMAT(1, 2) int cli_error(const char *format, ...);
 /* The same, followed by strerror(errno). */
@@ -60,6 +62,8 @@ CLI_FORMAT(1, 2) int cli_errno(const char *format, ...);
 int cli_check(int result);
 /* The same for a call that passes on a callback's exit status, which is kept. */
 int cli_status(int result);
+/* Adds "warnings", with each that has been given. */
+void cli_add_warnings(struct json_object *result);
 /* Has notify_note(), notify_warning() and progress go to stderr. */
 void cli_notify_init(void);
 /* Flushes stdout. A full or closed one is reported once, and is an error from then on. */

@@ -113,8 +113,10 @@ int usage_error(const struct command *command, const char *format, ...)
 	va_start(args, format);
 	vsnprintf(text, sizeof(text), format, args);
 	va_end(args);
-	return cli_error("%s\nUsage: eadr %s %s\nSee 'eadr %s --help'.", text, command->name,
-			 command->usage, command->name);
+	cli_note("%s", text);
+	fprintf(stderr, "Usage: eadr %s %s\nSee 'eadr %s --help'.\n", command->name, command->usage,
+		command->name);
+	return STATUS_REFUSED;
 }
 
 const char *help_list(eadr_words_fn words)

@@ -1,12 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include <fts.h>
 #include <signal.h>
 #include <string.h>
 #include <sys/stat.h>
 
 #include "program_options.h"
+#include "user/capture/playback/file_map.h"
 
 const struct option_spec program_option_specs[] = {
-	{ "pmem", "PATH", "a file that PROGRAM uses as persistent memory; may be repeated",
+	{ "pmem", "PATH", "a file or directory that is persistent memory; may be repeated",
 	  option_list, .offset = offsetof(struct program_options, paths) },
 	{ "stdout", "FILE", "keep what PROGRAM prints in this file", option_string,
 	  .offset = offsetof(struct program_options, output) },
@@ -21,14 +23,29 @@ struct capture_request program_request(const struct program_options *options, ch
 					 .output = options->output };
 }
 
+/* Each file takes whole chunks of the region. */
+static uint64_t room_for(const char *path)
+{
+	FTS *tree = fts_open((char *[]){ (char *)path, NULL },
+			     FTS_PHYSICAL | FTS_COMFOLLOW | FTS_NOCHDIR, NULL);
+	const FTSENT *entry;
+	uint64_t total = 0;
+
+	while (tree && (entry = fts_read(tree)))
+		if (entry->fts_info == FTS_F)
+			total += entry->fts_statp->st_size +
+				 -entry->fts_statp->st_size % (uint64_t)FILE_MAP_CHUNK;
+	if (tree)
+		fts_close(tree);
+	return total;
+}
+
 uint64_t program_region_size(const struct program_options *options, uint64_t usual)
 {
 	uint64_t total = 0;
-	struct stat st;
 
 	for (size_t i = 0; i < options->paths.count; i++)
-		if (!stat(options->paths.items[i], &st))
-			total += st.st_size;
+		total += room_for(options->paths.items[i]);
 	while (usual <= total && usual < CAPTURE_MAX_SIZE)
 		usual *= 2;
 	return usual;

@@ -8,9 +8,13 @@
 
 #include <stdint.h>
 
-#define CAPTURE_MAX_FILES 64
+#define CAPTURE_MAX_PATHS 64
+#define CAPTURE_MAX_FILES (1u << 18) /* in one run, with those that it makes and removes */
 #define CAPTURE_MAX_DATA 4096
 #define CAPTURE_MAX_SIZE (1ULL << 40) /* of a file */
+
+#define CAPTURE_LENGTH_BITS 44
+#define CAPTURE_NO_FILE 0xfffffu
 
 enum capture_kind {
 	/* Instructions. An access has @length bytes at @offset, and a flush one aligned line. */
@@ -23,15 +27,15 @@ enum capture_kind {
 	CAPTURE_FENCE, /* sfence or mfence */
 	CAPTURE_LOCKED, /* fences too; it comes before its own load and store, if any */
 	CAPTURE_COMPUTE, /* only brings its count of instructions */
-	CAPTURE_MARK, /* the program's set-up ends here */
+	CAPTURE_MARK, /* the program's initialization ends here */
 
 	/* System calls. */
 	CAPTURE_READ,
 	CAPTURE_WRITE, /* has data */
 	CAPTURE_SYNC, /* msync or fsync: flushes the range, and fences */
-	CAPTURE_CREATE, /* the name now means a new, empty file */
+	CAPTURE_CREATE, /* a new, empty file of mode @offset; a symbolic link has data */
 	CAPTURE_RESIZE, /* to @offset bytes; what a file gains is zeros */
-	CAPTURE_REMOVE, /* the name is gone, though the file may still be used */
+	CAPTURE_REMOVE, /* only in version 1 */
 	CAPTURE_OUTPUT, /* has data, which went to standard output */
 
 	/* Before it, the files are made as they were when the program started. */
@@ -39,23 +43,41 @@ enum capture_kind {
 
 	/* The reader keeps these to itself. All but the last have data. */
 	CAPTURE_FOUND, /* what a file held when it got its name */
-	CAPTURE_FILE,
+	CAPTURE_PATH,
 	CAPTURE_ARGUMENT,
 	CAPTURE_STACK,
 	CAPTURE_WARNING,
 	CAPTURE_END,
+
+	/* Since version 2. The reader keeps the first two to itself, and they have data. */
+	CAPTURE_REAL_PATH, /* of the last CAPTURE_PATH */
+	CAPTURE_MISMATCH, /* how the files differed from the capture at its end */
+	CAPTURE_ENTRY, /* the name in its data, in the directory @offset, now leads to @file */
+	CAPTURE_MODE, /* chmod, to @offset */
+	CAPTURE_SKIP, /* no crash is tried from a mark with @offset 1 to one with 0 */
 };
+
+/* A record's flags, each for one kind. */
+#define CAPTURE_MAP_SYNC 0x01u /* a store through such a mapping */
+#define CAPTURE_APPEND 0x02u /* a RESIZE that the following WRITEs cause */
+#define CAPTURE_METADATA 0x04u /* a SYNC that is fsync, and not fdatasync */
+#define CAPTURE_PARENT 0x08u /* a SYNC of the directory that path number @file lies in */
+#define CAPTURE_MORE 0x10u /* an ENTRY that is atomic with the next one */
+#define CAPTURE_TOP 0x20u /* an ENTRY for path number @offset, which has no data */
+#define CAPTURE_EXISTING 0x40u /* a RESIZE or an ENTRY of a file as it was found */
+#define CAPTURE_STRING 0x80u /* a STORE of a rep movs or rep stos of more than 32 bytes */
 
 /* Its data follows, padded with zeros to a multiple of 8 bytes. */
 struct capture_record {
 	uint8_t kind;
-	uint8_t file;
+	uint8_t flags;
 	uint16_t size; /* of the data */
 	uint32_t thread;
 	uint32_t instructions;
 	uint32_t stack;
 	uint64_t offset;
-	uint64_t length;
+	uint64_t length : CAPTURE_LENGTH_BITS;
+	uint64_t file : 64 - CAPTURE_LENGTH_BITS;
 };
 
 static inline uint32_t capture_record_bytes(uint32_t size)

@@ -37,6 +37,14 @@ static inline uint64_t eadr_scramble(uint64_t word)
 	return word ^ word >> 32;
 }
 
+/* Goes on from @digest. */
+static inline uint64_t eadr_digest_text(uint64_t digest, const char *text)
+{
+	for (; *text; text++)
+		digest = eadr_scramble(digest + (unsigned char)*text);
+	return digest;
+}
+
 static inline uint64_t eadr_digest(const void *words, size_t count)
 {
 	uint64_t digest = 0;

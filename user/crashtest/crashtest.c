@@ -1,14 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* The order of the work: record once, find the initialization, run a plan, and triage. */
 #include <inttypes.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "crashtest.h"
+#include "user/common/process/paths.h"
 #include "user/common/process/signals.h"
-#include "user/common/process/temp_folder.h"
+#include "user/crashtest/models/build.h"
+#include "user/crashtest/trace/redirect.h"
 
 #define EADR_PATH_FENCES 8 /* for each flush; PMDK makes a few even on that path */
+#define SEARCH_SHARE 0.8 /* of the time that is left; the rest is to minimize new bugs */
 
 /* The machine is tried out first, so that a bad one is refused before the program runs. */
 static int describe_machine(struct crashtest *test)
@@ -27,107 +31,182 @@ static int describe_machine(struct crashtest *test)
 	return err;
 }
 
+static bool is_pool_set(const char *path)
+{
+	char start[sizeof(POOL_SET_MAGIC)] = "";
+	struct stat st;
+	FILE *file = !stat(path, &st) && S_ISREG(st.st_mode) ? fopen(path, "re") : NULL;
+	bool found = file && fgets(start, sizeof(start), file) && !strcmp(start, POOL_SET_MAGIC);
+
+	if (file)
+		fclose(file);
+	return found;
+}
+
+static bool have_one_name(const char *a, const char *b)
+{
+	char *x = path_normal(a), *y = path_normal(b);
+	bool same = !strcmp(basename(x), basename(y));
+
+	free(x);
+	free(y);
+	return same;
+}
+
+/* A checker finds each copy by its name, unless a pool set leads it there. */
 static int check_names(const char *const *paths, size_t count)
 {
-	for (size_t i = 0; i < count; i++) {
-		const char *name = basename(paths[i]);
-
-		if (!*name || !strcmp(name, ".") || !strcmp(name, ".."))
-			return eadr_fail(-EINVAL, "--pmem: '%s' does not name a file", paths[i]);
+	for (size_t i = 0; i < count; i++)
+		if (is_pool_set(paths[i]))
+			return 0;
+	for (size_t i = 0; i < count; i++)
 		for (size_t j = 0; j < i; j++)
-			if (!strcmp(name, basename(paths[j])))
+			if (have_one_name(paths[i], paths[j]))
 				return eadr_fail(
 					-EINVAL,
-					"--pmem: %s and %s have one name, and their copies lie in one folder",
+					"--pmem: %s and %s have one name, and their copies lie in one folder; name a directory that has both",
 					paths[j], paths[i]);
-	}
 	return 0;
 }
 
 static int open_capture(struct crashtest *test)
 {
 	struct capture_request request = test->options->program;
+	int err;
 
 	if (!request.argv) {
 		test->capture_path = format_text("%s", test->options->capture);
 		return capture_open(test->capture_path, &test->capture);
 	}
 	test->capture_path = request.record ? format_text("%s", request.record) :
-					      format_text("%s/capture", test->folder);
+					      format_text("%s/capture", test->folder.path);
 	request.stacks = true;
+	request.terminal = test->options->dump;
 	request.record = test->capture_path;
-	return check_names(request.paths, request.path_count) ?:
-		       capture_start(&request, &test->capture);
+	err = check_names(request.paths, request.path_count);
+	err = err ?: capture_check_outside(&request, test->folder.path);
+	return err ?: capture_start(&request, &test->capture);
 }
 
 /* A capture has its own files. Options that name others would test something else. */
 static int check_files(const struct crashtest *test, const struct capture_info *info)
 {
 	const struct capture_request *given = &test->options->program;
-	const char *paths[CAPTURE_MAX_FILES];
-	bool same = given->path_count == info->file_count;
+	bool same = given->path_count == info->path_count;
 
-	if (!info->file_count)
+	if (!info->path_count)
 		return eadr_fail(-EINVAL,
 				 "%s was recorded without --pmem, so it has no files to check",
 				 info->name);
-	for (size_t i = 0; i < info->file_count; i++) {
-		paths[i] = info->files[i].path;
-		same = same && !strcmp(basename(paths[i]), basename(given->paths[i]));
-	}
+	for (size_t i = 0; same && i < info->path_count; i++)
+		same = have_one_name(info->names[i].text, given->paths[i]);
 	if (given->path_count && !same)
 		return eadr_fail(-EINVAL,
 				 "%s was recorded with other files than --pmem names; leave it out",
 				 info->name);
-	return check_names(paths, info->file_count);
+	return 0;
 }
 
-static int read_run(struct crashtest *test, struct capture *capture)
+/* A write that the capture missed is in no crash state, so no verdict could be trusted. */
+static int build_trace(struct crashtest *test, const struct capture_info *info)
 {
-	const struct capture_info *info = capture_info(capture);
-	struct trace *trace = &test->trace;
-	int err = check_files(test, info);
+	struct persistency model = test->options->model;
+	struct mismatch mismatch = {};
+	int err;
 
-	if (!err)
-		err = trace_read(trace, capture, !strcmp(test->machine.model, "adr"));
+	model.adr = !strcmp(test->machine.model, "adr");
+	err = trace_build(&test->trace, test->capture, &model,
+			  test->options->program.argv ? &mismatch : NULL);
+	err = err ?: capture_finish(test->capture, mismatch.text);
+	if (!err && info->program_status)
+		err = eadr_fail(-ECANCELED,
+				"%s failed with status %d, so its crash states were not tested",
+				*info->argv ?: info->name, info->program_status);
+	if (!err && (mismatch.text || info->mismatch))
+		err = eadr_fail(
+			-EIO,
+			"the capture is not all that happened to the files, so its crash states were not tested: %s",
+			mismatch.text ?: info->mismatch);
+	free(mismatch.text);
+	return err;
+}
+
+static void warn_of_links(const struct capture_info *info)
+{
+	for (uint32_t i = 0; i < info->file_count; i++) {
+		char *path;
+
+		if (!info->files[i].target || !link_leads_out(info, i))
+			continue;
+		path = capture_file_path(info, i);
+		notify_warning(
+			"the link %s leads out of what --pmem names, so in the checker's copy it leads nowhere",
+			path);
+		free(path);
+	}
+}
+
+static int read_run(struct crashtest *test)
+{
+	const struct capture_info *info = capture_info(test->capture);
+	const struct trace *trace = &test->trace;
+	int err = check_files(test, info) ?: build_trace(test, info);
+
 	if (err)
 		return err;
-	if (info->program_status)
-		return eadr_fail(-EINVAL,
-				 "%s failed with status %d, so its crash states were not tested",
-				 *info->argv ?: info->name, info->program_status);
 	if (test->options->plan.at > trace->last_point)
 		return eadr_fail(-EINVAL, "there is no point %" PRIu64 ": the run has %" PRIu32,
 				 test->options->plan.at, trace->last_point);
 	if (!trace->last_store)
 		notify_warning("the program changed no byte of its files");
+	if (info->version == 1)
+		notify_warning(
+			"%s is of version 1, which was not compared with the real files and can lack a truncation; record it again",
+			info->name);
+	warn_of_links(info);
 	return 0;
 }
 
-static void tell_set_up(const struct crashtest *test)
+static void report_init(const struct crashtest *test)
 {
 	const struct init_phase *init = &test->init;
 	uint64_t at = test->options->plan.at;
 
-	if (at && test->trace.points[at].init)
-		notify_note("point %" PRIu64 " cuts the program's own set-up: %s", at,
+	if (at && test->trace.points[at].use == POINT_INIT)
+		notify_note("point %" PRIu64 " is in the program's initialization: %s", at,
 			    init->reason);
 	else if (!at && init->points)
 		notify_note("%" PRIu64 " of %" PRIu32
-			    " points would cut the program's own set-up, and are left out: %s",
-			    init->points, test->trace.last_point, init->reason);
+			    " points are in the program's initialization, and are skipped: %s",
+			    init->points, test->trace.last_point, init->reason ?: "");
 	else if (!at && init->reason)
 		notify_note("%s", init->reason);
 }
 
 static void suspect_eadr_path(const struct trace *trace)
 {
-	if (trace->adr && trace->fences > EADR_PATH_FENCES * (trace->flushes + 1))
+	if (trace->model.adr && trace->fences > EADR_PATH_FENCES * (trace->flushes + 1))
 		notify_note(
 			"the program fences, and hardly flushes; if PMEM_NO_FLUSH or the like put it on its eADR path, these bugs say nothing about its ADR path");
 }
 
-static int explore(struct crashtest *test)
+static int try_oracles(struct crashtest *test)
+{
+	const struct state final = { test->trace.last_point };
+	struct runner *runner = &test->runner;
+	struct verdict verdict = {};
+	int err = 0;
+
+	if (runner->check)
+		err = checker_try(&runner->checker, "--check",
+				  &(struct attempt){ runner->check, &final }, &verdict);
+	if (!err && runner->dump.command)
+		err = dump_try(&runner->dump, &verdict);
+	test->refusal = verdict.message;
+	return err;
+}
+
+static int prepare(struct crashtest *test)
 {
 	const struct crashtest_options *options = test->options;
 	struct runner *runner = &test->runner;
@@ -135,24 +214,68 @@ static int explore(struct crashtest *test)
 
 	*runner = (struct runner){
 		.trace = &test->trace,
+		.check = options->check,
+		.dump = { options->dump, &runner->checker },
 		.machine = { test->config, test->encrypted, options->nested },
 		.jobs = options->jobs,
 		.seed = options->plan.seed,
 	};
-	err = checker_open(&runner->checker, options->check, runner->trace, options->jobs,
-			   options->timeout);
-	err = err ?: checker_try_final(&runner->checker);
-	err = err ?: init_phase_find(runner, &options->plan, &test->init);
+	err = checker_open(&runner->checker, runner->trace, options->jobs, options->timeout);
+	err = err ?: try_oracles(test);
+	if (!err && !options->no_init)
+		err = init_phase_find(runner, &options->plan, &test->init);
+	if (!err && options->dump) {
+		/* So far a dump was judged only by its status. */
+		runner_forget(runner);
+		err = dump_start(&runner->dump, test->init.origin);
+	}
 	if (err)
 		return err;
-	tell_set_up(test);
+	report_init(test);
 	plan_make(&test->plan, runner->trace, &options->plan);
-	err = runner_plan(runner, &test->plan);
+	return 0;
+}
+
+static int run_stages(struct crashtest *test, enum plan_stage last, double pause_at)
+{
+	int err = runner_plan(&test->runner, &test->plan, last, pause_at);
+
+	return err ?: bugs_find(&test->bugs, &test->runner, &test->plan, test->options->plan.at);
+}
+
+/* Under a time limit, every call stack is tried before any bug is minimized. */
+static int search(struct crashtest *test)
+{
+	int err;
+
+	if (!test->deadline)
+		return run_stages(test, STAGE_REST, 0);
+	err = run_stages(test, STAGE_EACH_STACK, 0);
+	while (!err && !eadr_interrupted() && test->runner.checked < test->plan.count) {
+		double now = seconds_now();
+
+		err = run_stages(test, STAGE_REST, now + SEARCH_SHARE * (test->deadline - now));
+	}
+	return err;
+}
+
+static int explore(struct crashtest *test)
+{
+	int err = prepare(test);
+
+	if (err && !eadr_interrupted())
+		return err;
+	err = eadr_interrupted() ? 0 : search(test);
 	if (err)
 		return err;
-	if (runner->failures)
-		suspect_eadr_path(runner->trace);
-	return bugs_find(&test->bugs, runner, &test->plan, options->plan.at);
+	test->complete = !eadr_interrupted();
+	plan_count_done(&test->plan, &test->trace, &test->states, &test->points_tried,
+			&test->stacks_tried);
+	if (test->runner.failures)
+		suspect_eadr_path(&test->trace);
+	if (test->complete && !test->bugs.count)
+		return dump_finish(&test->runner.dump);
+	return bugs_keep(&test->bugs, &test->runner, test->folder.path);
 }
 
 int crashtest_run(struct crashtest *test, const struct crashtest_options *options)
@@ -161,12 +284,20 @@ int crashtest_run(struct crashtest *test, const struct crashtest_options *option
 
 	*test = (struct crashtest){ options };
 	interrupt_hold();
+	if (options->time_limit) {
+		test->deadline = seconds_now() + options->time_limit;
+		interrupt_after(options->time_limit);
+	}
 	err = describe_machine(test);
-	err = err ?: temp_folder_make("eadr-crash", 0, &test->folder);
+	err = err ?: temp_folder_make(&test->folder, "crash", 0);
 	err = err ?: open_capture(test);
-	err = err ?: read_run(test, test->capture);
+	err = err ?: read_run(test);
 	err = err ?: explore(test);
-	return err ?: bugs_keep(&test->bugs, &test->runner, test->folder);
+	if (interrupt_end_alarm() && err == -EINTR)
+		return eadr_fail(
+			-ETIME,
+			"the time limit passed before the program had been recorded, so nothing was tested; give it longer, or a shorter run");
+	return err;
 }
 
 void crashtest_free(struct crashtest *test, bool keep_files)
@@ -177,10 +308,9 @@ void crashtest_free(struct crashtest *test, bool keep_files)
 	runner_free(&test->runner);
 	trace_free(&test->trace);
 	free(test->capture_path);
+	free(test->refusal);
 	eadr_config_free(test->config);
 	capture_close(test->capture);
-	if (test->folder && !keep_files)
-		temp_folder_remove(test->folder);
-	free(test->folder);
+	temp_folder_close(&test->folder, keep_files);
 	interrupt_release();
 }

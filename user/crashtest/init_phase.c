@@ -1,15 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /*
- * A crash cannot be blamed for spoiling files that were never valid. The set-up is what precedes
- * the program's mark, what PMDK does to make a pool, and then whatever it takes for a check that
- * rejects the starting state to accept one.
+ * Crash points during initialization are skipped, because there is no consistent state to recover
+ * yet. That is what precedes the program's mark, what PMDK does to make a pool, and then whatever
+ * it takes for a checker that rejects the starting state to accept one.
+ *
+ * Once PMDK has made a pool, the program must be able to open it, whatever it holds. So from then
+ * on a checker may still reject a state of the initialization, but must not crash on it.
  */
 #include <stdlib.h>
 #include <string.h>
 
-#include "user/common/process/temp_folder.h"
 #include "init_phase.h"
-#include "user/crashtest/trace/stacks.h"
 
 static void add_reason(struct init_phase *init, char *reason)
 {
@@ -20,10 +21,24 @@ static void add_reason(struct init_phase *init, char *reason)
 	free(reason);
 }
 
-static void mark_before(struct trace *trace, uint32_t end)
+static void mark_before(struct trace *trace, const struct init_phase *init, uint32_t end)
 {
-	for (uint32_t i = 1; i < end; i++)
-		trace->points[i].init = true;
+	for (uint32_t i = 1; i < end && i < trace->last_point; i++)
+		if (trace->points[i].use == POINT_TRIED)
+			trace->points[i].use = i > init->pool_made ? POINT_LENIENT : POINT_INIT;
+}
+
+static bool starts_with_pool(struct trace *trace)
+{
+	static const char signatures[][8] = { "PMEMOBJ", "PMEMBLK", "PMEMLOG" };
+
+	trace_seek(trace, 0);
+	for (uint64_t page = 0; page < trace->page_count; page++)
+		for (size_t i = 0; !trace->pages[page].offset && i < ARRAY_SIZE(signatures); i++)
+			if (!memcmp(trace->image + page * PAGE_BYTES, signatures[i],
+				    sizeof(*signatures)))
+				return true;
+	return false;
 }
 
 static void mark_pool_creation(struct trace *trace, struct init_phase *init)
@@ -37,12 +52,16 @@ static void mark_pool_creation(struct trace *trace, struct init_phase *init)
 		struct eadr_entry *stack = need_memory(eadr_table_enter(&stacks, point->stack, 0));
 
 		if (stacks.count > known) {
-			const char *function = stack_creator(trace, point->stack);
+			const char *function =
+				frames_pool_creator(capture_stack(trace->capture, point->stack));
 
 			stack->value = !!function;
 			creator = creator ?: function;
 		}
-		point->init |= stack->value;
+		if (!stack->value)
+			continue;
+		point->use = POINT_INIT;
+		init->pool_made = i;
 	}
 	eadr_table_free(&stacks);
 	if (creator)
@@ -64,9 +83,9 @@ static uint32_t find_origin(struct trace *trace)
 	uint32_t origin = is_blank(trace, trace->made) ? trace->made : 0;
 
 	for (uint32_t i = 1; i < trace->last_point; i++) {
-		if (trace->points[i].init && i > origin)
+		if (trace->points[i].use == POINT_INIT && i > origin)
 			origin = i;
-		else if (!trace->points[i].init && trace->points[i].kind == POINT_STORE)
+		else if (trace->points[i].use != POINT_INIT && trace->points[i].kind == POINT_STORE)
 			break;
 	}
 	return origin;
@@ -75,12 +94,13 @@ static uint32_t find_origin(struct trace *trace)
 static bool stores_from(const struct trace *trace, uint32_t point)
 {
 	for (uint32_t i = point; i < trace->last_point; i++)
-		if (trace->points[i].kind == POINT_STORE)
+		if (trace->points[i].kind == POINT_STORE ||
+		    (trace->points[i].kind == POINT_FILE && trace->model.fs != FS_INSTANT))
 			return true;
 	return false;
 }
 
-/* The stores that made the files valid at @good are given until the next fence to be sure. */
+/* The stores that made the files valid at @good are given until the next fence to be durable. */
 static uint32_t find_end(struct trace *trace, uint32_t good)
 {
 	const struct point *points = trace->points;
@@ -103,15 +123,21 @@ static int mark_until_accepted(struct runner *runner, const struct plan_options 
 	struct plan_options whole = { POINTS_ALL, .seed = options->seed };
 	struct trace *trace = runner->trace;
 	const struct state origin = { find_origin(trace) };
+	const struct verdict *verdict;
 	struct plan plan = {};
 	uint32_t good;
 	int err;
 
-	mark_before(trace, origin.point + 1);
-	if (!runner_state(runner, &origin)->message) {
+	verdict = runner_check(runner, &origin);
+	if (!verdict)
+		return runner->err;
+	init->origin = origin.point;
+	for (uint32_t i = 1; i <= origin.point; i++)
+		trace->points[i].use = POINT_INIT;
+	if (!verdict->message) {
 		if (origin.point && !init->reason)
 			add_reason(init, format_text("the files are being made"));
-		return runner->err;
+		return 0;
 	}
 	if (options->points != POINTS_ALL)
 		whole.points = POINTS_DEFAULT;
@@ -124,14 +150,15 @@ static int mark_until_accepted(struct runner *runner, const struct plan_options 
 		add_reason(
 			init,
 			format_text(
-				"the check rejects the files from before the first store until the last, so the set-up cannot be told from the rest, and its states count as faults"));
+				"the checker rejects the files from before the first store until the last, so the initialization cannot be told from the rest, and its states count as faults"));
 		return 0;
 	}
-	mark_before(trace, find_end(trace, good));
+	init->origin = good;
+	mark_before(trace, init, find_end(trace, good));
 	add_reason(
 		init,
 		format_text(
-			"the check rejects the files as they start, and first accepts them at point %u, in %s",
+			"the checker rejects the files as they start, and first accepts them at point %u, in %s",
 			good, stack_place(trace, stack_at(trace, good))));
 	return 0;
 }
@@ -142,14 +169,16 @@ int init_phase_find(struct runner *runner, const struct plan_options *options,
 	struct trace *trace = runner->trace;
 	int err = 0;
 
+	init->pool_made = starts_with_pool(trace) ? 0 : NEVER;
 	mark_pool_creation(trace, init);
 	if (trace->marked) {
-		mark_before(trace, trace->marked);
+		init->origin = trace->marked - 1;
+		mark_before(trace, init, trace->marked);
 		add_reason(init, format_text("the program marks where it ends"));
-	} else if (!options->at) {
+	} else if (!options->at || runner->dump.command) {
 		err = mark_until_accepted(runner, options, init);
 	}
 	for (uint32_t i = 1; i <= trace->last_point; i++)
-		init->points += trace->points[i].init;
+		init->points += trace->points[i].use == POINT_INIT;
 	return err;
 }

@@ -1,12 +1,15 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
-/* A program's set-up: the points at which its files cannot be expected to be valid yet. */
+/* A program's initialization: the points at which its files cannot be expected to be valid yet. */
 #ifndef EADR_CRASHTEST_INIT_PHASE_H
 #define EADR_CRASHTEST_INIT_PHASE_H
 
 #include "runner.h"
 
 struct init_phase {
-	uint64_t points;
+	uint64_t points; /* that are not tried */
+	uint32_t origin; /* the point from which the files are valid */
+	uint32_t
+		pool_made; /* the last point of a pool's creation; 0 if it was there, NEVER if there is none */
 	char *reason; /* for the user, or NULL if there is nothing to say */
 };
 

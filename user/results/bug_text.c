@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include <inttypes.h>
+#include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "bug_text.h"
@@ -8,6 +10,11 @@
 const char *bug_field(struct json_object *bug, const char *name)
 {
 	return json_object_get_string(json_object_object_get(bug, name)) ?: "";
+}
+
+bool bug_is(struct json_object *bug, const char *name)
+{
+	return !strcmp(bug_field(bug, name), "true");
 }
 
 /* NULL past the end of the array @name, or if it is none. */
@@ -20,31 +27,57 @@ static struct json_object *item(struct json_object *object, const char *name, si
 	return json_object_array_get_idx(array, index);
 }
 
-static void put_indented(FILE *out, const char *text)
+/* A name may hold any character, so each line is made printable as a whole. */
+static EADR_FORMAT(2, 3) void put_line(FILE *out, const char *format, ...)
 {
-	while (*text) {
+	char *text, *safe;
+	va_list args;
+
+	va_start(args, format);
+	need_memory(vasprintf(&text, format, args) < 0 ? NULL : text);
+	va_end(args);
+	safe = printable(text, false);
+	fprintf(out, "%s\n", safe);
+	free(safe);
+	free(text);
+}
+
+static void put_message(FILE *out, const char *message)
+{
+	char *safe = printable(message, true);
+
+	for (const char *text = safe; *text;) {
 		int length = strcspn(text, "\n");
 
 		fprintf(out, "    %.*s\n", length, text);
 		text += length + !!text[length];
 	}
+	free(safe);
 }
 
 static void put_stack(FILE *out, struct json_object *owner)
 {
 	for (size_t i = 0; item(owner, "stack", i); i++)
-		put_indented(out, json_object_get_string(item(owner, "stack", i)));
+		put_line(out, "    %s", json_object_get_string(item(owner, "stack", i)));
 }
 
 static void put_stores(FILE *out, struct json_object *bug, const char *name, const char *title)
 {
 	for (size_t i = 0; item(bug, name, i); i++) {
 		struct json_object *store = item(bug, name, i);
+		uint64_t offset = json_object_get_uint64(json_object_object_get(store, "offset"));
+		const char *summary = bug_field(store, "summary"),
+			   *bytes = bug_field(store, "bytes");
 
-		fprintf(out, "  %s: %s bytes at %s+0x%" PRIx64 ", stored%s by\n", title,
-			bug_field(store, "bytes"), bug_field(store, "file"),
-			json_object_get_uint64(json_object_object_get(store, "offset")),
-			strcmp(bug_field(store, "non_temporal"), "true") ? "" : " non-temporally");
+		if (*summary && !strcmp(bytes, "0"))
+			put_line(out, "  %s: %s", title, summary);
+		else if (*summary)
+			put_line(out, "  %s: %s bytes at %s+0x%" PRIx64 ": %s", title, bytes,
+				 bug_field(store, "file"), offset, summary);
+		else
+			put_line(out, "  %s: %s bytes at %s+0x%" PRIx64 ", stored%s by", title,
+				 bytes, bug_field(store, "file"), offset,
+				 bug_is(store, "non_temporal") ? " non-temporally" : "");
 		put_stack(out, store);
 	}
 }
@@ -52,28 +85,38 @@ static void put_stores(FILE *out, struct json_object *bug, const char *name, con
 static void put_field(FILE *out, struct json_object *bug, const char *name, const char *title)
 {
 	if (*bug_field(bug, name))
-		fprintf(out, "  %s: %s\n", title, bug_field(bug, name));
+		put_line(out, "  %s%s", title, bug_field(bug, name));
 }
 
 char *bug_text(struct json_object *bug)
 {
+	const char *damaged = bug_field(bug, "damaged");
+	bool apart = *damaged && strcmp(damaged, bug_field(bug, "image"));
 	char *text = NULL;
 	size_t size;
 	FILE *out = need_memory(open_memstream(&text, &size));
 
-	put_indented(out, bug_field(bug, "message"));
+	put_message(out, bug_field(bug, "message"));
 	if (*bug_field(bug, "point"))
-		fprintf(out, "  The power fails at point %s, %s:\n", bug_field(bug, "point"),
-			bug_field(bug, "when"));
+		put_line(out, "  The power fails at point %s, %s:", bug_field(bug, "point"),
+			 bug_field(bug, "when"));
 	else
 		fputs("  The power fails at:\n", out);
 	put_stack(out, bug);
 	put_stores(out, bug, "lost", "Lost");
 	put_stores(out, bug, "early", "Went early");
-	if (!strcmp(bug_field(bug, "adr_only"), "true"))
+	if (bug_is(bug, "adr_only"))
 		fputs("  This state can arise only under ADR.\n", out);
-	put_field(out, bug, "states", "Bad states");
-	put_field(out, bug, "image", "Image");
-	put_field(out, bug, "reproduce", "To reproduce it");
+	put_field(out, bug, "torn", "");
+	if (!strcmp(bug_field(bug, "minimized"), "false"))
+		fputs("  The test ended before this state was minimized, so its cause may lie elsewhere.\n",
+		      out);
+	put_field(out, bug, "states", "Bad states: ");
+	put_field(out, bug, "id", "Id: ");
+	put_field(out, bug, apart ? "damaged" : "image", "Image: ");
+	if (apart)
+		put_field(out, bug, "image", "EADR_PMEM: ");
+	put_field(out, bug, "reproduce", "To reproduce it: ");
+	put_field(out, bug, "debug", "To see where the checker crashes: ");
 	return need_memory(fclose(out) ? NULL : text);
 }

@@ -10,5 +10,7 @@
 char *bug_text(struct json_object *bug);
 /* "" if @bug is NULL, or has no such field. */
 const char *bug_field(struct json_object *bug, const char *name);
+/* Whether that field is true. */
+bool bug_is(struct json_object *bug, const char *name);
 
 #endif

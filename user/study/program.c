@@ -113,8 +113,8 @@ int program_play(const struct recording *recording, struct eadr_region *region,
 {
 	static const uint8_t zeros[CAPTURE_MAX_DATA];
 	const struct capture_info info = { .name = PROGRAM_NAME,
-					   .file_count = !recording->all_memory,
-					   .files = { { .path = "its file" } } };
+					   .path_count = !recording->all_memory,
+					   .names = &(struct capture_name){ .text = "its file" } };
 	const struct playback_options options = { &region, 1, &info };
 	struct playback *playback = NULL;
 	int err = playback_new(&options, &playback);

@@ -9,7 +9,21 @@
 #include "tool.h"
 
 SysRes VG_(am_shared_mmap_file_float_valgrind)(SizeT length, UInt prot, Int fd, Off64T offset);
+Bool VG_(is_valid_tid)(ThreadId tid);
+void VG_(vg_yield)(void); /* lets the process's other threads run */
 
+/* How the core handles one system call, and the flag with which @before says that it may block. */
+struct syscall_handlers {
+	void (*before)(ThreadId tid, void *layout, void *args, void *status, UWord *flags);
+	void *after;
+};
+
+#define SYSCALL_MAY_BLOCK 0x2
+
+const struct syscall_handlers *__real_vgModuleLocal_get_linux_syscall_entry(UInt number);
+const struct syscall_handlers *__wrap_vgModuleLocal_get_linux_syscall_entry(UInt number);
+ThreadId __real_vgPlain_alloc_ThreadState(void);
+ThreadId __wrap_vgPlain_alloc_ThreadState(void);
 ULong __real_vgPlain_di_notify_mmap(Addr address, Bool allow_own, Int fd);
 ULong __wrap_vgPlain_di_notify_mmap(Addr address, Bool allow_own, Int fd);
 void __wrap_vgModuleLocal_read_debuginfo_dwarf3(void);

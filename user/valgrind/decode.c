@@ -24,6 +24,9 @@ static const UChar *skip_prefixes(const UChar *p, struct prefixes *prefixes,
 		case 0x67:
 			instruction->short_address = True;
 			break;
+		case 0xf0:
+			instruction->locked = True;
+			break;
 		case 0xf2:
 		case 0xf3:
 			prefixes->repeat = True;
@@ -100,12 +103,24 @@ static Bool is_non_temporal(UChar opcode)
 	return opcode == 0x2b || opcode == 0xc3 || opcode == 0xe7 || opcode == 0xf7;
 }
 
+/* The no-ops of <eadr_marks.h>: nopl, with four letters for its displacement. */
+static enum instruction_class classify_mark(const UChar *p, struct instruction *instruction)
+{
+	static const UChar start[] = { 0x0f, 0x1f, 0x80, 'E', 'A', 'D' };
+	UChar last = p[sizeof(start)];
+
+	if (VG_(memcmp)(p, start, sizeof(start)) || (last != 'R' && last != '(' && last != ')'))
+		return INSTRUCTION_OTHER;
+	instruction->kind = last == 'R' ? CAPTURE_MARK : CAPTURE_SKIP;
+	instruction->begins = last == '(';
+	return INSTRUCTION_MARK;
+}
+
 static enum instruction_class classify(const UChar *p, const struct prefixes *prefixes,
 				       struct instruction *instruction)
 {
-	/* nopl 0x52444145(%rax) */
-	static const UChar mark[] = { 0x0f, 0x1f, 0x80, 'E', 'A', 'D', 'R' };
-
+	/* xchg is locked with no prefix. */
+	instruction->locked |= (*p & 0xfe) == 0x86;
 	if (prefixes->repeat && ((*p & 0xfe) == 0xa4 || (*p & 0xfe) == 0xaa))
 		return INSTRUCTION_STRING;
 	/* The two forms of VEX, for the opcodes that would follow 0F. */
@@ -126,7 +141,7 @@ static enum instruction_class classify(const UChar *p, const struct prefixes *pr
 	case 0xff:
 		return INSTRUCTION_TRAP;
 	default:
-		return VG_(memcmp)(p, mark, sizeof(mark)) ? INSTRUCTION_OTHER : INSTRUCTION_MARK;
+		return classify_mark(p, instruction);
 	}
 }
 

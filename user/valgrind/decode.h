@@ -21,8 +21,10 @@ enum instruction_class {
 
 struct instruction {
 	enum instruction_class class;
+	Bool locked;
+	enum capture_kind kind; /* of a flush or a mark */
+	Bool begins; /* a stretch that is skipped */
 	/* The rest is for a flush. */
-	enum capture_kind kind;
 	UInt length;
 	Int base, index; /* registers, as the encoding numbers them */
 	UInt shift;

@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+#include "core.h"
 #include "events.h"
 #include "mappings.h"
 #include "ring.h"
 #include "stacks.h"
 
+#define WIDEST_STORE 32
 #define SPACE_SHIFT 48
 #define MAX_COUNT 0xffffffffLL
 
@@ -12,6 +14,8 @@ Long uncounted;
 static struct thread {
 	UInt number;
 	Bool unfenced; /* it has a flush or a non-temporal store that no fence has followed */
+	ULong string_left; /* bytes, in its string instruction */
+	Bool string_is_long;
 } * threads, *running;
 
 /* Where all memory counts, this tells one process's addresses from another's. */
@@ -23,10 +27,11 @@ static struct string {
 	UChar bytes[LINE_BYTES];
 } strings[2];
 static Bool merging;
+static UChar string_flag; /* for the store at hand */
 
 static void new_space(void)
 {
-	if (ring->file_count)
+	if (ring->path_count)
 		return;
 	space = (ULong)__atomic_add_fetch(&ring->spaces, 1, __ATOMIC_SEQ_CST) << SPACE_SHIFT;
 	window.length = ~0UL;
@@ -49,6 +54,18 @@ void events_new_thread(ThreadId parent, ThreadId child)
 {
 	if (parent != VG_INVALID_THREADID)
 		threads[child] = new_thread();
+}
+
+/* Valgrind's own answer to this is the stack of every thread. */
+ThreadId __wrap_vgPlain_alloc_ThreadState(void)
+{
+	for (ThreadId tid = 1; tid < VG_N_THREADS; tid++)
+		if (!VG_(is_valid_tid)(tid))
+			return __real_vgPlain_alloc_ThreadState();
+	event_send(RING_NO_THREADS, 0, VG_N_THREADS - 1, 0, NULL);
+	ring_drain();
+	raw_syscall(__NR_kill, VG_(getpid)(), VKI_SIGKILL, 0, 0);
+	return VG_INVALID_THREADID;
 }
 
 void events_forked(ThreadId tid)
@@ -81,11 +98,11 @@ static UInt split_count(Long count)
 	return VG_MAX(count, 0);
 }
 
-/* Whatever changes a file, or what is sure to be in it. */
+/* Whatever changes a file, or what is durable in it. */
 static inline Bool has_stack(UInt kind)
 {
 	if (kind >= CAPTURE_START)
-		return kind == RING_LOOK || kind == RING_REREAD;
+		return kind == CAPTURE_MODE || (kind >= RING_LOOK && kind <= RING_SYNC_DEVICE);
 	return kind != CAPTURE_LOAD && kind != CAPTURE_COMPUTE && kind != CAPTURE_READ;
 }
 
@@ -105,7 +122,8 @@ static inline void stamp(struct capture_record *record, UWord ahead)
 static inline void send(UInt kind, UInt file, ULong offset, ULong length, const void *data,
 			UWord ahead)
 {
-	struct capture_record record = { .kind = kind,
+	struct capture_record record = { .kind = kind & 0xff,
+					 .flags = kind >> 8,
 					 .file = file,
 					 .size = data ? length : 0,
 					 .offset = offset,
@@ -149,12 +167,12 @@ static inline Bool is_store(UInt kind)
 /* What is done to a private mapping never reaches the file. */
 static Bool reaches_file(const struct mapping *mapping, UInt kind, UWord ahead)
 {
-	static ULong told;
+	static Int reported = NO_FILE;
 
 	if (mapping->shared || kind == CAPTURE_LOAD)
 		return True;
-	if (is_store(kind) && !(told >> mapping->file & 1)) {
-		told |= 1ULL << mapping->file;
+	if (is_store(kind) && reported != mapping->file) {
+		reported = mapping->file;
 		send(RING_PRIVATE_STORE, mapping->file, 0, 0, NULL, ahead);
 	}
 	return False;
@@ -169,7 +187,7 @@ static inline Bool send_range(UInt kind, Addr start, SizeT length, UWord ahead)
 
 	if (kind == CAPTURE_LOAD && (ring->flags & RING_NO_LOADS))
 		return False;
-	if (!ring->file_count) {
+	if (!ring->path_count) {
 		send(kind, 0, space | (start & ((1ULL << SPACE_SHIFT) - 1)), length,
 		     is_store(kind) ? (void *)start : NULL, ahead);
 		return True;
@@ -181,7 +199,8 @@ static inline Bool send_range(UInt kind, Addr start, SizeT length, UWord ahead)
 			next = VG_MIN(next, start + CAPTURE_MAX_DATA);
 		if (!reaches_file(mapping, kind, ahead))
 			continue;
-		send(kind, mapping->file, start - mapping->start + mapping->offset, next - start,
+		send(WITH_FLAGS(kind, is_store(kind) ? mapping->store_flags | string_flag : 0),
+		     mapping->file, start - mapping->start + mapping->offset, next - start,
 		     is_store(kind) ? (void *)start : NULL, ahead);
 		sent = True;
 	}
@@ -218,7 +237,7 @@ static void merge(UInt kind, Addr address, UWord size, UWord ahead)
 	UInt file = 0;
 
 	if (address % LINE_BYTES + size > LINE_BYTES ||
-	    (ring->file_count && (!mapping || !mapping->shared))) {
+	    (ring->path_count && (!mapping || !mapping->shared))) {
 		send_range(kind, address, size, ahead);
 		return;
 	}
@@ -232,6 +251,8 @@ static void merge(UInt kind, Addr address, UWord size, UWord ahead)
 
 		/* The first store must not send the line of loads that it goes with. */
 		merging &= record->length || uncounted + ahead;
+		first.flags =
+			mapping && kind == CAPTURE_STORE ? mapping->store_flags | string_flag : 0;
 		stamp(&first, ahead);
 		*record = first;
 		merging = True;
@@ -247,14 +268,21 @@ void on_string_load(Addr address, UWord size, UWord ahead)
 		merge(CAPTURE_LOAD, address, size, ahead);
 }
 
-void on_string_store(Addr address, UWord size, UWord ahead)
+void on_string_store(Addr address, UWord size, UWord ahead, UWord steps_left)
 {
+	ULong left = (steps_left + 1) * size;
+
+	if (left != running->string_left)
+		running->string_is_long = left > WIDEST_STORE;
+	running->string_left = left - size;
+	string_flag = running->string_is_long ? CAPTURE_STRING : 0;
 	merge(CAPTURE_STORE, address, size, ahead);
+	string_flag = 0;
 }
 
 void on_locked(Addr address, UWord size, UWord ahead)
 {
-	Bool inside = !ring->file_count || mappings_find(address, address + size);
+	Bool inside = !ring->path_count || mappings_find(address, address + size);
 
 	if (inside || running->unfenced)
 		send(CAPTURE_LOCKED, 0, 0, 0, NULL, ahead);
@@ -278,9 +306,9 @@ void on_fence(UWord ahead)
 	running->unfenced = False;
 }
 
-void on_mark(UWord ahead)
+void on_mark(UWord kind, UWord offset, UWord ahead)
 {
-	send(CAPTURE_MARK, 0, 0, 0, NULL, ahead);
+	send(kind, 0, offset, 0, NULL, ahead);
 }
 
 void on_undecoded(Addr address, UWord size)

@@ -16,11 +16,11 @@ void on_load(Addr address, UWord size, UWord ahead);
 void on_store(Addr address, UWord size, UWord ahead);
 void on_store_nt(Addr address, UWord size, UWord ahead);
 void on_string_load(Addr address, UWord size, UWord ahead);
-void on_string_store(Addr address, UWord size, UWord ahead);
+void on_string_store(Addr address, UWord size, UWord ahead, UWord steps_left);
 void on_locked(Addr address, UWord size, UWord ahead);
 void on_flush(Addr address, UWord kind, UWord ahead);
 void on_fence(UWord ahead);
-void on_mark(UWord ahead);
+void on_mark(UWord kind, UWord offset, UWord ahead);
 void on_undecoded(Addr address, UWord size);
 
 /* @first is the number of the process's first thread. */
@@ -31,6 +31,9 @@ void events_forked(ThreadId tid);
 UInt events_switch_to(ThreadId tid);
 /* Sends what is being merged, and with @instructions their count too. */
 void events_flush(Bool instructions);
+
+/* In place of a @kind. */
+#define WITH_FLAGS(kind, flags) ((kind) | (flags) << 8)
 
 /* Fills in the thread, the instructions and the stack. @data, if any, has @length bytes. */
 void event_send(UInt kind, UInt file, ULong offset, ULong length, const void *data);

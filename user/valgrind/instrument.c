@@ -80,7 +80,7 @@ static void add_to_count(struct block *b, IRExpr *amount)
 	addStmtToIRSB(b->out, IRStmt_Store(Iend_LE, word((Addr)&uncounted), sum));
 }
 
-static void settle_count(struct block *b)
+static void commit_count(struct block *b)
 {
 	if (b->ahead)
 		add_to_count(b, word(b->ahead));
@@ -91,7 +91,7 @@ static IRExpr *in_window(struct block *b, IRExpr *address, IRExpr *guard)
 {
 	IRExpr *inside;
 
-	if (!ring->file_count)
+	if (!ring->path_count)
 		return guard;
 	if (!b->window_start) {
 		b->window_start = read_ours(b, &window.start);
@@ -116,7 +116,8 @@ static void add_access(struct block *b, Bool store, IRExpr *address, UInt size, 
 	if (class == INSTRUCTION_STORE_NT)
 		call(b, HELPER(on_store_nt), args, guard);
 	else if (class == INSTRUCTION_STRING && store)
-		call(b, HELPER(on_string_store), args, guard);
+		call(b, HELPER(on_string_store),
+		     mkIRExprVec_4(address, word(size), word(b->ahead), get(b, GUEST(RCX))), guard);
 	else if (class == INSTRUCTION_STRING)
 		call(b, HELPER(on_string_load), args, guard);
 	else if (store)
@@ -154,13 +155,26 @@ static void after_dirty(struct block *b, const IRDirty *dirty)
 		add_access(b, True, dirty->mAddr, dirty->mSize, dirty->guard);
 }
 
+/* Valgrind also makes one of cmpxchg8b and cmpxchg16b with no lock, which are no fences. */
+static void after_cas(struct block *b, const IRCAS *cas)
+{
+	UInt size = size_of(b, cas->dataLo) * (cas->dataHi ? 2 : 1);
+
+	if (b->locked) {
+		call(b, HELPER(on_locked), mkIRExprVec_3(cas->addr, word(size), word(b->ahead)),
+		     NULL);
+		return;
+	}
+	add_access(b, False, cas->addr, size, NULL);
+	add_access(b, True, cas->addr, size, NULL);
+}
+
 /* Afterwards, so that an access that faults is not captured, and a store's bytes are in memory. */
 static void after_statement(struct block *b, const IRStmt *st)
 {
 	IRType loaded, widened;
 	const IRStoreG *store;
 	const IRLoadG *load;
-	const IRCAS *cas;
 
 	switch (st->tag) {
 	case Ist_WrTmp:
@@ -181,11 +195,7 @@ static void after_statement(struct block *b, const IRStmt *st)
 		add_access(b, True, store->addr, size_of(b, store->data), store->guard);
 		break;
 	case Ist_CAS:
-		cas = st->Ist.CAS.details;
-		call(b, HELPER(on_locked),
-		     mkIRExprVec_3(cas->addr, word(size_of(b, cas->dataLo) * (cas->dataHi ? 2 : 1)),
-				   word(b->ahead)),
-		     NULL);
+		after_cas(b, st->Ist.CAS.details);
 		break;
 	case Ist_Dirty:
 		after_dirty(b, st->Ist.Dirty.details);
@@ -196,7 +206,7 @@ static void after_statement(struct block *b, const IRStmt *st)
 }
 
 /* Valgrind makes a compare-and-swap of every locked instruction. @mark is its first statement. */
-static Bool is_locked(const IRSB *in, Int mark)
+static Bool has_cas(const IRSB *in, Int mark)
 {
 	for (Int i = mark + 1; i < in->stmts_used && in->stmts[i]->tag != Ist_IMark; i++)
 		if (in->stmts[i]->tag == Ist_CAS)
@@ -221,8 +231,8 @@ static void start_instruction(struct block *b, const IRSB *in, Int mark)
 {
 	b->address = in->stmts[mark]->Ist.IMark.addr;
 	b->length = in->stmts[mark]->Ist.IMark.len ?: readable_at(b->address);
-	b->locked = is_locked(in, mark);
 	decode(b->address, b->length, &b->instruction);
+	b->locked = b->instruction.locked && has_cas(in, mark);
 	b->ahead += b->instruction.class != INSTRUCTION_STRING;
 	switch (b->instruction.class) {
 	case INSTRUCTION_STRING: /* It runs again for each step, and counts when none is left. */
@@ -234,7 +244,10 @@ static void start_instruction(struct block *b, const IRSB *in, Int mark)
 		call(b, HELPER(on_fence), mkIRExprVec_1(word(b->ahead)), NULL);
 		break;
 	case INSTRUCTION_MARK:
-		call(b, HELPER(on_mark), mkIRExprVec_1(word(b->ahead)), NULL);
+		call(b, HELPER(on_mark),
+		     mkIRExprVec_3(word(b->instruction.kind), word(b->instruction.begins),
+				   word(b->ahead)),
+		     NULL);
 		break;
 	case INSTRUCTION_CPUID:
 		b->is_leaf_7 =
@@ -288,7 +301,7 @@ static void end_block(struct block *b)
 	} else if (out->jumpkind == Ijk_ClientReq) {
 		out->jumpkind = Ijk_Boring;
 	}
-	settle_count(b);
+	commit_count(b);
 }
 
 IRSB *instrument(VgCallbackClosure *closure, IRSB *in, const VexGuestLayout *layout,
@@ -301,7 +314,7 @@ IRSB *instrument(VgCallbackClosure *closure, IRSB *in, const VexGuestLayout *lay
 		IRStmt *st = in->stmts[i];
 
 		if (st->tag == Ist_Exit)
-			settle_count(&b);
+			commit_count(&b);
 		addStmtToIRSB(b.out, st);
 		if (st->tag == Ist_IMark)
 			start_instruction(&b, in, i);

@@ -16,6 +16,11 @@
 
 static HChar *thread_digits; /* in the arguments that Valgrind passes on across an exec */
 static ULong turn_start;
+static struct {
+	ThreadId tid;
+	Addr start;
+	SizeT length;
+} signal_frame; /* that is being built */
 
 static Bool take_option(const HChar *option)
 {
@@ -63,8 +68,40 @@ static void finish(Int status)
 	ring_unlock();
 }
 
+/* The kernel's accesses to a mapping, as when read() fills it. Write access lets us read, too. */
+static void on_kernel_access(UInt kind, ThreadId tid, Addr address, SizeT length)
+{
+	if (!mappings_find(address, address + length) ||
+	    !(VG_(am_is_valid_for_client)(address, length, VKI_PROT_READ) ||
+	      VG_(am_is_valid_for_client)(address, length, VKI_PROT_WRITE)))
+		return;
+	events_switch_to(tid);
+	event_send_range(kind, address, length);
+	ring_unlock();
+}
+
+/* Valgrind reports its stores to only a part of a signal's frame, so all of it is sent after. */
+static void send_signal_frame(void)
+{
+	if (signal_frame.length)
+		on_kernel_access(CAPTURE_STORE, signal_frame.tid, signal_frame.start,
+				 signal_frame.length);
+	signal_frame.length = 0;
+}
+
+static void on_signal_frame(Addr start, SizeT length, ThreadId tid)
+{
+	send_signal_frame();
+	signal_frame.tid = tid;
+	signal_frame.start = start + VG_STACK_REDZONE_SZB;
+	signal_frame.length = length - VG_STACK_REDZONE_SZB;
+}
+
 static void on_run(ThreadId tid, ULong blocks)
 {
+	/* A call that a signal has cut short, and that is to be restarted, never ended. */
+	ring_unlock_calls(tid);
+	send_signal_frame();
 	events_switch_to(tid);
 	mappings_refresh();
 	if (window.length)
@@ -83,12 +120,15 @@ static void on_stop(ThreadId tid, ULong blocks)
 static void before_syscall(ThreadId tid, UInt number, UWord *args, UInt count)
 {
 	Bool execs = number == __NR_execve || number == __NR_execveat;
-	UInt thread = events_switch_to(tid);
+	UInt thread;
 
+	if (ring->path_count)
+		syscall_starts(tid, number, args);
+	thread = events_switch_to(tid);
 	events_flush(execs);
 	if (execs)
 		VG_(sprintf)(thread_digits, "%0*u", THREAD_DIGITS, thread);
-	stacks_expect_object(number != __NR_mmap || !(args[3] & VKI_MAP_SHARED));
+	stacks_expect_object(number != __NR_mmap || !has_any(args[3], VKI_MAP_SHARED));
 	/* The world must not hear of anything that the machine may yet lose its power before. */
 	if ((ring->flags & RING_LOCKSTEP) && ring->waited != ring->head) {
 		event_send(RING_WAIT, 0, 0, 0, NULL);
@@ -100,39 +140,32 @@ static void before_syscall(ThreadId tid, UInt number, UWord *args, UInt count)
 
 static void after_syscall(ThreadId tid, UInt number, UWord *args, UInt count, SysRes result)
 {
-	if (!ring->file_count || sr_isError(result))
-		return;
-	events_switch_to(tid);
-	mappings_refresh();
-	syscall_done(number, args, sr_Res(result));
-	ring_unlock();
-}
-
-/* The kernel's accesses to a mapping, as when read() fills it. */
-static void on_kernel_access(UInt kind, ThreadId tid, Addr address, SizeT length)
-{
-	if (!mappings_find(address, address + length) ||
-	    !VG_(am_is_valid_for_client)(address, length, VKI_PROT_READ))
-		return;
-	events_switch_to(tid);
-	event_send_range(kind, address, length);
-	ring_unlock();
+	if (ring->path_count && !sr_isError(result)) {
+		events_switch_to(tid);
+		mappings_refresh();
+		syscall_done(tid, number, args, sr_Res(result));
+		ring_unlock();
+	}
+	ring_unlock_calls(tid);
 }
 
 static void on_kernel_read(CorePart part, ThreadId tid, const HChar *what, Addr address,
 			   SizeT length)
 {
-	if (part == Vg_CoreSysCall)
+	/* Valgrind has msync() read its whole range, which the kernel does not. */
+	if (part == Vg_CoreSysCall && VG_(strncmp)(what, "msync", 5))
 		on_kernel_access(CAPTURE_LOAD, tid, address, length);
 }
 
 static void on_kernel_write(CorePart part, ThreadId tid, Addr address, SizeT length)
 {
-	on_kernel_access(CAPTURE_STORE, tid, address, length);
+	if (part != Vg_CoreSignal || !signal_frame.length)
+		on_kernel_access(CAPTURE_STORE, tid, address, length);
 }
 
 static void on_thread_exit(ThreadId tid)
 {
+	ring_unlock_calls(tid);
 	finish(0);
 }
 
@@ -158,6 +191,7 @@ static void describe(void)
 	VG_(track_stop_client_code)(on_stop);
 	VG_(track_pre_mem_read)(on_kernel_read);
 	VG_(track_post_mem_write)(on_kernel_write);
+	VG_(track_new_mem_stack_signal)(on_signal_frame);
 	VG_(track_pre_thread_ll_create)(events_new_thread);
 	VG_(track_pre_thread_ll_exit)(on_thread_exit);
 	VG_(atfork)(NULL, NULL, on_fork);

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+#include "files.h"
 #include "mappings.h"
 #include "ring.h"
 
@@ -7,20 +8,14 @@ struct window window;
 static struct mapping *mappings; /* in order of address */
 static UInt count, generation;
 
-Int file_with_inode(ULong device, ULong inode)
-{
-	for (UInt i = 0; i < ring->file_count; i++)
-		if (ring->files[i].inode == inode && ring->files[i].device == device)
-			return i;
-	return NO_FILE;
-}
-
 static void bind_files(void)
 {
 	generation = ring->generation;
 	window = (struct window){};
 	for (struct mapping *m = mappings; m < mappings + count; m++) {
-		m->file = file_with_inode(m->device, m->inode);
+		const struct ring_inode *inode = file_by_number(m->device, m->inode);
+
+		m->file = inode ? (Int)inode->file : NO_FILE;
 		if (m->file == NO_FILE)
 			continue;
 		if (!window.length)
@@ -104,6 +99,13 @@ void mappings_move(Addr from, SizeT old_length, Addr to, SizeT length)
 	moved.start = to;
 	moved.end = to + length;
 	mappings_add(&moved);
+}
+
+const struct mapping *mappings_at(Addr address)
+{
+	UInt i = search(address);
+
+	return i < count && mappings[i].start <= address ? &mappings[i] : NULL;
 }
 
 const struct mapping *mappings_find(Addr start, Addr end)

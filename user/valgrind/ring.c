@@ -4,6 +4,7 @@
 
 #define PATIENCE_NS 50000000
 #define MAX_YIELDS 200
+#define NAP_NS 50000
 
 #define load(field) __atomic_load_n(&ring->field, __ATOMIC_SEQ_CST)
 #define store(field, value) __atomic_store_n(&ring->field, value, __ATOMIC_SEQ_CST)
@@ -12,6 +13,7 @@ struct capture_ring *ring;
 static UInt self;
 static Bool held, owes_turn;
 static UInt last_turn;
+static ThreadId caller; /* the thread of this process that holds @call_lock */
 static ULong room_until; /* the head may go this far without a look at the tail */
 
 static void give_up(const HChar *why)
@@ -44,6 +46,7 @@ void ring_forked(void)
 	self = VG_(getpid)();
 	held = False;
 	owes_turn = False;
+	caller = VG_INVALID_THREADID;
 }
 
 static void wake(void *word)
@@ -80,9 +83,9 @@ static Bool is_dead(UInt pid)
 	return state && state[1] && state[2] == 'Z';
 }
 
-static Bool take_from(UInt holder)
+static Bool take_from(UInt *lock, UInt holder)
 {
-	return __atomic_compare_exchange_n(&ring->lock, &holder, self, False, __ATOMIC_SEQ_CST,
+	return __atomic_compare_exchange_n(lock, &holder, self, False, __ATOMIC_SEQ_CST,
 					   __ATOMIC_SEQ_CST);
 }
 
@@ -93,12 +96,12 @@ void ring_lock(void)
 	/* Or a process that spins on a flag would keep out the one that is to set it. */
 	for (Int i = 0; owes_turn && i < MAX_YIELDS && load(turns) == last_turn; i++)
 		raw_syscall(__NR_sched_yield, 0, 0, 0, 0);
-	while (!take_from(0)) {
+	while (!take_from(&ring->lock, 0)) {
 		UInt holder = load(lock);
 
 		store(contended, 1);
 		if (holder && !sleep_on(&ring->lock, holder) && is_dead(holder) &&
-		    take_from(holder))
+		    take_from(&ring->lock, holder))
 			break;
 	}
 	last_turn = ++ring->turns;
@@ -114,6 +117,42 @@ void ring_unlock(void)
 	owes_turn = __atomic_exchange_n(&ring->contended, 0, __ATOMIC_SEQ_CST);
 	if (owes_turn)
 		wake(&ring->lock);
+}
+
+/*
+ * Valgrind runs one thread of a process at a time, so a holder in this process can finish its call
+ * only if we give way to it. Any holder also needs the ring's lock, for its records.
+ */
+void ring_lock_calls(ThreadId tid)
+{
+	struct vki_timespec nap = { .tv_nsec = NAP_NS };
+
+	for (UInt tries = 0; !take_from(&ring->call_lock, 0); tries++) {
+		UInt holder = load(call_lock);
+
+		ring_unlock();
+		if (holder == self) {
+			if (tries > MAX_YIELDS)
+				raw_syscall(__NR_nanosleep, (Long)&nap, 0, 0, 0);
+			VG_(vg_yield)();
+			continue;
+		}
+		store(call_contended, 1);
+		if (holder && !sleep_on(&ring->call_lock, holder) && is_dead(holder) &&
+		    take_from(&ring->call_lock, holder))
+			break;
+	}
+	caller = tid;
+}
+
+void ring_unlock_calls(ThreadId tid)
+{
+	if (caller != tid)
+		return;
+	caller = VG_INVALID_THREADID;
+	store(call_lock, 0);
+	if (__atomic_exchange_n(&ring->call_contended, 0, __ATOMIC_SEQ_CST))
+		wake(&ring->call_lock);
 }
 
 static void ring_bell(void)

@@ -1,81 +1,70 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "core.h"
+/* System calls on descriptors. names.c and mmap.c have the others. */
 #include "events.h"
-#include "mappings.h"
+#include "files.h"
+#include "mmap.h"
+#include "names.h"
 #include "ring.h"
-#include "stacks.h"
 #include "syscalls.h"
 
 /* Linux's values, which Valgrind's headers lack. */
 #define O_DSYNC 010000
-#define MAP_SHARED_VALIDATE 0x3
-#define MAP_SYNC 0x80000
-#define MS_SYNC 4
-#define MADV_REMOVE 9
-#define RWF_DSYNC_OR_SYNC 0x6
+#define O_SYNC_BIT 04000000
+#define RWF_DSYNC 0x2
+#define RWF_SYNC 0x4
 #define RWF_APPEND 0x10
-#define FALLOC_FL_ZEROES 0x12 /* PUNCH_HOLE, ZERO_RANGE */
+#define RWF_NOAPPEND 0x20
+#define FALLOC_FL_ZEROES 0x92 /* PUNCH_HOLE, ZERO_RANGE, WRITE_ZEROES */
 #define FALLOC_FL_SHIFTS 0x28 /* COLLAPSE_RANGE, INSERT_RANGE */
 #define FICLONE 0x40049409
 #define FICLONERANGE 0x4020940d
 
 #define CURRENT (~0UL) /* in place of an offset: the descriptor's own */
 #define TO_THE_END CAPTURE_MAX_SIZE
-#define HUGE_MAPPING (16UL << 30)
-#define OUTPUT (-2) /* in place of a file */
 
-static Int file_of(Int fd, struct vg_stat *st)
+static Bool *existed; /* for each thread: what names_start() found */
+
+/* A descriptor that a call has written to. */
+struct target {
+	Int fd;
+	struct vki_stat st;
+	struct ring_inode *file;
+	UWord mode; /* of fcntl() */
+};
+
+static Bool is_output(Int fd, const struct vki_stat *st)
 {
-	if (VG_(fstat)(fd, st))
-		return NO_FILE;
-	if ((ring->flags & RING_STACKS) && st->ino == ring->output_inode &&
-	    st->dev == ring->output_device && (fd == 1 || !(ring->flags & RING_OUTPUT_SHARED)))
-		return OUTPUT;
-	return file_with_inode(st->dev, st->ino);
+	return has_any(ring->flags, RING_STACKS) && st->st_ino == ring->output_inode &&
+	       st->st_dev == ring->output_device &&
+	       (fd == 1 || !has_any(ring->flags, RING_OUTPUT_SHARED));
 }
 
-/* The command reads the files for us: to close one here would drop the program's locks on it. */
-static void ask(UInt kind, UInt file, ULong offset, ULong length)
+static struct target target_of(Int fd)
 {
-	event_send(kind, file, offset, length, NULL);
-	ring_drain();
-	mappings_refresh();
+	struct target target = { fd };
+
+	target.file = file_by_fd(fd, &target.st);
+	if (VKI_S_ISREG(target.st.st_mode))
+		target.mode = raw_syscall(__NR_fcntl, fd, VKI_F_GETFL, 0, 0);
+	return target;
 }
 
-static Bool path_changed(const struct ring_file *file)
+static void synced(const struct target *target, ULong offset, ULong length, Bool metadata)
 {
-	struct vg_stat st;
-
-	if (sr_isError(VG_(stat)(file->path, &st)))
-		return file->named;
-	return !file->named || st.dev != file->device || st.ino != file->inode ||
-	       (ULong)st.size != file->size;
+	if (target->file)
+		event_send(WITH_FLAGS(CAPTURE_SYNC, metadata ? CAPTURE_METADATA : 0),
+			   target->file->file, offset, length, NULL);
+	else if (has_any(target->mode, VKI_O_WRONLY | VKI_O_RDWR) &&
+		 !is_output(target->fd, &target->st))
+		file_report_fd(RING_OTHER_SYNCED, target->fd, &target->st);
 }
 
-static void after_naming(void)
+/* @flags are those of pwritev2(). */
+static void sync_if_asked(const struct target *target, ULong offset, ULong length, UWord flags)
 {
-	for (UInt i = 0; i < ring->file_count; i++) {
-		if (path_changed(&ring->files[i])) {
-			ask(RING_LOOK, 0, 0, 0);
-			return;
-		}
-	}
-}
-
-/* The kernel has changed the size, and perhaps @length bytes, without our seeing them. */
-static void after_change(Int fd, ULong offset, ULong length)
-{
-	struct vg_stat st;
-	Int file = file_of(fd, &st);
-
-	if (file == OUTPUT && length)
-		event_send(RING_OUTPUT_COPIED, 0, 0, 0, NULL);
-	if (file < 0)
-		return;
-	if ((ULong)st.size != ring->files[file].size)
-		ask(RING_LOOK, 0, 0, 0);
-	if (length)
-		ask(RING_REREAD, file, offset, length);
+	if (has_any(target->mode, O_DSYNC) || has_any(flags, RWF_DSYNC | RWF_SYNC))
+		synced(target, offset, length,
+		       has_any(target->mode, O_SYNC_BIT) || has_any(flags, RWF_SYNC));
 }
 
 static ULong start_of(Int fd, ULong offset, ULong done)
@@ -83,199 +72,126 @@ static ULong start_of(Int fd, ULong offset, ULong done)
 	return offset == CURRENT ? VG_(lseek)(fd, 0, VKI_SEEK_CUR) - done : offset;
 }
 
-/* @end is where the call left its offset, or NULL. */
-static void after_copy(Int fd, const ULong *end, ULong done)
+static void grow(struct ring_inode *file, ULong end)
 {
-	after_change(fd, start_of(fd, end ? *end - done : CURRENT, done), done);
+	if (end > file->size)
+		file_resized(file, end, CAPTURE_APPEND);
+}
+
+/* The kernel has changed these bytes without our seeing them. */
+static void reread(const struct target *target, ULong offset, ULong length)
+{
+	ring_lock();
+	VG_(sprintf)(ring->reread_path, "/proc/%d/fd/%d", VG_(getpid)(), target->fd);
+	files_ask(RING_REREAD, target->file->file, offset, length, NULL);
+}
+
+static void after_resize(Int fd, ULong offset, ULong changed)
+{
+	struct target target = target_of(fd);
+
+	if (!target.file)
+		return;
+	file_resized(target.file, target.st.st_size, 0);
+	if (changed)
+		reread(&target, offset, changed);
+}
+
+static void after_fallocate(Int fd, UWord mode, ULong offset, ULong length)
+{
+	if (has_any(mode, FALLOC_FL_SHIFTS))
+		length = TO_THE_END;
+	else if (!has_any(mode, FALLOC_FL_ZEROES))
+		length = 0;
+	after_resize(fd, offset, length);
+}
+
+static void after_read(Int fd, ULong offset, ULong done)
+{
+	const struct ring_inode *file = NULL;
+	struct vki_stat st;
+
+	if (done && !has_any(ring->flags, RING_NO_LOADS))
+		file = file_by_fd(fd, &st);
+	if (file)
+		event_send(CAPTURE_READ, file->file, start_of(fd, offset, done), done, NULL);
+}
+
+/* Each end is where the call left that offset, or NULL if it used the descriptor's. */
+static void after_copy(Int from, const ULong *from_end, Int to, const ULong *to_end, ULong done)
+{
+	struct target target = target_of(to);
+	ULong offset = start_of(to, to_end ? *to_end - done : CURRENT, done);
+
+	if (!done)
+		return;
+	after_read(from, from_end ? *from_end - done : CURRENT, done);
+	if (target.file) {
+		grow(target.file, offset + done);
+		reread(&target, offset, done);
+	}
+	if (is_output(to, &target.st))
+		event_send(RING_OUTPUT_COPIED, 0, 0, 0, NULL);
+	sync_if_asked(&target, offset, done, 0);
+}
+
+static void send_vector(UInt kind, UInt file, ULong offset, const struct vki_iovec *vector,
+			ULong done)
+{
+	for (ULong at = 0, step; at < done; at += step, vector++) {
+		step = VG_MIN(vector->iov_len, done - at);
+		if (step)
+			event_send(kind, file, kind == CAPTURE_OUTPUT ? 0 : offset + at, step,
+				   vector->iov_base);
+	}
 }
 
 static void after_write(Int fd, const struct vki_iovec *vector, ULong offset, UWord flags,
 			ULong done)
 {
-	struct vg_stat st;
-	Int file = done ? file_of(fd, &st) : NO_FILE;
-	ULong at = 0, step;
-	Long mode = 0;
+	struct target target = target_of(fd);
 
-	if (file == NO_FILE)
+	if (!done)
 		return;
-	if (file != OUTPUT) {
-		mode = raw_syscall(__NR_fcntl, fd, VKI_F_GETFL, 0, 0);
-		if (offset != CURRENT && ((mode & VKI_O_APPEND) || (flags & RWF_APPEND)))
-			offset = st.size - done;
+	if (target.file) {
+		if (has_any(flags, RWF_APPEND) ||
+		    (has_any(target.mode, VKI_O_APPEND) && !has_any(flags, RWF_NOAPPEND)))
+			offset = target.st.st_size - done;
 		offset = start_of(fd, offset, done);
-		ring_lock();
-		if (offset + done > ring->files[file].size) {
-			ring->files[file].size = offset + done;
-			event_send(CAPTURE_RESIZE, file, offset + done, 0, NULL);
-		}
+		grow(target.file, offset + done);
+		send_vector(CAPTURE_WRITE, target.file->file, offset, vector, done);
 	}
-	for (; at < done; at += step, vector++) {
-		step = VG_MIN(vector->iov_len, done - at);
-		if (step && file == OUTPUT)
-			event_send(CAPTURE_OUTPUT, 0, 0, step, vector->iov_base);
-		else if (step)
-			event_send(CAPTURE_WRITE, file, offset + at, step, vector->iov_base);
-	}
-	if (file != OUTPUT && ((mode & O_DSYNC) || (flags & RWF_DSYNC_OR_SYNC)))
-		event_send(CAPTURE_SYNC, file, offset, done, NULL);
+	sync_if_asked(&target, offset, done, flags);
+	if (is_output(fd, &target.st))
+		send_vector(CAPTURE_OUTPUT, 0, 0, vector, done);
 }
 
-static void after_read(Int fd, ULong offset, ULong done)
+static void after_fsync(Int fd, Bool metadata)
 {
-	struct vg_stat st;
-	Int file = done && !(ring->flags & RING_NO_LOADS) ? file_of(fd, &st) : NO_FILE;
+	struct target target = target_of(fd);
 
-	if (file >= 0)
-		event_send(CAPTURE_READ, file, start_of(fd, offset, done), done, NULL);
-}
-
-static void after_fsync(Int fd)
-{
-	struct vg_stat st;
-	Int file = file_of(fd, &st);
-
-	if (file >= 0)
-		event_send(CAPTURE_SYNC, file, 0, TO_THE_END, NULL);
-}
-
-static void after_sync(void)
-{
-	for (UInt i = 0; i < ring->file_count; i++)
-		event_send(CAPTURE_SYNC, i, 0, TO_THE_END, NULL);
+	synced(&target, 0, TO_THE_END, metadata);
+	if (VKI_S_ISDIR(target.st.st_mode))
+		names_sync_parent(&target.st);
 }
 
 static void after_io_submit(struct vki_iocb *const *requests, ULong count)
 {
-	struct vg_stat st;
+	struct vki_stat st;
 
 	for (ULong i = 0; i < count; i++) {
 		UInt opcode = requests[i]->aio_lio_opcode;
-		Int file = file_of(requests[i]->aio_fildes, &st);
+		const struct ring_inode *file = file_by_fd(requests[i]->aio_fildes, &st);
 
-		if (file >= 0 && (opcode == VKI_IOCB_CMD_PWRITE || opcode == VKI_IOCB_CMD_PWRITEV))
-			event_send(RING_AIO, file, 0, 0, NULL);
+		if (file && (opcode == VKI_IOCB_CMD_PWRITE || opcode == VKI_IOCB_CMD_PWRITEV))
+			event_send(RING_AIO, file->file, 0, 0, NULL);
 	}
 }
 
-static void name_stranger(UInt kind, Int fd)
-{
-	HChar link[32], path[RING_PATH_MAX];
-	SSizeT length;
-
-	VG_(sprintf)(link, "/proc/self/fd/%d", fd);
-	length = VG_(readlink)(link, path, sizeof(path));
-	if (length > 0)
-		event_send(kind, 0, 0, length, path);
-}
-
-/*
- * The linker sends the core's mmap() here. A file system without DAX refuses MAP_SYNC, and PMDK
- * would fall back on msync(). Our files are persistent memory, so for them it is granted,
- * as it is for any file where all memory counts.
- */
-SysRes __wrap_vgModuleLocal_generic_PRE_sys_mmap(ThreadId tid, UWord start, UWord length,
-						 UWord prot, UWord flags, UWord fd, Off64T offset)
-{
-	struct vg_stat st;
-	Int file = flags & VKI_MAP_ANONYMOUS ? NO_FILE : file_of(fd, &st);
-	SysRes result;
-
-	if ((flags & MAP_SYNC) && (flags & MAP_SHARED_VALIDATE) == MAP_SHARED_VALIDATE) {
-		if (!ring->file_count || file >= 0)
-			flags &= ~(MAP_SYNC | VKI_MAP_PRIVATE);
-		else
-			name_stranger(RING_SYNC_STRANGER, fd);
-	}
-	result = __real_vgModuleLocal_generic_PRE_sys_mmap(tid, start, length, prot, flags, fd,
-							   offset);
-	if (sr_isError(result) && length >= HUGE_MAPPING)
-		event_send(RING_NO_ADDRESSES, 0, length, 0, NULL);
-	ring_unlock();
-	return result;
-}
-
-static void after_mmap(Addr start, const UWord *args)
-{
-	struct mapping mapping = { .start = start,
-				   .end = start + VG_PGROUNDUP(args[1]),
-				   .offset = args[5],
-				   .shared = args[3] & VKI_MAP_SHARED };
-	struct vg_stat st;
-	Int file;
-
-	mappings_remove(mapping.start, mapping.end);
-	if (args[2] & VKI_PROT_EXEC)
-		stacks_forget();
-	if ((args[3] & VKI_MAP_ANONYMOUS) || VG_(fstat)(args[4], &st) || !VKI_S_ISREG(st.mode))
-		return;
-	mapping.device = st.dev;
-	mapping.inode = st.ino;
-	file = file_with_inode(st.dev, st.ino);
-	if (file != NO_FILE || mapping.shared)
-		mappings_add(&mapping);
-	if (file != NO_FILE)
-		event_send(RING_MAPPED, file, mapping.shared, 0, NULL);
-	else if (mapping.shared && (args[2] & VKI_PROT_WRITE))
-		name_stranger(RING_STRANGER, args[4]);
-}
-
-static Bool done_to_memory(UInt number, const UWord *args, UWord result)
-{
-	switch (number) {
-	case __NR_mmap:
-		after_mmap(result, args);
-		return True;
-	case __NR_munmap:
-		mappings_remove(args[0], args[0] + VG_PGROUNDUP(args[1]));
-		return True;
-	case __NR_mremap:
-		mappings_move(args[0], VG_PGROUNDUP(args[1]), result, VG_PGROUNDUP(args[2]));
-		return True;
-	case __NR_msync:
-		if (args[2] & MS_SYNC)
-			event_send_range(CAPTURE_SYNC, args[0], VG_PGROUNDUP(args[1]));
-		return True;
-	case __NR_madvise:
-		if (args[2] == MADV_REMOVE) {
-			event_send_range(RING_REREAD, args[0], VG_PGROUNDUP(args[1]));
-			ring_drain();
-		}
-		return True;
-	default:
-		return False;
-	}
-}
-
-static Bool done_to_name(UInt number, const UWord *args)
-{
-	switch (number) {
-	case __NR_open:
-		return args[1] & (VKI_O_CREAT | VKI_O_TRUNC);
-	case __NR_openat:
-		return args[2] & (VKI_O_CREAT | VKI_O_TRUNC);
-	case __NR_creat:
-	case __NR_mknod:
-	case __NR_mknodat:
-	case __NR_truncate:
-	case __NR_link:
-	case __NR_linkat:
-	case __NR_symlink:
-	case __NR_symlinkat:
-	case __NR_unlink:
-	case __NR_unlinkat:
-	case __NR_rename:
-	case __NR_renameat:
-	case __NR_renameat2:
-		return True;
-	default:
-		return False;
-	}
-}
-
-static void done_to_descriptor(UInt number, const UWord *args, UWord result)
+static void descriptor_done(UInt number, const UWord *args, UWord result)
 {
 	const struct vki_iovec whole = { (void *)args[1], result }, *vector = (void *)args[1];
+	struct vki_stat st;
 
 	switch (number) {
 	case __NR_write:
@@ -300,31 +216,31 @@ static void done_to_descriptor(UInt number, const UWord *args, UWord result)
 		break;
 	case __NR_fsync:
 	case __NR_fdatasync:
-		after_fsync(args[0]);
+		after_fsync(args[0], number == __NR_fsync);
 		break;
 	case __NR_sync:
+		files_ask(RING_SYNC_DEVICE, 0, RING_ANY_DEVICE, 0, NULL);
+		break;
 	case __NR_syncfs:
-		after_sync();
+		if (stat_fd(args[0], &st))
+			files_ask(RING_SYNC_DEVICE, 0, st.st_dev, 0, NULL);
 		break;
 	case __NR_ftruncate:
-		after_change(args[0], 0, 0);
+		after_resize(args[0], 0, 0);
 		break;
 	case __NR_fallocate:
-		after_change(args[0], args[2],
-			     args[1] & FALLOC_FL_SHIFTS ? TO_THE_END :
-			     args[1] & FALLOC_FL_ZEROES ? args[3] :
-							  0);
+		after_fallocate(args[0], args[1], args[2], args[3]);
 		break;
 	case __NR_ioctl:
 		if ((UInt)args[1] == FICLONE || (UInt)args[1] == FICLONERANGE)
-			after_change(args[0], 0, TO_THE_END);
+			after_resize(args[0], 0, TO_THE_END);
 		break;
 	case __NR_sendfile:
-		after_copy(args[0], NULL, result);
+		after_copy(args[1], (ULong *)args[2], args[0], NULL, result);
 		break;
 	case __NR_splice:
 	case __NR_copy_file_range:
-		after_copy(args[2], (ULong *)args[3], result);
+		after_copy(args[0], (ULong *)args[1], args[2], (ULong *)args[3], result);
 		break;
 	case __NR_io_submit:
 		after_io_submit((struct vki_iocb **)args[2], result);
@@ -335,10 +251,58 @@ static void done_to_descriptor(UInt number, const UWord *args, UWord result)
 	}
 }
 
-void syscall_done(UInt number, const UWord *args, UWord result)
+static Bool is_file(Int fd)
 {
-	if (done_to_name(number, args))
-		after_naming();
-	else if (!done_to_memory(number, args, result))
-		done_to_descriptor(number, args, result);
+	struct vki_stat st;
+
+	return file_by_fd(fd, &st) != NULL;
+}
+
+/*
+ * Whether a call changes a file, syncs it, or moves an offset that a write may share. splice()
+ * is left out: it waits for a pipe, whose other end may first need the lock.
+ */
+static Bool uses_files(UInt number, const UWord *args)
+{
+	switch (number) {
+	case __NR_write:
+	case __NR_writev:
+	case __NR_pwrite64:
+	case __NR_pwritev:
+	case __NR_pwritev2:
+	case __NR_read:
+	case __NR_readv:
+	case __NR_preadv2:
+	case __NR_lseek:
+	case __NR_fsync:
+	case __NR_fdatasync:
+	case __NR_ftruncate:
+	case __NR_fallocate:
+	case __NR_ioctl:
+	case __NR_sendfile:
+		return is_file(args[0]);
+	case __NR_copy_file_range:
+		return is_file(args[2]);
+	default:
+		return number == __NR_sync || number == __NR_syncfs;
+	}
+}
+
+void syscall_starts(ThreadId tid, UInt number, const UWord *args)
+{
+	if (!existed)
+		existed = VG_(calloc)("eadr.calls", VG_N_THREADS, sizeof(*existed));
+	ring_unlock_calls(tid);
+	if (!uses_files(number, args) && !names_start(number, args, &existed[tid]))
+		return;
+	events_flush(False);
+	ring_lock_calls(tid);
+	/* Another thread may have made the file while this one waited. */
+	names_start(number, args, &existed[tid]);
+}
+
+void syscall_done(ThreadId tid, UInt number, const UWord *args, UWord result)
+{
+	if (!names_done(number, args, result, existed[tid]) && !mmap_done(number, args, result))
+		descriptor_done(number, args, result);
 }

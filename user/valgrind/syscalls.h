@@ -1,11 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* What system calls do to the files, and to their mappings. */
+/* What system calls do to the files. */
 #ifndef EADR_CAPTURE_TOOL_SYSCALLS_H
 #define EADR_CAPTURE_TOOL_SYSCALLS_H
 
 #include "tool.h"
 
-/* For a call that succeeded. */
-void syscall_done(UInt number, const UWord *args, UWord result);
+/* Takes the ring's call lock for a call that may use the files. */
+void syscall_starts(ThreadId tid, UInt number, const UWord *args);
+/* For one that succeeded. */
+void syscall_done(ThreadId tid, UInt number, const UWord *args, UWord result);
 
 #endif

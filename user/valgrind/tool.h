@@ -24,6 +24,12 @@
 
 #define LINE_BYTES 64
 
+/* Valgrind's Bool has 8 bits, so a flag must never be converted to one by assignment. */
+static inline Bool has_any(UWord flags, UWord mask)
+{
+	return (flags & mask) != 0;
+}
+
 /* For what Valgrind's library lacks. Returns a negative errno on failure. */
 static inline Long raw_syscall(Long number, Long a, Long b, Long c, Long d)
 {

@@ -6,6 +6,7 @@
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
+#include <termios.h>
 #include <unistd.h>
 
 #include "launch.h"
@@ -13,6 +14,7 @@
 #include "user/common/macros.h"
 #include "user/common/process/notify.h"
 #include "user/common/process/outfile.h"
+#include "user/common/process/paths.h"
 
 #define LAUNCHER "eadr-capture"
 #define TOOL LAUNCHER "-amd64-linux"
@@ -109,11 +111,31 @@ static int make_ring(struct launch *launch)
 	launch->ring_fd = fd;
 	ring->version = RING_VERSION;
 	ring->reader = getpid();
-	ring->file_count = request->path_count;
+	ring->path_count = request->path_count;
 	ring->flags = (request->stacks || request->record ? RING_STACKS : 0) |
 		      (request->no_loads && !request->record ? RING_NO_LOADS : 0) |
 		      (request->lockstep ? RING_LOCKSTEP : 0);
 	return 0;
+}
+
+int capture_check_outside(const struct capture_request *request, const char *path)
+{
+	char *real = path && strcmp(path, "-") ? path_real(path) : NULL;
+	int err = 0;
+
+	for (size_t i = 0; real && !err && i < request->path_count; i++) {
+		char *top = path_real(request->paths[i]);
+		const char *rest = path_under(real, top);
+
+		if (rest && *rest)
+			err = eadr_fail(
+				-EINVAL,
+				"%s lies inside %s, which --pmem names whole; use a path outside it",
+				path, request->paths[i]);
+		free(top);
+	}
+	free(real);
+	return err;
 }
 
 int launch_prepare(struct launch *launch, const struct capture_request *request)
@@ -121,6 +143,10 @@ int launch_prepare(struct launch *launch, const struct capture_request *request)
 	int err = capture_missing() ? eadr_fail(-ENOTSUP, "%s", capture_missing()) :
 				      check_program(request->argv[0]);
 
+	for (size_t i = 0; !err && i < request->path_count; i++)
+		err = capture_check_outside(request, request->paths[i]);
+	err = err ?: capture_check_outside(request, request->record);
+	err = err ?: capture_check_outside(request, request->output);
 	if (err)
 		return err;
 	launch->request = request;
@@ -179,15 +205,40 @@ static int start_supervisor(struct launch *launch, struct supervisor_job *job)
 	return err;
 }
 
+/* It stands in for a pipe, so it leaves the bytes as they are. */
+static int open_terminal(int ends[2])
+{
+	struct termios modes;
+	int err;
+
+	ends[0] = posix_openpt(O_RDWR | O_NOCTTY | O_CLOEXEC);
+	if (ends[0] >= 0 && !unlockpt(ends[0]))
+		ends[1] = open(ptsname(ends[0]) ?: "", O_WRONLY | O_NOCTTY | O_CLOEXEC);
+	if (ends[1] >= 0 && !tcgetattr(ends[1], &modes)) {
+		cfmakeraw(&modes);
+		if (!tcsetattr(ends[1], TCSANOW, &modes))
+			return 0;
+	}
+	err = eadr_fail_errno("cannot make a terminal for the program's output");
+	for (int i = 0; i < 2; i++)
+		if (ends[i] >= 0)
+			close(ends[i]);
+	return err;
+}
+
 int launch_program(struct launch *launch)
 {
 	struct supervisor_job job = { .output_pipe = { -1, -1 },
 				      .output = launch->output ? fileno(launch->output) : -1,
 				      .bell = &launch->ring->bell };
-	int err;
+	int err = 0;
 
-	if (launch->output && pipe2(job.output_pipe, O_CLOEXEC))
-		return eadr_fail_errno("cannot make a pipe");
+	if (launch->output && launch->request->terminal)
+		err = open_terminal(job.output_pipe);
+	else if (launch->output && pipe2(job.output_pipe, O_CLOEXEC))
+		err = eadr_fail_errno("cannot make a pipe");
+	if (err)
+		return err;
 	describe_output(launch->ring, launch->output ? job.output_pipe[1] : STDOUT_FILENO);
 	err = start_supervisor(launch, &job);
 	if (launch->output) {

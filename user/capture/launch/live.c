@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* The records of a program that runs: the reading end of the ring. */
 #include <errno.h>
+#include <inttypes.h>
 #include <linux/futex.h>
 #include <stdlib.h>
 #include <string.h>
@@ -13,11 +14,12 @@
 #include "user/capture/source.h"
 #include "symbols.h"
 #include "user/common/macros.h"
-#include "user/common/process/notify.h"
+#include "user/common/process/alloc.h"
+#include "user/common/process/paths.h"
 #include "user/common/process/signals.h"
 
 #define PATIENCE_NS 50000000
-#define MAX_STACK_TEXT 32768
+#define MAX_STACK_TEXT 60000
 
 struct live {
 	struct capture_source source;
@@ -27,11 +29,12 @@ struct live {
 		NAMING,
 		FINDING, /* what the files hold */
 		RUNNING,
-		WATCHING, /* the tool waits while we look at the files */
+		SCANNING, /* the tool waits while we look at the files */
 		ENDING,
 		STOPPED,
 	} stage;
 	size_t names_given;
+	char *real_path;
 	struct launch launch;
 	struct file_scan scan;
 	struct capture_warnings warnings;
@@ -58,13 +61,18 @@ static int next_name(struct live *live, struct capture_record *record, const uin
 	const struct capture_request *request = &live->request;
 	size_t index = live->names_given++;
 
-	if (index < request->path_count)
-		return give_text(CAPTURE_FILE, request->paths[index], record, data);
-	index -= request->path_count;
+	if (index < 2 * request->path_count) {
+		if (index % 2 == 0)
+			return give_text(CAPTURE_PATH, request->paths[index / 2], record, data);
+		free(live->real_path);
+		live->real_path = path_real(request->paths[index / 2]);
+		return give_text(CAPTURE_REAL_PATH, live->real_path, record, data);
+	}
+	index -= 2 * request->path_count;
 	if (request->argv[index])
 		return give_text(CAPTURE_ARGUMENT, request->argv[index], record, data);
 	live->stage = FINDING;
-	return 0;
+	return file_scan_ask(&live->scan, &(struct capture_record){ RING_LOOK }, NULL);
 }
 
 /* Only now may the tool use that room again, or go on from a wait. */
@@ -114,9 +122,10 @@ static int next_batch(struct live *live)
 /* A mapping goes on to the end of the file's last page, but what is stored there is not kept. */
 static inline void clip(const struct live *live, struct capture_record *record)
 {
-	uint64_t size = live->info->files[record->file].size;
+	uint64_t size =
+		live->request.path_count ? live->info->files[record->file].size : UINT64_MAX;
 
-	if (!live->request.path_count || record->offset + record->length <= size)
+	if (record->offset + record->length <= size)
 		return;
 	if (record->offset < size) {
 		if (record->kind >= CAPTURE_CLWB && record->kind <= CAPTURE_CLFLUSH)
@@ -155,16 +164,25 @@ static int take_ring_record(struct live *live, struct capture_record *record, co
 		add_frame(live, record, *data);
 		return 0;
 	}
-	if (record->kind == RING_LOOK) {
-		file_scan_look(&live->scan, record);
-		live->stage = WATCHING;
-	} else if (record->kind == RING_REREAD) {
-		clip(live, record);
-		record->instructions = 0;
-		file_scan_reread(&live->scan, record);
-		live->stage = WATCHING;
+	if (record->kind == RING_NO_THREADS)
+		return eadr_fail(-EAGAIN,
+				 "%s has more than %" PRIu64
+				 " threads in one process, which is the limit under the capture",
+				 live->request.argv[0], record->offset);
+	if (record->kind >= RING_LOOK && record->kind <= RING_NAME) {
+		struct capture_record question = *record;
+		int err;
+
+		if (question.kind == RING_REREAD)
+			clip(live, &question);
+		err = question.kind == CAPTURE_COMPUTE ?
+			      0 :
+			      file_scan_ask(&live->scan, &question, *data);
+		if (err)
+			return err;
+		live->stage = SCANNING;
 	} else {
-		warning = warnings_note(&live->warnings, &live->request, record, *data);
+		warning = warnings_note(&live->warnings, live->info, record, *data);
 	}
 	if (warning)
 		return give_text(CAPTURE_WARNING, warning, record, data);
@@ -185,17 +203,20 @@ static inline int next_in_ring(struct live *live, struct capture_record *record,
 	*data = slot + sizeof(*record);
 	live->position += capture_record_bytes(record->size);
 	if (record->size > CAPTURE_MAX_DATA || record->kind >= RING_KINDS ||
-	    (record->file && record->file >= live->request.path_count))
+	    (record->file && record->file >= live->info->file_count))
 		return eadr_fail(-EUCLEAN, "%s has written over the memory of its own capture",
 				 live->request.argv[0]);
 	switch (record->kind) {
 	case CAPTURE_WRITE:
-		live->warnings.used |= 1ULL << record->file;
+		warnings_used(&live->warnings, live->info, record->file);
 		/* fall through */
 	case CAPTURE_LOAD ... CAPTURE_CLFLUSH:
 	case CAPTURE_READ:
 	case CAPTURE_SYNC:
 		clip(live, record);
+		return 1;
+	case CAPTURE_RESIZE:
+		warnings_resized(&live->warnings, live->info, record->file);
 		return 1;
 	case CAPTURE_STACK:
 		record->size = live->stack_size;
@@ -207,13 +228,33 @@ static inline int next_in_ring(struct live *live, struct capture_record *record,
 	}
 }
 
-static int next_watched(struct live *live, struct capture_record *record, const uint8_t **data)
+static void note_scanned(struct live *live, const struct capture_record *record)
+{
+	if (record->kind == CAPTURE_CREATE)
+		warnings_captured(&live->warnings, live->scan.files[record->file].inode);
+	else if (record->kind == CAPTURE_ENTRY && record->size)
+		warnings_used(&live->warnings, live->info, record->offset);
+	else if (record->size)
+		warnings_used(&live->warnings, live->info, record->file);
+}
+
+static bool is_pool_set(const struct live *live, const struct capture_record *record,
+			const uint8_t *data)
+{
+	return record->kind == CAPTURE_FOUND && record->file < live->request.path_count &&
+	       !record->offset && record->size > strlen(POOL_SET_MAGIC) &&
+	       !memcmp(data, POOL_SET_MAGIC, strlen(POOL_SET_MAGIC));
+}
+
+static int next_scanned(struct live *live, struct capture_record *record, const uint8_t **data)
 {
 	int result = file_scan_next(&live->scan, record, data);
 	bool first = live->stage == FINDING;
 
-	if (result > 0 && record->size && !first)
-		live->warnings.used |= 1ULL << record->file;
+	if (result > 0 && !first)
+		note_scanned(live, record);
+	else if (result > 0 && is_pool_set(live, record, *data))
+		live->warnings.pool_sets |= 1ULL << record->file;
 	if (result)
 		return result;
 	live->stage = RUNNING;
@@ -228,7 +269,7 @@ static int next_at_end(struct live *live, struct capture_record *record, const u
 	int result = 0;
 
 	if (live->stage == ENDING)
-		result = warnings_at_end(&live->warnings, &live->request, &live->scan, report);
+		result = warnings_at_end(&live->warnings, &live->scan, report);
 	if (result)
 		return result < 0 ? result :
 				    give_text(CAPTURE_WARNING, live->warnings.text, record, data);
@@ -248,8 +289,8 @@ static int live_next(struct capture_source *source, struct capture_record *recor
 			result = next_in_ring(live, record, data);
 		else if (live->stage == NAMING)
 			result = next_name(live, record, data);
-		else if (live->stage == FINDING || live->stage == WATCHING)
-			result = next_watched(live, record, data);
+		else if (live->stage == FINDING || live->stage == SCANNING)
+			result = next_scanned(live, record, data);
 		else
 			result = next_at_end(live, record, data);
 	} while (!result);
@@ -270,7 +311,9 @@ static void live_free(struct capture_source *source)
 
 	launch_free(&live->launch);
 	file_scan_free(&live->scan);
+	warnings_free(&live->warnings);
 	symbols_free(&live->symbols);
+	free(live->real_path);
 	free(live);
 }
 

@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <linux/futex.h>
@@ -19,6 +18,7 @@
 
 #include "supervisor.h"
 #include "user/common/error.h"
+#include "user/common/process/subreaper.h"
 
 enum {
 	STOP,
@@ -59,29 +59,14 @@ static int spawn(struct supervisor *self, const sigset_t *mask)
 				   environ);
 }
 
-/* An image's lock, or another supervisor's stop_fd, must not be held from here. */
-static void close_others(int a, int b, int c)
-{
-	DIR *folder = opendir("/proc/self/fd");
-	const struct dirent *entry;
-
-	while (folder && (entry = readdir(folder))) {
-		int fd = atoi(entry->d_name);
-
-		if (fd > STDERR_FILENO && fd != dirfd(folder) && fd != a && fd != b && fd != c)
-			close(fd);
-	}
-	if (folder)
-		closedir(folder);
-}
-
 /* False when there was nothing to read. */
 static bool relay_output(struct supervisor *self)
 {
 	static char buffer[64 << 10];
 	ssize_t size = read(self->watches[OUTPUT].fd, buffer, sizeof(buffer)), written;
 
-	if (!size)
+	/* A terminal gives an error in place of its end. */
+	if (!size || (size < 0 && errno == EIO))
 		self->watches[OUTPUT].fd = -1;
 	for (ssize_t done = 0; done < size && !self->report->output_errno; done += written) {
 		written = write(self->job->output, buffer + done, size - done);
@@ -108,38 +93,13 @@ static bool reap(struct supervisor *self, int options)
 	return !pid;
 }
 
-static size_t read_about(pid_t pid, const char *what, char *text, size_t size)
-{
-	ssize_t length = 0;
-	int fd;
-
-	snprintf(text, size, "/proc/%d/%s", pid, what);
-	fd = open(text, O_RDONLY | O_CLOEXEC);
-	if (fd >= 0) {
-		length = read(fd, text, size - 1);
-		close(fd);
-	}
-	length = length < 0 ? 0 : length;
-	text[length] = '\0';
-	return length;
-}
-
-static bool is_our_child(pid_t pid)
-{
-	const char *after_name;
-	char text[256];
-	int parent;
-
-	read_about(pid, "stat", text, sizeof(text));
-	after_name = strrchr(text, ')');
-	return after_name && sscanf(after_name, ") %*c %d", &parent) == 1 && parent == getpid();
-}
-
 /* The program's name is the first of the tool's arguments that is not an option. */
-static void note_straggler(struct supervisor_report *report, pid_t pid)
+static void note_straggler(pid_t pid, void *arg)
 {
+	struct supervisor_report *report = arg;
 	char words[4096];
-	const char *word = words, *end = words + read_about(pid, "cmdline", words, sizeof(words));
+	const char *word = words,
+		   *end = words + read_proc_file(pid, "cmdline", words, sizeof(words));
 
 	if (report->stragglers++ || word == end)
 		return;
@@ -148,25 +108,6 @@ static void note_straggler(struct supervisor_report *report, pid_t pid)
 	while (word < end && *word == '-');
 	if (word < end)
 		snprintf(report->straggler, sizeof(report->straggler), "%.63s", basename(word));
-}
-
-/* A child's number stays its own until we reap it. Its children then become ours. */
-static void kill_children(struct supervisor *self, bool count)
-{
-	DIR *folder = opendir("/proc");
-	const struct dirent *entry;
-
-	while (folder && (entry = readdir(folder))) {
-		pid_t pid = atoi(entry->d_name);
-
-		if (pid <= 0 || !is_our_child(pid))
-			continue;
-		if (count)
-			note_straggler(self->report, pid);
-		kill(pid, SIGKILL);
-	}
-	if (folder)
-		closedir(folder);
 }
 
 static void supervise(struct supervisor *self)
@@ -185,26 +126,34 @@ static void supervise(struct supervisor *self)
 			return;
 	}
 	for (count = watches[GRACE].revents; reap(self, WNOHANG); count = false) {
-		kill_children(self, count);
+		kill_children(count ? note_straggler : NULL, self->report);
 		reap(self, 0);
 	}
 }
 
-static void keep(const struct supervisor_job *job, struct supervisor_report *report, int stop_fd,
-		 const sigset_t *mask)
+static void run_supervisor(const struct supervisor_job *job, struct supervisor_report *report,
+			   int stop_fd, const sigset_t *mask)
 {
 	struct supervisor self = { .job = job, .report = report };
 	sigset_t children;
 
 	signal(SIGCHLD, SIG_DFL);
-	report->start_errno = prctl(PR_SET_CHILD_SUBREAPER, 1) ? errno : spawn(&self, mask);
-	close_others(stop_fd, job->output_pipe[0], job->output);
 	sigemptyset(&children);
 	sigaddset(&children, SIGCHLD);
 	self.watches[STOP] = (struct pollfd){ stop_fd, POLLIN };
-	self.watches[GRACE] = (struct pollfd){ timerfd_create(CLOCK_MONOTONIC, 0), POLLIN };
-	self.watches[CHILDREN] = (struct pollfd){ signalfd(-1, &children, 0), POLLIN };
+	self.watches[GRACE] =
+		(struct pollfd){ timerfd_create(CLOCK_MONOTONIC, TFD_CLOEXEC), POLLIN };
+	self.watches[CHILDREN] = (struct pollfd){ signalfd(-1, &children, SFD_CLOEXEC), POLLIN };
 	self.watches[OUTPUT] = (struct pollfd){ job->output_pipe[0], POLLIN };
+	if (self.watches[GRACE].fd < 0 || self.watches[CHILDREN].fd < 0 ||
+	    prctl(PR_SET_CHILD_SUBREAPER, 1))
+		report->start_errno = errno;
+	else
+		report->start_errno = spawn(&self, mask);
+	/* An image's lock, or what stops another supervisor, must not be held from here. */
+	close_other_fds((const int[]){ stop_fd, self.watches[GRACE].fd, self.watches[CHILDREN].fd,
+				       job->output_pipe[0], job->output },
+			WATCHES + 1);
 	if (!report->start_errno)
 		supervise(&self);
 	fcntl(job->output_pipe[0], F_SETFL, O_NONBLOCK);
@@ -233,7 +182,7 @@ int supervisor_start(struct supervisor_handle *supervisor, const struct supervis
 	sigprocmask(SIG_SETMASK, &all, &mask);
 	pid = fork();
 	if (!pid)
-		keep(job, report, stop_fd[0], &mask);
+		run_supervisor(job, report, stop_fd[0], &mask);
 	err = pid < 0 ? eadr_fail_errno("cannot start the program") : 0;
 	sigprocmask(SIG_SETMASK, &mask, NULL);
 	close(stop_fd[0]);

@@ -2,14 +2,14 @@
 #include <dwarf.h>
 #include <elfutils/libdwfl.h>
 #include <inttypes.h>
+#include <libiberty/demangle.h>
 #include <search.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "symbols.h"
-#include "user/common/macros.h"
-#include "user/common/process/notify.h"
+#include "user/common/process/alloc.h"
 
 struct object_file {
 	struct object_file *next;
@@ -70,9 +70,53 @@ static Dwarf_Die *unit_at(Dwfl_Module *module, Dwarf_Addr address, Dwarf_Addr *b
 	return unit;
 }
 
-static void put_frame(FILE *out, const char *function, const char *file, int line)
+static bool is_the_systems(const char *path)
 {
-	fprintf(out, "%.300s (%.200s:%d)%c", function ?: "?", basename(file ?: "?"), line, '\0');
+	static const char *const folders[] = { "/bin/",	   "/sbin/",	    "/lib/",
+					       "/lib64/",  "/usr/bin/",	    "/usr/sbin/",
+					       "/usr/lib", "/usr/include/", "/usr/src/rustc",
+					       "/rustc/" };
+
+	for (size_t i = 0; i < ARRAY_SIZE(folders); i++)
+		if (!strncmp(path, folders[i], strlen(folders[i])))
+			return true;
+	return false;
+}
+
+static const char *last_name(const char *path)
+{
+	const char *slash = strrchr(path, '/');
+
+	return slash ? slash + 1 : path;
+}
+
+/* Of C++ or of Rust, or else as it is. The caller frees it. */
+static char *demangled(const char *symbol)
+{
+	return (symbol ? cplus_demangle(symbol, DMGL_AUTO) : NULL) ?:
+								     format_text("%s", symbol ?: "?");
+}
+
+/* A key counts lines from the start of the function, so that nothing outside it matters. */
+static void put_frame(FILE *out, bool own, Dwarf_Die *die, const char *symbol, const char *file,
+		      int line)
+{
+	Dwarf_Attribute attribute;
+	const char *linkage =
+		die ? dwarf_formstring(dwarf_attr_integrate(die, DW_AT_linkage_name, &attribute)) :
+		      NULL;
+	bool mangled = linkage && *linkage == '_' && strchr("ZR", linkage[1] ?: ' ');
+	char *function = demangled(mangled ? linkage : (die ? dwarf_diename(die) : NULL) ?: symbol);
+	int start = 0;
+
+	file = file ?: "?";
+	fprintf(out, "%.300s (%.200s:%d)%c", function, last_name(file), line, '\0');
+	if (die)
+		dwarf_decl_line(die, &start);
+	if (own && !is_the_systems(file))
+		fprintf(out, "%.200s:%.300s%+d", last_name(file), function, line - start);
+	fputc('\0', out);
+	free(function);
 }
 
 static Dwarf_Word number_of(Dwarf_Die *die, unsigned int name)
@@ -96,11 +140,11 @@ static int scopes_at(Dwarf_Die *unit, Dwarf_Addr address, Dwarf_Die **scopes)
 	return count;
 }
 
-static bool put_source_frames(FILE *out, Dwfl_Module *module, Dwarf_Addr address,
-			      const char *function)
+static bool put_source_frames(FILE *out, bool own, Dwfl_Module *module, Dwarf_Addr address,
+			      const char *symbol)
 {
 	Dwarf_Addr bias;
-	Dwarf_Die *unit = unit_at(module, address, &bias), *scopes;
+	Dwarf_Die *unit = unit_at(module, address, &bias), *scopes, *function = NULL;
 	Dwarf_Line *row = unit ? dwarf_getsrc_die(unit, address - bias) : NULL;
 	const char *file = row ? dwarf_linesrc(row, NULL, NULL) : NULL;
 	Dwarf_Files *files;
@@ -113,16 +157,16 @@ static bool put_source_frames(FILE *out, Dwfl_Module *module, Dwarf_Addr address
 		Dwarf_Die *scope = &scopes[i];
 
 		if (dwarf_tag(scope) == DW_TAG_subprogram) {
-			function = dwarf_diename(scope) ?: function;
+			function = scope;
 			break;
 		}
 		if (dwarf_tag(scope) != DW_TAG_inlined_subroutine)
 			continue;
-		put_frame(out, dwarf_diename(scope), file, line);
+		put_frame(out, own, scope, NULL, file, line);
 		file = dwarf_filesrc(files, number_of(scope, DW_AT_call_file), NULL, NULL);
 		line = number_of(scope, DW_AT_call_line);
 	}
-	put_frame(out, function, file, line);
+	put_frame(out, own, function, symbol, file, line);
 	free(scopes);
 	return true;
 }
@@ -134,16 +178,24 @@ static void describe(struct place *place)
 	const char *function = NULL;
 	Dwarf_Addr address = place->offset;
 	GElf_Sym symbol;
-	GElf_Off within;
+	GElf_Off within = 0;
+	bool own = !is_the_systems(place->object->path);
 
 	if (module) {
 		address = address_of(module, place->offset);
 		function =
 			dwfl_module_addrinfo(module, address, &within, &symbol, NULL, NULL, NULL);
 	}
-	if (!module || !put_source_frames(out, module, address, function))
-		fprintf(out, "%.300s (%.200s+0x%" PRIx64 ")%c", function ?: "?",
-			basename(place->object->path), address, '\0');
+	if (!module || !put_source_frames(out, own, module, address, function)) {
+		char *name = demangled(function);
+
+		fprintf(out, "%.300s (%.200s+0x%" PRIx64 ")%c", name,
+			last_name(place->object->path), address, '\0');
+		if (own && function)
+			fprintf(out, "%.300s+0x%" PRIx64, name, within);
+		fputc('\0', out);
+		free(name);
+	}
 	need_memory(fclose(out) ? NULL : place->frames);
 }
 

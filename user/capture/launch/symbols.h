@@ -13,8 +13,9 @@ struct symbols {
 };
 
 /*
- * The frames at @offset in the file @path, each ending with a NUL: more than one where code was
- * inlined. They last until symbols_free(). With no @path, @offset is an address.
+ * The frames at @offset in the file @path, each a text and a key with a NUL after both: more
+ * than one where code was inlined.
+ * They last until symbols_free(). With no @path, @offset is an address.
  */
 const char *symbols_describe(struct symbols *symbols, const char *path, uint64_t offset,
 			     size_t *size);

@@ -2,8 +2,16 @@
 #include <stdlib.h>
 
 #include "file_map.h"
-#include "user/common/macros.h"
-#include "user/common/process/notify.h"
+#include "user/common/process/alloc.h"
+
+struct mapped_file *file_map_add(struct file_map *map, uint32_t file)
+{
+	reserve(&map->files, &map->file_room, file + 1, sizeof(*map->files));
+	while (map->file_count <= file)
+		map->files[map->file_count++] =
+			(struct mapped_file){ .stale_end = map->used ? UINT64_MAX : 0 };
+	return &map->files[file];
+}
 
 bool file_map_reserve(struct file_map *map, unsigned int index, uint64_t size)
 {
@@ -30,6 +38,7 @@ bool file_map_reserve(struct file_map *map, unsigned int index, uint64_t size)
 
 void file_map_free(struct file_map *map)
 {
-	for (size_t i = 0; i < CAPTURE_MAX_FILES; i++)
+	for (size_t i = 0; i < map->file_count; i++)
 		free(map->files[i].chunks);
+	free(map->files);
 }

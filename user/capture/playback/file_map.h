@@ -20,6 +20,7 @@ struct chunk {
 
 struct mapped_file {
 	uint64_t size;
+	uint64_t appending_from; /* 1 more than its size before a write that is growing it, or 0 */
 	struct chunk *chunks;
 	size_t chunk_count;
 	/* Past its size, the region may hold other bytes than zeros between these. */
@@ -30,9 +31,13 @@ struct mapped_file {
 struct file_map {
 	uint64_t top; /* where the chunks of the later files start */
 	uint64_t first_end;
-	struct mapped_file files[CAPTURE_MAX_FILES];
+	struct mapped_file *files;
+	size_t file_count, file_room;
+	bool used; /* the region may hold something other than zeros */
 };
 
+/* Adds the files up to that number, as empty ones. */
+struct mapped_file *file_map_add(struct file_map *map, uint32_t file);
 /* Makes room for a file of @size bytes, or returns false. */
 bool file_map_reserve(struct file_map *map, unsigned int file, uint64_t size);
 void file_map_free(struct file_map *map);

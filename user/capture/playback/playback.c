@@ -36,14 +36,14 @@ int playback_new(const struct playback_options *options, struct playback **resul
 	*result = NULL;
 	if (err)
 		return err;
-	if (options->uncached && options->info->file_count)
+	if (options->uncached && options->info->path_count)
 		return eadr_fail(
 			-EINVAL,
 			"--route controller would lose the bytes of a persistent file; it is for traces, and for programs without --pmem");
 	playback = need_memory(
 		calloc(1, sizeof(*playback) + options->region_count * sizeof(struct unmetered_io)));
 	playback->options = *options;
-	playback->all_memory = !options->info->file_count;
+	playback->all_memory = !options->info->path_count;
 	playback->is_unmetered = true;
 	playback->region_size = info.size;
 	playback->cores = info.cores;
@@ -54,8 +54,8 @@ int playback_new(const struct playback_options *options, struct playback **resul
 	for (size_t i = 0; i < options->region_count; i++)
 		playback->unmetered[i] =
 			(struct unmetered_io){ options->regions[i], options->fail_at };
-	for (size_t i = 0; options->used && i < CAPTURE_MAX_FILES; i++)
-		playback->map.files[i].stale_end = UINT64_MAX;
+	playback->map.used = options->used;
+	file_map_add(&playback->map, options->info->path_count);
 	*result = playback;
 	return 0;
 }
@@ -108,18 +108,21 @@ static int write_unmetered(struct playback *playback, const struct mapped_file *
 static int refuse_size(const struct playback *playback, unsigned int index, uint64_t size)
 {
 	char wanted[SIZE_TEXT], region[SIZE_TEXT];
+	char *path = capture_file_path(playback->options.info, index);
 
-	return eadr_fail(-ENOSPC, "%s, of %s, does not fit%s in the region, which has %s; %s",
-			 playback->options.info->files[index].path, format_size(size, wanted),
-			 size > playback->region_size ? "" : " beside the other files",
-			 format_size(playback->region_size, region),
-			 playback->options.used ? "make a larger target" : "give a larger --size");
+	eadr_fail(-ENOSPC, "%s, of %s, does not fit%s in the region, which has %s; %s", path,
+		  format_size(size, wanted),
+		  size > playback->region_size ? "" : " beside the other files",
+		  format_size(playback->region_size, region),
+		  playback->options.used ? "make a larger target" : "give a larger --size");
+	free(path);
+	return -ENOSPC;
 }
 
 /* What a file loses is left as it is until the file grows over it again. */
 static int resize(struct playback *playback, unsigned int index, uint64_t size)
 {
-	struct mapped_file *file = &playback->map.files[index];
+	struct mapped_file *file = file_map_add(&playback->map, index);
 	uint64_t start = file->stale_start > file->size ? file->stale_start : file->size;
 	uint64_t end = size + -size % FILE_MAP_PAGE;
 	int err = playback_flush(playback);
@@ -263,13 +266,18 @@ static inline int play(struct playback *playback, const struct capture_event *ev
 		batch_fence(&playback->batch, event->kind == CAPTURE_FENCE);
 		return 0;
 	case CAPTURE_SYNC:
+		if (event->flags & CAPTURE_PARENT)
+			return 0;
 		counts->syncs++;
 		sync_range(playback, event);
 		return 0;
 	case CAPTURE_CREATE:
+		return resize(playback, event->file, 0);
 	case CAPTURE_RESIZE:
-		return resize(playback, event->file,
-			      event->kind == CAPTURE_RESIZE ? event->offset : 0);
+		if (event->flags & CAPTURE_APPEND)
+			playback->map.files[event->file].appending_from =
+				playback->map.files[event->file].size + 1;
+		return resize(playback, event->file, event->offset);
 	case CAPTURE_START:
 	case CAPTURE_MARK:
 		return start_counting(playback);
@@ -278,6 +286,13 @@ static inline int play(struct playback *playback, const struct capture_event *ev
 	default:
 		return 0;
 	}
+}
+
+/* The size follows the data, so a failure before this leaves the old one. */
+static void end_append(struct mapped_file *file, const struct capture_event *write)
+{
+	if (write->offset + write->length == file->size)
+		file->appending_from = 0;
 }
 
 int playback_add(struct playback *playback, const struct capture_event *event)
@@ -300,7 +315,11 @@ int playback_add(struct playback *playback, const struct capture_event *event)
 	}
 	err = err ?: play(playback, event);
 	/* One event at a time, so that the counts end where the power does. */
-	return err ?: playback->options.fail_at ? op_batch_submit(batch) : batch->err;
+	if (!err)
+		err = playback->options.fail_at ? op_batch_submit(batch) : batch->err;
+	if (!err && event->kind == CAPTURE_WRITE)
+		end_append(&playback->map.files[event->file], event);
+	return err;
 }
 
 int playback_run(struct playback *playback, struct capture *capture)
@@ -324,32 +343,29 @@ const struct playback_counts *playback_counts(const struct playback *playback)
 	return &playback->counts;
 }
 
-uint64_t playback_size(const struct playback *playback, unsigned int file)
+static uint64_t size_of(const struct file_contents *contents, uint32_t index)
 {
-	return playback->map.files[file].size;
-}
-
-bool playback_touched(const struct playback *playback, unsigned int index, uint64_t offset)
-{
+	const struct playback *playback = contents->owner;
 	const struct mapped_file *file = &playback->map.files[index];
 
-	return offset < file->size && (chunk_at(file, offset)->touched & page_bit(offset));
+	return file->appending_from ? file->appending_from - 1 : file->size;
 }
 
-int playback_read(struct playback *playback, size_t region, unsigned int index, uint64_t offset,
-		  void *data, size_t length)
+static int read_page(const struct file_contents *contents, uint32_t index, uint64_t offset,
+		     uint8_t *bytes, size_t length)
 {
+	const struct playback *playback = contents->owner;
 	const struct mapped_file *file = &playback->map.files[index];
-	int err = 0;
 
-	if (offset > file->size || length > file->size - offset)
-		return eadr_fail(-ERANGE, "offset %" PRIu64 " is outside the file", offset);
-	for (size_t done = 0, step; !err && done < length; done += step) {
-		step = within(offset + done, length - done, FILE_MAP_PAGE);
-		err = eadr_load(playback->options.regions[region],
-				region_offset(file, offset + done), (uint8_t *)data + done, step);
-	}
-	return err;
+	if (!(chunk_at(file, offset)->touched & page_bit(offset)))
+		return 0;
+	return eadr_load(playback->options.regions[contents->index], region_offset(file, offset), bytes, length) ?:
+		       1;
+}
+
+struct file_contents playback_contents(struct playback *playback, size_t region)
+{
+	return (struct file_contents){ size_of, read_page, playback, region };
 }
 
 int playback_add_stats(const struct playback *playback, size_t region, struct json_object *result)

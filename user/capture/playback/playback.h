@@ -6,6 +6,7 @@
 #include <libeadr.h>
 
 #include "user/capture/capture.h"
+#include "user/capture/reconcile.h"
 
 struct json_object;
 struct playback;
@@ -39,13 +40,11 @@ int playback_flush(struct playback *playback);
 int playback_run(struct playback *playback, struct capture *capture);
 
 const struct playback_counts *playback_counts(const struct playback *playback);
-/* A file's size as the machine saw it, which after a failure is its size at that moment. */
-uint64_t playback_size(const struct playback *playback, unsigned int file);
-/* False for a page of the file that nothing has reached, and that so holds zeros. */
-bool playback_touched(const struct playback *playback, unsigned int file, uint64_t offset);
-/* Reads a file's bytes from a region whose power is on. That counts in its statistics. */
-int playback_read(struct playback *playback, size_t region, unsigned int file, uint64_t offset,
-		  void *data, size_t length);
+/*
+ * The files as a region whose power is on holds them. Reading them counts in its statistics.
+ * After a failure their sizes are those of that moment.
+ */
+struct file_contents playback_contents(struct playback *playback, size_t region);
 /* As result_add_stats(), with the program's own counts. */
 int playback_add_stats(const struct playback *playback, size_t region, struct json_object *result);
 void playback_free(struct playback *playback);

@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include <errno.h>
 #include <inttypes.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 
 #include "user/cli/program_options.h"
-#include "user/capture/playback/reconcile.h"
+#include "user/capture/reconcile.h"
 #include "user/common/process/outfile.h"
 #include "user/cli/runs/target.h"
 #include "user/cli/runs/run_options.h"
@@ -48,7 +49,7 @@ static int check_request(const struct request *request, const struct operands *o
 	if (!request->program.paths.count)
 		return usage_error(
 			&exec_command,
-			"--pmem must name the file that the program uses as persistent memory");
+			"--pmem must name the file or directory that the program uses as persistent memory");
 	if (operands->after_dashes && operands->after_dashes != operands->count)
 		return usage_error(&exec_command, "'%s' is not an option; the program follows '--'",
 				   operands->items[0]);
@@ -127,6 +128,9 @@ static int start(struct run *run, char *const *argv)
 	capture.record = request->record;
 	capture.lockstep = request->fail_at;
 	capture_protect(&capture);
+	if (cli_check(capture_check_outside(&capture, request->target_path)) ||
+	    cli_check(capture_check_outside(&capture, request->target.bus_log)))
+		return STATUS_REFUSED;
 	if (open_target(run) || cli_check(capture_start(&capture, &run->capture)))
 		return STATUS_REFUSED;
 	playback.info = capture_info(run->capture);
@@ -135,18 +139,19 @@ static int start(struct run *run, char *const *argv)
 
 static int recover(struct run *run)
 {
+	const struct file_contents contents = playback_contents(run->playback, 0);
 	const struct capture_info *info = capture_info(run->capture);
 
 	if (cli_check(capture_stop(run->capture)) || cli_check(target_recover(&run->target)) ||
 	    cli_check(playback_add_stats(run->playback, 0, run->result)) ||
-	    cli_check(reconcile_rewrite(run->playback, info)))
+	    cli_check(reconcile_rewrite(info, &contents)))
 		return STATUS_REFUSED;
 	/* The user asked to see what a failure does, so a loss is a result and not a fault. */
 	run->target.lost_lines = false;
 	cli_note("the power failed at event %" PRIu64 "; %s%s now %s what recovery gave",
-		 run->request->fail_at, info->files[0].path,
-		 info->file_count > 1 ? " and the other files" : "",
-		 info->file_count > 1 ? "hold" : "holds");
+		 run->request->fail_at, info->names[0].text,
+		 info->path_count > 1 ? " and the other files" : "",
+		 info->path_count > 1 ? "hold" : "holds");
 	return STATUS_OK;
 }
 
@@ -160,6 +165,20 @@ static int finish(struct run *run)
 	return program_report_status(capture_info(run->capture));
 }
 
+static int check_files(struct run *run, uint64_t *mismatched)
+{
+	const struct file_contents contents = playback_contents(run->playback, 0);
+	struct mismatch mismatch;
+	int err = reconcile_compare(capture_info(run->capture), &contents, &mismatch);
+
+	if (!err && mismatch.text)
+		notify_warning("%s", mismatch.text);
+	err = err ?: capture_finish(run->capture, mismatch.text);
+	*mismatched = mismatch.bytes;
+	free(mismatch.text);
+	return cli_check(err);
+}
+
 static int play(struct run *run)
 {
 	const struct capture_info *info = capture_info(run->capture);
@@ -171,14 +190,14 @@ static int play(struct run *run)
 		return cli_check(err);
 	result_add_string(run->result, "program", info->name);
 	status = failed ? recover(run) : finish(run);
-	if (status == STATUS_REFUSED ||
-	    cli_check(reconcile_compare(run->playback, 0, info, true, &mismatched)))
+	if (status == STATUS_REFUSED || check_files(run, &mismatched))
 		return STATUS_REFUSED;
 	result_add_bool(run->result, "power_failed", failed);
 	result_add_u64(run->result, "program_status", info->program_status);
 	result_add_u64(run->result, "mismatched_bytes", mismatched);
 	if (run->request->json && cli_check(result_add_machine(run->result, run->target.region)))
 		return STATUS_REFUSED;
+	cli_add_warnings(run->result);
 	return mismatched ? STATUS_FAULT : status;
 }
 
@@ -234,9 +253,11 @@ const struct command exec_command = {
 	.summary = "Run an unmodified persistent-memory program on the machine",
 	.usage = "--pmem PATH [OPTION]... -- PROGRAM [ARG]...",
 	.details =
-		"PATH need not exist yet. Whatever PROGRAM and its children load, store, flush,\n"
-		"read or write there goes through the machine, and at the end the region must equal\n"
-		"the file. PMDK takes the path that it takes on real persistent memory; with\n"
+		"PATH is a file or a directory, and need not exist yet. Whatever PROGRAM and its children\n"
+		"load, store, flush, read or write there goes through the machine, and at the end the\n"
+		"region must equal the files.\n"
+		"\n"
+		"PMDK takes the path that it takes on real persistent memory; with\n"
 		"PMEM_NO_FLUSH=1 (PMEM2_FORCE_GRANULARITY=BYTE for libpmem2) it takes its eADR path.\n"
 		"\n"
 		"The main statistics go to standard error. --json prints them all, and discards\n"

@@ -7,14 +7,19 @@
 
 #include "user/cli/cli.h"
 #include "progress.h"
+#include "user/common/process/result.h"
+
+static struct json_object *warnings;
 
 static CLI_FORMAT(2, 0) void say(const char *cause, const char *format, va_list args)
 {
-	char text[8192];
+	char text[8192], *safe;
 
 	vsnprintf(text, sizeof(text), format, args);
 	progress_erase();
-	fprintf(stderr, "eadr: %s%s%s\n", text, *cause ? ": " : "", cause);
+	safe = printable(text, false);
+	fprintf(stderr, "eadr: %s%s%s\n", safe, *cause ? ": " : "", cause);
+	free(safe);
 }
 
 void cli_note(const char *format, ...)
@@ -63,12 +68,25 @@ static void print_note(const char *text)
 
 static void print_warning(const char *text)
 {
+	warnings = warnings ?: need_memory(json_object_new_array());
+	json_object_array_add(warnings, result_string(text));
 	cli_note("warning: %s", text);
+}
+
+void cli_add_warnings(struct json_object *result)
+{
+	json_object_object_add(result, "warnings",
+			       warnings ?: need_memory(json_object_new_array()));
+	warnings = NULL;
 }
 
 static void exit_out_of_memory(void)
 {
-	exit(cli_error("out of memory"));
+	/* Nothing here may allocate. */
+	progress_erase();
+	fputs("eadr: out of memory; try a shorter run, smaller files, fewer --jobs, or a higher ulimit -v\n",
+	      stderr);
+	exit(STATUS_REFUSED);
 }
 
 void cli_notify_init(void)

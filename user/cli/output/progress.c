@@ -2,10 +2,10 @@
 #include <inttypes.h>
 #include <stdbool.h>
 #include <stdio.h>
-#include <time.h>
 #include <unistd.h>
 
 #include "progress.h"
+#include "user/common/process/signals.h"
 
 #define TERMINAL_SECONDS 0.5
 #define LOG_SECONDS 10.0
@@ -19,14 +19,6 @@ static struct {
 	double first_seen, shown;
 	bool seen, terminal, on_screen;
 } progress;
-
-static double seconds_now(void)
-{
-	struct timespec now;
-
-	clock_gettime(CLOCK_MONOTONIC, &now);
-	return now.tv_sec + now.tv_nsec / 1e9;
-}
 
 void progress_line_start(const char *unit, uint64_t total)
 {

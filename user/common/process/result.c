@@ -59,9 +59,10 @@ static int utf8_length(const unsigned char *s)
 	return code < least[length] || code > 0x10ffff || code >> 11 == 0xd800 >> 11 ? 0 : length;
 }
 
-void result_add_string(struct json_object *result, const char *name, const char *value)
+struct json_object *result_string(const char *value)
 {
 	char *text = need_memory(calloc(strlen(value) + 1, 4)), *out = text;
+	struct json_object *string;
 
 	while (*value) {
 		int length = utf8_length((const unsigned char *)value);
@@ -72,8 +73,36 @@ void result_add_string(struct json_object *result, const char *name, const char 
 			out += snprintf(out, 5, "\\x%02x", (unsigned char)*value);
 		value += length ?: 1;
 	}
-	json_object_object_add(result, name, need_memory(json_object_new_string(text)));
+	string = need_memory(json_object_new_string(text));
 	free(text);
+	return string;
+}
+
+void result_add_string(struct json_object *result, const char *name, const char *value)
+{
+	json_object_object_add(result, name, result_string(value));
+}
+
+void result_take_string(struct json_object *result, const char *name, char *value)
+{
+	result_add_string(result, name, value);
+	free(value);
+}
+
+/* U+0080 to U+009F are controls too, and so is a byte in that range that stands alone. */
+char *printable(const char *text, bool keep_layout)
+{
+	char *safe = need_memory(calloc(strlen(text) + 1, 4)), *out = safe;
+
+	for (const unsigned char *at = (const unsigned char *)text; *at;) {
+		int length = utf8_length(at);
+		bool control = !length || *at < ' ' || *at == 0x7f || (*at == 0xc2 && at[1] < 0xa0);
+
+		control &= !(keep_layout && (*at == '\n' || *at == '\t'));
+		for (length = length ?: 1; length--; at++)
+			out += snprintf(out, 5, control ? "\\x%02x" : "%c", *at);
+	}
+	return safe;
 }
 
 void result_add_key(struct json_object *result, const struct eadr_config *config, const char *key)

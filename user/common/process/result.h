@@ -14,7 +14,10 @@ void result_add_u64(struct json_object *result, const char *name, uint64_t value
 void result_add_double(struct json_object *result, const char *name, double value);
 void result_add_bool(struct json_object *result, const char *name, bool value);
 /* Bytes that are not UTF-8 are written as \xNN. */
+struct json_object *result_string(const char *value);
 void result_add_string(struct json_object *result, const char *name, const char *value);
+/* The same, and frees @value. */
+void result_take_string(struct json_object *result, const char *name, char *value);
 /* One key of a machine, as a number (bytes, cycles or mJ) wherever it is one. */
 void result_add_key(struct json_object *result, const struct eadr_config *config, const char *key);
 /* Every key. */
@@ -25,6 +28,12 @@ int result_add_machine(struct json_object *result, struct eadr_region *region);
 int result_add_stats(struct json_object *result, struct eadr_region *region);
 /* The mean latency of reads and NVM's bandwidth, from the statistics that @result has. */
 void result_add_rates(struct json_object *result);
+
+/*
+ * For a terminal: control characters become \xNN, but with @keep_layout not tabs and newlines.
+ * The caller frees it.
+ */
+char *printable(const char *text, bool keep_layout);
 
 #define SIZE_TEXT 32
 

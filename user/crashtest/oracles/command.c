@@ -1,289 +1,191 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-#include <errno.h>
 #include <fcntl.h>
-#include <inttypes.h>
 #include <math.h>
-#include <poll.h>
-#include <signal.h>
-#include <spawn.h>
 #include <stdlib.h>
-#include <string.h>
-#include <sys/inotify.h>
 #include <sys/mman.h>
 #include <sys/param.h>
 #include <sys/resource.h>
-#include <sys/signalfd.h>
-#include <sys/stat.h>
-#include <sys/wait.h>
-#include <time.h>
 #include <unistd.h>
 
 #include "command.h"
-#include "user/common/process/temp_folder.h"
 #include "user/common/process/signals.h"
 
-#define MAX_SLOTS 1025 /* the most jobs, and their parent */
 #define FINAL_SECONDS 60.0
 #define LEAST_SECONDS 10.0
 #define LEAST_SHORT_SECONDS 0.5
-#define SLOWDOWN 30 /* how much longer than on the final state a check may take */
+#define SLOWDOWN 30 /* how much longer than on the final state a command may take */
 #define FULL_WAITS 2
-#define POLL_MS 200
 
-/* Each check leads a process group, so that all of it can be ended. Slot 0 is the parent's. */
-struct running_checks {
-	unsigned int slots, timeouts;
-	pid_t groups[MAX_SLOTS];
-};
-
-/* One run of the check. */
-struct attempt {
-	char *copies;
-	char *pmem, *output; /* as NAME=PATH */
-	double limit, seconds;
-	bool watch, opened; /* whether it opens any of the copies */
-	struct check_output printed;
-	int wait_status;
-	bool timed_out;
-};
-
-static double seconds_now(void)
+static uint64_t copy_bytes(const struct trace *trace)
 {
-	struct timespec now;
+	uint64_t bytes = trace->points[trace->last_point].output + PAGE_BYTES;
 
-	clock_gettime(CLOCK_MONOTONIC, &now);
-	return now.tv_sec + now.tv_nsec / 1e9;
+	for (size_t i = 0; i < trace->info->file_count; i++)
+		bytes += trace->info->files[i].size + PAGE_BYTES;
+	return bytes;
 }
 
-int checker_open(struct checker *checker, const char *command, struct trace *trace, uint64_t jobs,
-		 double limit)
+int checker_open(struct checker *checker, struct trace *trace, uint64_t jobs, double limit)
 {
-	const uint64_t *sizes = trace->sizes + trace->points[trace->last_point].sizes;
-	uint64_t bytes = trace->points[trace->last_point].output + PAGE_BYTES;
-	void *shared = mmap(NULL, sizeof(*checker->running), PROT_READ | PROT_WRITE,
+	void *shared = mmap(NULL, sizeof(*checker->timeouts), PROT_READ | PROT_WRITE,
 			    MAP_SHARED | MAP_ANONYMOUS, -1, 0);
 	struct rlimit core;
 
-	*checker = (struct checker){ command, trace, .limit = limit, .short_limit = limit };
-	checker->running = need_memory(shared == MAP_FAILED ? NULL : shared);
-	checker->slot_owner = getpid();
-	/* A check that crashes does so in many states. */
+	*checker = (struct checker){ trace, .limit = limit, .short_limit = limit,
+				     .limit_is_given = limit, .alive = { -1, -1 } };
+	checker->timeouts = need_memory(shared == MAP_FAILED ? NULL : shared);
+	/* A checker that crashes does so in many states. */
 	if (!getrlimit(RLIMIT_CORE, &core))
 		setrlimit(RLIMIT_CORE, &(struct rlimit){ 0, core.rlim_max });
-	/* The copies need not be durable, and PMDK is much quicker without msync. */
+	/* The copies need not be durable. PMDK is much quicker without msync, and may insist on DAX. */
 	setenv("PMEM_IS_PMEM_FORCE", "1", 0);
-	signal(SIGCHLD, SIG_DFL);
-	for (size_t i = 0; i < trace->info->file_count; i++)
-		bytes += sizes[i] == ABSENT ? 0 : sizes[i];
-	return temp_folder_make("eadr-check",
-				bytes * (jobs ?: (uint64_t)sysconf(_SC_NPROCESSORS_ONLN)),
-				&checker->folder);
+	setenv("PMEM2_FORCE_GRANULARITY", "BYTE", 0);
+	if (pipe2(checker->alive, O_CLOEXEC))
+		return eadr_fail_errno("cannot start the checker");
+	jobs = jobs ?: (uint64_t)sysconf(_SC_NPROCESSORS_ONLN);
+	return temp_folder_make(&checker->folder, "check", copy_bytes(trace) * (jobs + 1));
 }
 
-static int spawn(const char *command, struct attempt *attempt, int output, pid_t *pid)
+static void give_up_copy(struct checker *checker)
 {
-	char *const argv[] = { "sh", "-c", (char *)command, NULL };
-	posix_spawn_file_actions_t actions;
-	posix_spawnattr_t attributes;
-	sigset_t none, all;
+	shell_close(&checker->shell, checker->owner == getpid());
+	copy_free(&checker->copy);
+	free(checker->stdout_path);
+	checker->stdout_path = NULL;
+	checker->owner = 0;
+}
+
+static int take_copy(struct checker *checker, enum copy_watching watching)
+{
+	char *folder = format_text("%s/XXXXXX", checker->folder.path), *pmem, *output;
 	int err;
 
-	sigemptyset(&none);
-	sigfillset(&all);
-	posix_spawnattr_init(&attributes);
-	posix_spawnattr_setsigmask(&attributes, &none);
-	posix_spawnattr_setsigdefault(&attributes, &all);
-	posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP | POSIX_SPAWN_SETSIGMASK |
-						      POSIX_SPAWN_SETSIGDEF);
-	posix_spawn_file_actions_init(&actions);
-	err = posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
-	err = err ?: posix_spawn_file_actions_adddup2(&actions, output, STDOUT_FILENO);
-	err = err ?: posix_spawn_file_actions_adddup2(&actions, output, STDERR_FILENO);
-	if (!err && (putenv(attempt->pmem) || putenv(attempt->output)))
-		err = errno;
-	err = err ?: posix_spawn(pid, "/bin/sh", &actions, &attributes, argv, environ);
-	unsetenv("EADR_PMEM");
-	unsetenv("EADR_OUTPUT");
-	posix_spawn_file_actions_destroy(&actions);
-	posix_spawnattr_destroy(&attributes);
-	errno = err;
-	return err ? eadr_fail_errno("cannot start the check") : 0;
-}
-
-/* It stays a zombie, so that its number cannot come to mean another group. */
-static bool has_ended(pid_t pid)
-{
-	siginfo_t info = {};
-
-	return waitid(P_PID, pid, &info, WEXITED | WNOHANG | WNOWAIT) || info.si_pid;
-}
-
-static ssize_t listen_once(int fd, struct check_output *printed)
-{
-	char bytes[65536];
-	ssize_t length = read(fd, bytes, sizeof(bytes));
-
-	if (length > 0)
-		check_output_add(printed, bytes, length);
-	return length;
-}
-
-static void await(struct attempt *attempt, pid_t pid, int output, int signals)
-{
-	struct pollfd fds[] = { { output, POLLIN }, { signals, POLLIN } };
-	struct signalfd_siginfo signal;
-	double start = seconds_now();
-
-	while (!has_ended(pid) && !eadr_interrupted()) {
-		double left = start + attempt->limit - seconds_now();
-
-		attempt->timed_out = left <= 0;
-		if (attempt->timed_out)
-			break;
-		if (poll(fds, ARRAY_SIZE(fds), MIN(ceil(left * 1000), POLL_MS)) <= 0)
-			continue;
-		if (fds[0].revents && !listen_once(output, &attempt->printed))
-			fds[0].fd = -1;
-		if (fds[1].revents && read(signals, &signal, sizeof(signal)) < 0)
-			continue;
+	give_up_copy(checker);
+	if (!mkdtemp(folder)) {
+		free(folder);
+		return eadr_fail_errno("cannot make a folder in %s", checker->folder.path);
 	}
-	attempt->seconds = seconds_now() - start;
-	kill(-pid, SIGKILL);
-	while (waitpid(pid, &attempt->wait_status, 0) < 0 && errno == EINTR)
-		;
-	if (poll(fds, 1, 0) > 0)
-		listen_once(output, &attempt->printed);
-}
-
-static pid_t *own_slot(struct checker *checker)
-{
-	if (checker->slot_owner != getpid()) {
-		checker->slot_owner = getpid();
-		checker->slot = __atomic_add_fetch(&checker->running->slots, 1, __ATOMIC_RELAXED);
-	}
-	return &checker->running->groups[checker->slot % MAX_SLOTS];
-}
-
-static int execute(struct checker *checker, struct attempt *attempt)
-{
-	pid_t *slot = own_slot(checker);
-	int ends[2], signals, status;
-	sigset_t child, before;
-
-	if (pipe2(ends, O_CLOEXEC))
-		return eadr_fail_errno("cannot start the check");
-	sigemptyset(&child);
-	sigaddset(&child, SIGCHLD);
-	sigprocmask(SIG_BLOCK, &child, &before);
-	signals = signalfd(-1, &child, SFD_CLOEXEC | SFD_NONBLOCK);
-	status = signals < 0 ? eadr_fail_errno("cannot start the check") :
-			       spawn(checker->command, attempt, ends[1], slot);
-	close(ends[1]);
-	if (!status)
-		await(attempt, *slot, ends[0], signals);
-	*slot = 0;
-	close(ends[0]);
-	if (signals >= 0)
-		close(signals);
-	sigprocmask(SIG_SETMASK, &before, NULL);
-	return status ?: eadr_interrupted() ? eadr_fail_interrupted() : 0;
-}
-
-static int execute_watched(struct checker *checker, struct attempt *attempt)
-{
-	struct pollfd watch = { inotify_init1(IN_CLOEXEC), POLLIN };
-	bool watching = watch.fd >= 0 && inotify_add_watch(watch.fd, attempt->copies, IN_OPEN) >= 0;
-	int status = execute(checker, attempt);
-
-	attempt->opened = !watching || poll(&watch, 1, 0);
-	if (watch.fd >= 0)
-		close(watch.fd);
-	return status;
-}
-
-static int run_attempt(struct checker *checker, const struct state *state, const uint8_t *image,
-		       struct attempt *attempt, struct verdict *verdict)
-{
-	char *folder = format_text("%s/%d.%" PRIu64, checker->folder, getpid(), checker->count++);
-	int status;
-
-	attempt->copies = format_text("%s/pmem", folder);
-	attempt->pmem =
-		format_text("EADR_PMEM=%s/%s", attempt->copies, copy_name(checker->trace, 0));
-	attempt->output = format_text("EADR_OUTPUT=%s/output", folder);
-	if (mkdir(folder, 0700) || mkdir(attempt->copies, 0700))
-		status = eadr_fail_errno("cannot make the folder %s", attempt->copies);
-	else
-		status = state_write(state, checker->trace, image, attempt->copies,
-				     strchr(attempt->output, '=') + 1);
-	status = status ?: (attempt->watch ? execute_watched : execute)(checker, attempt);
-	*verdict = (struct verdict){};
-	if (!status)
-		*verdict = verdict_of(&attempt->printed, attempt->wait_status,
-				      attempt->timed_out ? attempt->limit : 0, attempt->copies);
-	temp_folder_remove(folder);
+	checker->owner = getpid();
+	pmem = format_text("%s/pmem", folder);
+	output = format_text("%s/output", folder);
+	checker->stdout_path = format_text("%s/stdout", folder);
+	copy_init(&checker->copy, checker->trace, pmem, output, watching);
+	err = shell_open(&checker->shell, &(struct shell_setup){ folder, checker->copy.first,
+								 output, checker->alive[1] });
 	free(folder);
-	free(attempt->copies);
-	free(attempt->pmem);
-	free(attempt->output);
-	return status;
+	free(pmem);
+	free(output);
+	return err;
 }
 
-int checker_run(struct checker *checker, const struct state *state, const uint8_t *image,
-		bool patient, struct verdict *verdict)
+static int execute(struct checker *checker, const struct attempt *attempt, double limit,
+		   struct command_result *result)
 {
-	unsigned int *timeouts = &checker->running->timeouts;
-	bool in_full = patient || __atomic_load_n(timeouts, __ATOMIC_RELAXED) < FULL_WAITS;
-	struct attempt attempt = { .limit = in_full ? checker->limit : checker->short_limit };
-	int status = run_attempt(checker, state, image, &attempt, verdict);
+	int err = checker->owner == getpid() ? 0 : take_copy(checker, WATCH_CHANGES);
 
-	if (attempt.timed_out)
-		__atomic_add_fetch(timeouts, 1, __ATOMIC_RELAXED);
-	verdict->waited_in_full = attempt.timed_out && attempt.limit == checker->limit;
-	return status;
+	if (!err && attempt->state)
+		err = copy_update(&checker->copy, attempt->state, attempt->image);
+	if (!err)
+		err = shell_run(&checker->shell,
+				&(struct shell_job){
+					attempt->command,
+					attempt->keep_stdout ? checker->stdout_path : NULL, limit },
+				result);
+	/* An answer may still come, and must not be taken for the next one's. */
+	if (err)
+		give_up_copy(checker);
+	return err;
 }
 
-int checker_try_final(struct checker *checker)
+int checker_run(struct checker *checker, const struct attempt *attempt, struct verdict *verdict)
 {
-	const struct state final = { checker->trace->last_point };
-	struct attempt attempt = { .limit = checker->limit ?: FINAL_SECONDS, .watch = true };
-	struct verdict verdict;
-	int status = run_attempt(checker, &final, NULL, &attempt, &verdict);
+	bool in_full = attempt->patient ||
+		       __atomic_load_n(checker->timeouts, __ATOMIC_RELAXED) < FULL_WAITS;
+	struct command_result result;
+	int err =
+		execute(checker, attempt, in_full ? checker->limit : checker->short_limit, &result);
 
-	if (verdict.message)
-		status = eadr_fail(
+	*verdict = (struct verdict){};
+	if (err)
+		return err;
+	if (result.timeout)
+		__atomic_add_fetch(checker->timeouts, 1, __ATOMIC_RELAXED);
+	*verdict = verdict_of(&result, checker->copy.folder);
+	verdict->waited_in_full = result.timeout == checker->limit;
+	return 0;
+}
+
+/*
+ * A test of names needs to open nothing, and a file that the program removed cannot be opened.
+ * A command is then taken to use its copy if it fails without one, or if there is none.
+ */
+static int uses_copy(struct checker *checker, const struct attempt *attempt, bool *uses)
+{
+	struct attempt without = *attempt;
+	struct command_result result = {};
+	struct stat st;
+	int err;
+
+	copy_watch_read(&checker->copy.watch, false);
+	*uses = checker->copy.watch.opened || lstat(checker->copy.first, &st);
+	if (*uses || !S_ISDIR(st.st_mode))
+		return 0;
+	remove_tree(AT_FDCWD, checker->copy.first);
+	without.state = NULL;
+	err = execute(checker, &without, checker->limit, &result);
+	*uses = result.wait_status;
+	return err;
+}
+
+int checker_try(struct checker *checker, const char *option, const struct attempt *attempt,
+		struct verdict *verdict)
+{
+	struct command_result result;
+	int err = take_copy(checker, WATCH_OPENS);
+	bool uses;
+
+	*verdict = (struct verdict){};
+	err = err   ?:
+		      execute(checker, attempt,
+			      checker->limit_is_given ? checker->limit : FINAL_SECONDS, &result);
+	if (err)
+		return err;
+	*verdict = verdict_of(&result, checker->copy.folder);
+	if (verdict->message)
+		return eadr_fail(
 			-EINVAL,
-			"the check fails on the final state, with no crash, so it cannot judge one; it must exit with 0 there%s:\n%s",
-			attempt.timed_out ? ", and --timeout gives it longer" : "",
-			verdict.message);
-	free(verdict.message);
-	if (!status && !attempt.opened)
-		notify_warning("the check never opened $EADR_PMEM; is that in single quotes?");
-	if (!checker->limit) {
-		checker->limit = MAX(ceil(SLOWDOWN * attempt.seconds), LEAST_SECONDS);
+			"the command of %s fails on the final state, with no crash, so it cannot judge one; it must exit with 0 there%s:",
+			option, result.timeout ? ", and --timeout gives it longer" : "");
+	if (!checker->limit_is_given) {
+		checker->limit =
+			fmax(checker->limit, fmax(ceil(SLOWDOWN * result.seconds), LEAST_SECONDS));
 		checker->short_limit =
-			MAX(ceil(SLOWDOWN * attempt.seconds * 10) / 10, LEAST_SHORT_SECONDS);
+			fmax(checker->short_limit,
+			     fmax(ceil(SLOWDOWN * result.seconds * 10) / 10, LEAST_SHORT_SECONDS));
 	}
-	return status;
-}
-
-void checker_sweep(struct checker *checker)
-{
-	struct running_checks *running = checker->running;
-
-	for (size_t i = 0; i < MAX_SLOTS; i++) {
-		if (running->groups[i] > 0)
-			kill(-running->groups[i], SIGKILL);
-		running->groups[i] = 0;
-	}
-	running->slots = 0;
+	err = uses_copy(checker, attempt, &uses);
+	give_up_copy(checker);
+	if (!err && !uses)
+		return eadr_fail(
+			-EINVAL,
+			"the command of %s never opened $EADR_PMEM, so it would pass every crash state; is that in single quotes?",
+			option);
+	return err;
 }
 
 void checker_close(struct checker *checker)
 {
-	if (checker->folder)
-		temp_folder_remove(checker->folder);
-	free(checker->folder);
-	if (checker->running)
-		munmap(checker->running, sizeof(*checker->running));
+	char byte;
+
+	if (!checker->trace)
+		return;
+	give_up_copy(checker);
+	if (checker->alive[0] >= 0) {
+		close(checker->alive[1]);
+		while (read(checker->alive[0], &byte, 1) < 0 && errno == EINTR)
+			;
+		close(checker->alive[0]);
+	}
+	temp_folder_close(&checker->folder, false);
+	munmap(checker->timeouts, sizeof(*checker->timeouts));
 }

@@ -9,7 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "user/common/process/temp_folder.h"
+#include "user/common/process/alloc.h"
 #include "machine_replay.h"
 #include "user/common/process/signals.h"
 #include "user/common/audit.h"
@@ -66,11 +66,13 @@ static int store_survivors(struct machine_replay *replay, const struct state *st
 			lost++;
 			continue;
 		}
+		if (store->metadata)
+			continue;
 		ops[count++] = (struct eadr_op){
 			EADR_STORE,	core,	       0,
 			store->address, store->length, trace->pool + store->bytes,
 		};
-		if (trace->adr || store->non_temporal) {
+		if (trace->model.adr || store->non_temporal) {
 			ops[count++] = (struct eadr_op){ EADR_FLUSH, core, 0, store->address, 1 };
 			ops[count++] = (struct eadr_op){ EADR_FENCE, core };
 		}
@@ -115,10 +117,9 @@ static int fail_and_recover(struct machine_replay *replay, const struct recovery
 	replay->lost_lines = err == -ENODATA;
 	if (replay->lost_lines)
 		err = 0;
-	return err			      ?:
-		       replay->audit_error    ?:
-		       eadr_arm(region, 0, 0) ?:
-						eadr_watch_bus(region, NULL, NULL);
+	err = err ?: replay->audit_error;
+	err = err ?: eadr_arm(region, 0, 0);
+	return err ?: eadr_watch_bus(region, NULL, NULL);
 }
 
 static int compare(const uint8_t *expected, void *arg)
@@ -127,16 +128,19 @@ static int compare(const uint8_t *expected, void *arg)
 	const struct trace *trace = replay->trace;
 	const uint8_t *image = replay->recovery->image;
 	uint64_t size = (uint64_t)trace->page_count * PAGE_BYTES, first = 0, count = 0;
+	char *path;
 
 	if (!size || !memcmp(image, expected, size))
 		return 0;
 	for (uint64_t at = 0; at < size; at++)
 		if (image[at] != expected[at] && !count++)
 			first = at;
+	path = inode_path(trace, inode_at(trace, first));
 	replay->recovery->faults[FAULT_WRONG_BYTES] = format_text(
 		"the machine lost %" PRIu64 " bytes that it must keep, such as %s+0x%" PRIx64 "%s",
-		count, file_path(trace, first), file_offset(trace, first),
+		count, path, file_offset(trace, first),
 		replay->lost_lines ? ": its drain did not save every line" : "");
+	free(path);
 	return 0;
 }
 

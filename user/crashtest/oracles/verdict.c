@@ -6,7 +6,7 @@
 #include <sys/param.h>
 #include <sys/wait.h>
 
-#include "user/common/process/temp_folder.h"
+#include "user/common/process/alloc.h"
 #include "user/common/table.h"
 #include "verdict.h"
 
@@ -23,7 +23,7 @@ void check_output_add(struct check_output *printed, const char *bytes, size_t le
 	}
 }
 
-/* It is the check's text, so it must not be able to steer a terminal. */
+/* It is the checker's text, so it must not be able to steer a terminal. */
 static char *put_byte(char *out, unsigned char byte)
 {
 	if (iscntrl(byte) && byte != '\n' && byte != '\t')
@@ -50,16 +50,18 @@ static char *check_output_text(const struct check_output *printed)
 	return text;
 }
 
-static void drop_folder(char *text, const char *folder)
+size_t drop_folder(char *text, size_t length, const char *folder)
 {
-	size_t length = strlen(folder);
+	size_t size = strlen(folder);
+	char *at = text, *end = text + length;
 
-	while ((text = strstr(text, folder))) {
-		if (text[length] == '/')
-			memmove(text, text + length + 1, strlen(text + length + 1) + 1);
-		else
-			text += length;
+	while ((at = memmem(at, end - at, folder, size))) {
+		size_t dropped = size + (at[size] == '/');
+
+		memmove(at, at + dropped, end - at - dropped + 1);
+		end -= dropped;
 	}
+	return end - text;
 }
 
 /* Of the last line, which is where a check says why it gave up, the words with no digit. */
@@ -92,24 +94,27 @@ static int signal_of(int wait_status)
 	return status > 0 && status < SIGRTMIN ? status : 0;
 }
 
-struct verdict verdict_of(const struct check_output *printed, int wait_status, double timeout,
-			  const char *folder)
+struct verdict verdict_of(const struct command_result *result, const char *folder)
 {
+	const struct check_output *printed = &result->printed;
+	int wait_status = result->wait_status;
+	double timeout = result->timeout;
 	struct verdict verdict = {};
 	char *text, *ending = NULL;
 
 	if (!wait_status && !timeout)
 		return verdict;
 	text = check_output_text(printed);
-	drop_folder(text, folder);
+	drop_folder(text, strlen(text), folder);
+	verdict.signal = timeout ? 0 : signal_of(wait_status);
 	if (timeout)
-		ending = format_text("the check timed out: it passed its time limit of %g s",
+		ending = format_text("the checker timed out: it passed its time limit of %g s",
 				     timeout);
 	else if (signal_of(wait_status))
-		ending = format_text("the check was killed by signal %d (%s)",
+		ending = format_text("the checker was killed by signal %d (%s)",
 				     signal_of(wait_status), strsignal(signal_of(wait_status)));
 	else if (!*text)
-		ending = format_text("the check exited with status %d, and said nothing",
+		ending = format_text("the checker exited with status %d, and said nothing",
 				     WEXITSTATUS(wait_status));
 	verdict.shape = timeout ? 0 : shape_of(text, wait_status);
 	verdict.message = format_text("%s%s%s", text, *text && ending ? "\n" : "", ending ?: "");

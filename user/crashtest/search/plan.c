@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /*
- * Points are ranked in rounds, and a plan takes the best. A round visits each call stack once,
- * so that a rare path counts as much as a busy loop. The first rounds take a stack's first
- * visits. Later ones draw by seed, and prefer a visit that is the first of its kind.
+ * Crash points are ranked in rounds, and a plan takes the best. A round has one occurrence of each
+ * call stack, so that a rare path counts as much as a busy loop. The first rounds take a stack's
+ * first occurrences. Later ones draw by seed, and prefer one that is the first of its kind.
  */
 #include <stdlib.h>
 #include <string.h>
@@ -11,15 +11,16 @@
 #include "plan.h"
 #include "user/common/process/signals.h"
 
-#define FIRST_VISITS 2
+#define FIRST_ROUNDS 2
+#define FIRST_STATES 32
 #define MACHINE_SAMPLE 8
 /*
- * A state costs a process, and a copy of the files that the check then reads. The default
+ * A state costs a process, and a copy of the files that the checker then reads. The default
  * spends about the same on any program, in pages, and so tries more states of small files.
  */
 #define BUDGET_PAGES 400000
 #define PROCESS_PAGES 200
-#define LEAST_SAMPLE 16 /* points, beyond the first visits */
+#define LEAST_SAMPLE 16 /* points, beyond the first rounds */
 #define POINTS_PER_EXTRA_STATE 100 /* a long run gets up to three budgets */
 
 struct candidate {
@@ -32,8 +33,8 @@ struct planner {
 	struct plan *plan;
 	struct trace *trace;
 	const struct plan_options *options;
-	uint32_t *ranks; /* of each point, from 0; NEVER in the set-up */
-	uint64_t candidates, first_visits, budget;
+	uint32_t *ranks; /* of each point, from 0; NEVER for one that is not tried */
+	uint64_t candidates, in_first_rounds, budget;
 	uint64_t count; /* of the points to try */
 	uint64_t states; /* of all shards */
 };
@@ -58,11 +59,11 @@ static uint64_t tally(struct eadr_table *table, uint64_t key)
 }
 
 /* Where the program came from, and how the store lies in its line, both decide what can tear. */
-static uint64_t kind_of_visit(const struct trace *trace, const struct point *point)
+static uint64_t kind_of_occurrence(const struct trace *trace, const struct point *point)
 {
 	uint64_t kind = eadr_scramble((uint64_t)point->stack << 32 | point[-1].stack);
 
-	if (point->kind == POINT_STORE)
+	if (point->kind == POINT_STORE && !trace->stores[point->last].metadata)
 		kind += trace->stores[point->last].address % EADR_LINE_SIZE;
 	return kind;
 }
@@ -75,23 +76,24 @@ static uint64_t draw(const struct planner *planner, uint32_t point)
 static void list_candidates(struct planner *planner, struct candidate *list)
 {
 	const struct trace *trace = planner->trace;
-	struct eadr_table visits = {}, kinds = {};
+	struct eadr_table occurrences = {}, kinds = {};
 
 	for (uint32_t i = 1; i <= trace->last_point; i++) {
 		const struct point *point = &trace->points[i];
-		uint64_t order, visit;
+		uint64_t order, occurrence;
 		bool familiar;
 
-		if (point->init)
+		if (point->use >= POINT_INIT)
 			continue;
-		visit = tally(&visits, point->stack);
-		familiar = tally(&kinds, kind_of_visit(trace, point));
+		occurrence = tally(&occurrences, point->stack);
+		familiar = tally(&kinds, kind_of_occurrence(trace, point));
 		order = (familiar ? 2ULL : 1ULL) << 62 | draw(planner, i) >> 2;
 		list[planner->candidates++] =
-			(struct candidate){ visit < FIRST_VISITS ? visit : order, i, point->stack };
+			(struct candidate){ occurrence < FIRST_ROUNDS ? occurrence : order, i,
+					    point->stack };
 	}
-	planner->plan->stacks = visits.count;
-	eadr_table_free(&visits);
+	planner->plan->stacks = occurrences.count;
+	eadr_table_free(&occurrences);
 	eadr_table_free(&kinds);
 }
 
@@ -110,7 +112,7 @@ static void rank_points(struct planner *planner)
 		stack = item->group;
 		item->group = is_end ? 0 : round;
 		item->order = is_end ? 0 : draw(planner, ~item->point);
-		planner->first_visits += item->group < FIRST_VISITS;
+		planner->in_first_rounds += item->group < FIRST_ROUNDS;
 	}
 	qsort(list, planner->candidates, sizeof(*list), by_group);
 	planner->ranks = need_memory(calloc(size, sizeof(*planner->ranks)));
@@ -131,7 +133,8 @@ static void plan_point(struct planner *planner, uint32_t point, unsigned int fla
 	plan->points += ours;
 	for (unsigned int i = 0; i < count; i++) {
 		variant_state(&state, planner->trace, point, variants[i], planner->options->seed);
-		if (tally(seen, state_digest(&state, planner->trace)))
+		if (tally(seen,
+			  state_digest(&state, planner->trace) + planner->trace->points[point].use))
 			continue;
 		planner->states++;
 		if (!ours)
@@ -142,19 +145,19 @@ static void plan_point(struct planner *planner, uint32_t point, unsigned int fla
 	state_free(&state);
 }
 
-static unsigned int visit_flags(const struct planner *planner, uint32_t point, uint64_t thorough)
+static unsigned int search_flags(const struct planner *planner, uint32_t point, uint64_t extended)
 {
 	uint32_t rank = planner->options->at ? 0 : planner->ranks[point];
 
-	return (rank < thorough ? VISIT_THOROUGH : 0) |
-	       (planner->options->at || rank < planner->first_visits ? VISIT_OLD_STORES : 0);
+	return (rank < extended ? SEARCH_EXTENDED : 0) |
+	       (planner->options->at || rank < planner->in_first_rounds ? SEARCH_OLD_STORES : 0);
 }
 
 /*
- * Plans the @count best points, the @thorough best of them thoroughly. Gives up, and returns
+ * Plans the @count best points, the @extended best of them with an extended search. Gives up, and returns
  * false, past @limit states.
  */
-static bool plan_points(struct planner *planner, uint64_t count, uint64_t thorough, uint64_t limit)
+static bool plan_points(struct planner *planner, uint64_t count, uint64_t extended, uint64_t limit)
 {
 	const struct plan_options *options = planner->options;
 	const struct trace *trace = planner->trace;
@@ -172,7 +175,7 @@ static bool plan_points(struct planner *planner, uint64_t count, uint64_t thorou
 		if (eadr_interrupted())
 			break;
 		tally(&stacks, trace->points[i].stack);
-		plan_point(planner, i, visit_flags(planner, i, thorough),
+		plan_point(planner, i, search_flags(planner, i, extended),
 			   options->at || plan->sample % (options->shards ?: 1) == options->shard,
 			   &seen);
 		plan->sample++;
@@ -202,17 +205,17 @@ static bool points_fit(struct planner *planner, uint64_t count)
 	return plan_points(planner, count, 0, planner->budget);
 }
 
-static bool depth_fits(struct planner *planner, uint64_t thorough)
+static bool depth_fits(struct planner *planner, uint64_t extended)
 {
-	return plan_points(planner, planner->count, thorough, planner->budget);
+	return plan_points(planner, planner->count, extended, planner->budget);
 }
 
-/* Breadth comes first: only what is left of the budget goes on trying points thoroughly. */
+/* Breadth comes first: only what is left of the budget goes on trying points with an extended search. */
 static void plan_within_budget(struct planner *planner)
 {
-	uint64_t budget = BUDGET_PAGES / (PROCESS_PAGES + planner->trace->page_count);
+	uint64_t budget = BUDGET_PAGES / (PROCESS_PAGES + planner->trace->busy_pages);
 	uint64_t all = planner->candidates, wanted = MIN(planner->options->points, all);
-	uint64_t least = MIN(planner->first_visits + LEAST_SAMPLE, all);
+	uint64_t least = MIN(planner->in_first_rounds + LEAST_SAMPLE, all);
 
 	planner->budget = budget + MIN(all / POINTS_PER_EXTRA_STATE, 2 * budget);
 	planner->count = planner->options->points == POINTS_DEFAULT ?
@@ -230,6 +233,39 @@ static void choose_machine_sample(struct plan *plan)
 		plan->states[(i * plan->count - 1) / MACHINE_SAMPLE].on_machine = true;
 }
 
+static void choose_stages(struct planner *planner)
+{
+	const struct trace *trace = planner->trace;
+	struct plan *plan = planner->plan;
+	struct candidate *list = need_memory(calloc(plan->count + 1, sizeof(*list)));
+	struct eadr_table sites = {};
+	uint32_t round = 0;
+
+	/* Here a candidate's point is the index of a state, and its group the round of its site. */
+	for (uint32_t i = 0; i < plan->count; i++)
+		list[i] = (struct candidate){ planner->ranks[plan->states[i].point], i };
+	qsort(list, plan->count, sizeof(*list), by_group);
+	for (uint32_t i = 0; i < plan->count; i++) {
+		if (!i || list[i].order != list[i - 1].order)
+			round = tally(
+				&sites,
+				stack_site(trace,
+					   trace->points[plan->states[list[i].point].point].stack));
+		list[i].group = round;
+	}
+	qsort(list, plan->count, sizeof(*list), by_group);
+	for (uint32_t i = 0; i < plan->count; i++) {
+		struct planned_state *state = &plan->states[list[i].point];
+
+		if (i < MAX(FIRST_STATES, plan->count / 10))
+			state->stage = i < FIRST_STATES ? STAGE_FIRST : STAGE_EARLY;
+		else
+			state->stage = list[i].order < plan->stacks ? STAGE_EACH_STACK : STAGE_REST;
+	}
+	eadr_table_free(&sites);
+	free(list);
+}
+
 void plan_make(struct plan *plan, struct trace *trace, const struct plan_options *options)
 {
 	struct planner planner = { plan, trace, options };
@@ -240,7 +276,28 @@ void plan_make(struct plan *plan, struct trace *trace, const struct plan_options
 	else
 		plan_within_budget(&planner);
 	choose_machine_sample(plan);
+	choose_stages(&planner);
 	free(planner.ranks);
+}
+
+void plan_count_done(const struct plan *plan, const struct trace *trace, uint64_t *states,
+		     uint64_t *points, uint64_t *stacks)
+{
+	struct eadr_table seen_points = {}, seen_stacks = {};
+
+	*states = 0;
+	for (const struct planned_state *state = plan->states; state < plan->states + plan->count;
+	     state++) {
+		if (!state->done)
+			continue;
+		++*states;
+		tally(&seen_points, state->point);
+		tally(&seen_stacks, trace->points[state->point].stack);
+	}
+	*points = *states == plan->count ? plan->points : seen_points.count;
+	*stacks = *states == plan->count ? plan->stacks_tried : seen_stacks.count;
+	eadr_table_free(&seen_points);
+	eadr_table_free(&seen_stacks);
 }
 
 void plan_free(struct plan *plan)

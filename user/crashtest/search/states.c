@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /*
- * A unit is what the rules let vary on its own: the pending plain stores to one line, of which
- * any prefix may survive, or one non-temporal word. An ordering bug needs one unit to overtake
- * another, so the newest units are each tried as the only one lost and the only one kept.
+ * A unit is a chain of pending stores of which any prefix may survive: the plain stores to one
+ * line or sector, a file's appends, the file system's journal, or one non-temporal word. An
+ * ordering bug needs one unit to overtake another, so the newest units are each tried as the only
+ * one lost and the only one kept.
  */
 #include "states.h"
 
@@ -30,10 +31,12 @@ enum {
 _Static_assert(FIRST_COMBINATION + MAX_COMBINATIONS <= PAST_WINDOW, "the flag is free");
 
 struct units {
-	const struct store *stores;
+	const struct trace *trace;
+	struct eadr_table needed; /* for UNIT_ALONE: the stores that its newest needs */
 	struct unit {
+		uint64_t key;
 		uint32_t newest; /* store */
-		uint32_t size;
+		uint32_t size; /* in which joined stores count as one */
 		uint32_t to_keep; /* for a combination */
 	} items[MAX_UNITS]; /* newest first */
 	unsigned int count;
@@ -42,29 +45,52 @@ struct units {
 	uint64_t seed;
 };
 
-static bool share_line(const struct store *a, const struct store *b)
+/* Stores that are joined have one key. */
+static uint64_t unit_key(const struct trace *trace, uint32_t index)
 {
-	return line_of(a->address) == line_of(b->address);
+	enum {
+		OWN,
+		LINE,
+		SECTOR,
+		APPENDS,
+		ATTRIBUTES,
+		JOURNAL,
+		KINDS
+	};
+	const struct store *store = &trace->stores[index];
+	const struct change *change;
+
+	if (store->appended)
+		return (uint64_t)inode_at(trace, store->address) * KINDS + APPENDS;
+	if (store->written && trace->model.atomic_write > EADR_LINE_SIZE)
+		return store->address / trace->model.atomic_write * KINDS + SECTOR;
+	if (!store->metadata)
+		return store->non_temporal ? (uint64_t)index * KINDS + OWN :
+					     line_of(store->address) * KINDS + LINE;
+	if (trace->model.fs == FS_EXT4)
+		return JOURNAL;
+	change = &trace->changes[store->address];
+	if (change->kind != CHANGE_NAME)
+		return (uint64_t)change->target * KINDS + ATTRIBUTES;
+	while (trace->stores[index].joined)
+		index--;
+	return (uint64_t)index * KINDS + OWN;
 }
 
 static struct unit *unit_of(struct units *units, uint32_t index)
 {
-	const struct store *store = &units->stores[index];
+	uint64_t key = unit_key(units->trace, index);
 
-	for (struct unit *unit = units->items; unit < units->items + units->count; unit++) {
-		const struct store *newest = &units->stores[unit->newest];
-
-		if (newest == store ||
-		    (!newest->non_temporal && !store->non_temporal && share_line(newest, store)))
+	for (struct unit *unit = units->items; unit < units->items + units->count; unit++)
+		if (unit->key == key)
 			return unit;
-	}
 	return NULL;
 }
 
 static void find_units(struct units *units, struct trace *trace, uint32_t point)
 {
 	trace_seek(trace, point);
-	*units = (struct units){ trace->stores };
+	*units = (struct units){ trace };
 	for (size_t i = trace->pending_count; i--;) {
 		struct unit *unit = unit_of(units, trace->pending[i]);
 
@@ -73,8 +99,9 @@ static void find_units(struct units *units, struct trace *trace, uint32_t point)
 		if (!unit) {
 			unit = &units->items[units->count++];
 			unit->newest = trace->pending[i];
+			unit->key = unit_key(trace, unit->newest);
 		}
-		unit->size++;
+		unit->size += !trace->stores[trace->pending[i]].joined;
 	}
 	units->complete = true;
 }
@@ -115,7 +142,7 @@ static uint8_t *list_briefly(const struct units *units, const struct point *poin
 	return next;
 }
 
-static uint8_t *list_thoroughly(const struct units *units, const struct point *point, uint8_t *next)
+static uint8_t *list_extended(const struct units *units, const struct point *point, uint8_t *next)
 {
 	unsigned int combinations = count_combinations(units);
 
@@ -137,39 +164,73 @@ unsigned int variants_list(struct trace *trace, uint32_t point, unsigned int fla
 	if (!units.count)
 		return 1;
 	*next++ = VARIANT_ALL_LOST;
-	if (flags & VISIT_THOROUGH)
-		next = list_thoroughly(&units, &trace->points[point], next);
+	if (flags & SEARCH_EXTENDED)
+		next = list_extended(&units, &trace->points[point], next);
 	else
 		next = list_briefly(&units, &trace->points[point], next);
-	if (flags & VISIT_OLD_STORES && trace->pending_count > WINDOW) {
+	if (flags & SEARCH_OLD_STORES && trace->pending_count > WINDOW) {
 		*next++ = PAST_WINDOW | VARIANT_ALL_LOST;
 		*next++ = PAST_WINDOW | unit_variant(0, UNIT_ALONE);
 	}
 	return next - variants;
 }
 
+static bool is_unit_alone(unsigned int variant)
+{
+	return variant >= FIRST_OF_UNITS && variant < FIRST_RANDOM &&
+	       (variant - FIRST_OF_UNITS) % UNIT_VARIANTS == UNIT_ALONE;
+}
+
+static void need(struct units *units, uint32_t index)
+{
+	if (index)
+		need_memory(eadr_table_enter(&units->needed, index, 0));
+}
+
+/* A store needs only older ones, apart from those joined to it, so one pass from the newest does. */
+static void find_needed(struct units *units, size_t window)
+{
+	const struct trace *trace = units->trace;
+	const uint32_t *pending = trace->pending;
+
+	need(units, units->items[(units->variant - FIRST_OF_UNITS) / UNIT_VARIANTS].newest);
+	for (size_t end = trace->pending_count, first; end && trace->pending_count - end < window;
+	     end = first) {
+		bool needed = false;
+
+		first = end;
+		do
+			needed |= !!eadr_table_find(&units->needed, pending[--first]);
+		while (first && trace->stores[pending[first]].joined);
+		for (size_t i = first; needed && i < end; i++) {
+			need(units, pending[i]);
+			need(units, trace->stores[pending[i]].previous);
+			need(units, trace->stores[pending[i]].after);
+		}
+	}
+}
+
 static bool loses_around_unit(struct units *units, uint32_t index)
 {
 	unsigned int variant = units->variant - FIRST_OF_UNITS;
 	const struct unit *unit = &units->items[variant / UNIT_VARIANTS];
-	const struct store *store = &units->stores[index];
 
 	switch (variant % UNIT_VARIANTS) {
 	case UNIT_LOST:
 		return unit_of(units, index) == unit;
 	case UNIT_ALONE:
-		return index != unit->newest && (index > unit->newest || store->non_temporal ||
-						 !share_line(store, &units->stores[unit->newest]));
+		return !eadr_table_find(&units->needed, index) ||
+		       (units->trace->stores[index].non_temporal && index != unit->newest);
 	default:
 		return index == unit->newest;
 	}
 }
 
-/* Of the lines, half survive, a quarter are lost, and a quarter are cut somewhere. */
+/* Of the units, half survive, a quarter are lost, and a quarter are cut somewhere. */
 static bool loses_at_random(const struct units *units, uint32_t index)
 {
-	const struct store *store = &units->stores[index];
-	unsigned int fate = eadr_scramble(units->seed + line_of(store->address)) % 4;
+	const struct store *store = &units->trace->stores[index];
+	unsigned int fate = eadr_scramble(units->seed + unit_key(units->trace, index)) % 4;
 	bool coin = eadr_scramble(~units->seed + index) % 2;
 
 	return store->non_temporal || fate == 3 ? coin : fate == 2;
@@ -206,5 +267,8 @@ void variant_state(struct state *state, struct trace *trace, uint32_t point, uns
 		units.items[i].to_keep = digits % (units.items[i].size + 1);
 		digits /= units.items[i].size + 1;
 	}
+	if (is_unit_alone(units.variant))
+		find_needed(&units, variant & PAST_WINDOW ? SIZE_MAX : WINDOW);
 	state_choose(state, trace, point, variant & PAST_WINDOW ? SIZE_MAX : WINDOW, loses, &units);
+	eadr_table_free(&units.needed);
 }

@@ -8,9 +8,9 @@
 #define VARIANT_NOTHING_LOST 0
 #define MAX_VARIANTS 256
 
-#define VISIT_THOROUGH 0x1u
-/* Without this, if very many stores are not sure, only the newest can be lost. */
-#define VISIT_OLD_STORES 0x2u
+#define SEARCH_EXTENDED 0x1u
+/* Without this, if very many stores are pending, only the newest can be lost. */
+#define SEARCH_OLD_STORES 0x2u
 
 /*
  * Stores the numbers of those to try at @point, and returns how many there are. Some may

@@ -1,11 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-#include <fcntl.h>
-#include <limits.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/param.h>
-#include <unistd.h>
 
 #include "state.h"
 
@@ -15,33 +11,64 @@ struct patch {
 	uint64_t words[EADR_LINE_SIZE / WORD_BYTES];
 };
 
-struct destination {
-	const struct trace *trace;
-	const char *folder;
-};
+/* Here a mark says that whatever must follow the store is lost too. */
+static bool follows_loss(const struct store *stores, const struct store *store)
+{
+	return (store->previous && stores[store->previous].mark) ||
+	       (store->after && stores[store->after].mark);
+}
 
 void state_choose(struct state *state, struct trace *trace, uint32_t point, size_t newest,
 		  bool (*loses)(uint32_t store, void *arg), void *arg)
 {
 	struct store *stores = trace->stores;
+	const uint32_t *pending;
+	size_t first, end;
 
 	trace_seek(trace, point);
-	newest = MIN(newest, trace->pending_count);
-	reserve(&state->lost, &state->room, newest, sizeof(*state->lost));
+	pending = trace->pending;
+	first = trace->pending_count - MIN(newest, trace->pending_count);
+	while (first && first < trace->pending_count && stores[pending[first]].joined)
+		first--;
+	reserve(&state->lost, &state->room, trace->pending_count - first, sizeof(*state->lost));
 	state->point = point;
 	state->count = 0;
-	/* A mark says that the line's later stores are lost too. */
-	for (size_t i = trace->pending_count - newest; i < trace->pending_count; i++) {
-		struct store *store = &stores[trace->pending[i]];
-		bool lost = loses(trace->pending[i], arg);
+	for (; first < trace->pending_count; first = end) {
+		bool forced = follows_loss(stores, &stores[pending[first]]);
 
-		store->mark = (store->previous && stores[store->previous].mark) ||
-			      (lost && !store->non_temporal);
-		if (lost || store->mark)
-			state->lost[state->count++] = trace->pending[i];
+		for (end = first + 1; end < trace->pending_count && stores[pending[end]].joined;
+		     end++)
+			forced |= follows_loss(stores, &stores[pending[end]]);
+		if (!loses(pending[end - 1], arg) && !forced)
+			continue;
+		for (size_t i = first; i < end; i++) {
+			stores[pending[i]].mark = forced || !stores[pending[i]].non_temporal;
+			state->lost[state->count++] = pending[i];
+		}
 	}
 	for (size_t i = 0; i < state->count; i++)
 		stores[state->lost[i]].mark = false;
+}
+
+static int by_value(const void *a, const void *b)
+{
+	uint32_t x = *(const uint32_t *)a, y = *(const uint32_t *)b;
+
+	return (x > y) - (x < y);
+}
+
+const uint32_t *state_find(const struct state *state, uint32_t store)
+{
+	return state->count ? bsearch(&store, state->lost, state->count, sizeof(store), by_value) :
+			      NULL;
+}
+
+bool state_keeps(const struct state *state, const struct trace *trace, uint32_t index)
+{
+	if (index > trace->points[state->point].last || state_find(state, index))
+		return false;
+	return !(trace->stores[index].metadata && index > 1 && trace->stores[index - 1].appended &&
+		 state_find(state, index - 1));
 }
 
 void state_copy(struct state *to, const struct state *from)
@@ -90,7 +117,7 @@ static size_t make_patches(const struct state *state, struct trace *trace, struc
 	*patches = NULL;
 	trace_seek(trace, state->point);
 	for (size_t i = 0; i < state->count; i++)
-		trace->stores[state->lost[i]].mark = true;
+		trace->stores[state->lost[i]].mark = !trace->stores[state->lost[i]].metadata;
 	for (size_t i = 0; i < state->count; i++) {
 		if (!trace->stores[state->lost[i]].mark)
 			continue;
@@ -111,19 +138,26 @@ uint64_t state_digest(const struct state *state, struct trace *trace)
 		digest += line_digest(patch->line, (const uint8_t *)patch->words) -
 			  line_digest(patch->line, trace->image + patch->line * EADR_LINE_SIZE);
 	free(patches);
-	digest = eadr_scramble(digest) + point->output;
-	return eadr_scramble(digest) +
-	       eadr_digest(trace->sizes + point->sizes, trace->info->file_count);
+	for (size_t i = 0; i < state->count; i++) {
+		uint32_t index = state->lost[i];
+
+		if (trace->stores[index].metadata)
+			digest -= change_digest(index);
+		else if (trace->stores[index].appended && index < point->last &&
+			 trace->stores[index + 1].metadata && !state_find(state, index + 1))
+			digest -= change_digest(index + 1);
+	}
+	return eadr_scramble(eadr_scramble(digest) + point->output);
 }
 
 static void swap_patches(struct trace *trace, struct patch *patches, size_t count)
 {
 	for (size_t i = 0; i < count; i++) {
-		uint8_t *line = trace->image + patches[i].line * EADR_LINE_SIZE;
+		uint64_t address = patches[i].line * EADR_LINE_SIZE;
 		const struct patch patch = patches[i];
 
-		memcpy(patches[i].words, line, EADR_LINE_SIZE);
-		memcpy(line, patch.words, EADR_LINE_SIZE);
+		memcpy(patches[i].words, trace->image + address, EADR_LINE_SIZE);
+		trace_put(trace, address, patch.words, EADR_LINE_SIZE);
 	}
 }
 
@@ -139,96 +173,4 @@ int state_visit(const struct state *state, struct trace *trace,
 	swap_patches(trace, patches, count);
 	free(patches);
 	return result;
-}
-
-const char *copy_name(const struct trace *trace, unsigned int file)
-{
-	const char *path = trace->info->files[file].path, *slash = strrchr(path, '/');
-
-	return slash ? slash + 1 : path;
-}
-
-static bool write_at(int fd, const uint8_t *bytes, uint64_t length, uint64_t offset)
-{
-	for (uint64_t done = 0; done < length;) {
-		ssize_t count = pwrite(fd, bytes + done, length - done, offset + done);
-
-		if (count <= 0)
-			return false;
-		done += count;
-	}
-	return true;
-}
-
-/* Pages that follow each other in both the image and the file are written together. */
-static bool write_pages(int fd, const struct trace *trace, const uint8_t *image, unsigned int file,
-			uint64_t size)
-{
-	const uint32_t *order = trace->pages_in_order;
-
-	for (uint32_t i = 0, count; i < trace->page_count; i += count) {
-		const struct trace_page *page = &trace->pages[order[i]];
-
-		count = 1;
-		if (page->file != file || page->offset >= size)
-			continue;
-		while (i + count < trace->page_count && order[i + count] == order[i] + count &&
-		       page[count].file == file &&
-		       page[count].offset == page->offset + (uint64_t)count * PAGE_BYTES)
-			count++;
-		if (!write_at(fd, image + (uint64_t)order[i] * PAGE_BYTES,
-			      MIN((uint64_t)count * PAGE_BYTES, size - page->offset), page->offset))
-			return false;
-	}
-	return true;
-}
-
-static int create(const char *path)
-{
-	return open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
-}
-
-static int finish_file(int fd, bool written, const char *path)
-{
-	int err = written ? 0 : eadr_fail_errno("cannot write %s", path);
-
-	if (fd >= 0 && close(fd) && !err)
-		err = eadr_fail_errno("cannot write %s", path);
-	return err;
-}
-
-static int write_files(const uint8_t *image, void *arg)
-{
-	const struct destination *to = arg;
-	const struct trace *trace = to->trace;
-	const uint64_t *sizes = trace->sizes + trace->points[trace->at].sizes;
-	int err = 0;
-
-	for (unsigned int file = 0; !err && file < trace->info->file_count; file++) {
-		char path[2 * PATH_MAX];
-		int fd;
-
-		if (sizes[file] == ABSENT)
-			continue;
-		snprintf(path, sizeof(path), "%s/%s", to->folder, copy_name(trace, file));
-		fd = create(path);
-		err = finish_file(fd,
-				  fd >= 0 && !ftruncate(fd, sizes[file]) &&
-					  write_pages(fd, trace, image, file, sizes[file]),
-				  path);
-	}
-	return err;
-}
-
-int state_write(const struct state *state, struct trace *trace, const uint8_t *image,
-		const char *folder, const char *output)
-{
-	struct destination to = { trace, folder };
-	uint64_t length = trace->points[state->point].output;
-	int fd = create(output);
-
-	if (finish_file(fd, fd >= 0 && write_at(fd, trace->output, length, 0), output))
-		return eadr_last_failure();
-	trace_seek(trace, state->point);
-	return image ? write_files(image, &to) : state_visit(state, trace, write_files, &to);
 }

@@ -14,27 +14,22 @@ struct state {
 
 /*
  * Makes @state the one at @point in which @loses() says which of the pending stores are lost.
- * It is asked about the @newest of them, oldest first, and any others survive. A lost plain
- * store takes the rest of its line with it.
+ * It is asked about the @newest of them, oldest first, and any others survive. Of stores that are
+ * joined it is asked about the last. A lost store takes with it whatever must follow it.
  */
 void state_choose(struct state *state, struct trace *trace, uint32_t point, size_t newest,
 		  bool (*loses)(uint32_t store, void *arg), void *arg);
+/* Where @store is among the lost ones, or NULL. */
+const uint32_t *state_find(const struct state *state, uint32_t store);
+/* Whether @store has been made by then, and has its effect. */
+bool state_keeps(const struct state *state, const struct trace *trace, uint32_t store);
 void state_copy(struct state *to, const struct state *from);
 void state_free(struct state *state);
 
-/* Equal for states that a check cannot tell apart. */
+/* Equal for states that a checker cannot tell apart. */
 uint64_t state_digest(const struct state *state, struct trace *trace);
 /* Calls @use while the trace's image is that of @state, and passes its result on. */
 int state_visit(const struct state *state, struct trace *trace,
 		int (*use)(const uint8_t *image, void *arg), void *arg);
-
-/* The name of a file's copy. */
-const char *copy_name(const struct trace *trace, unsigned int file);
-/*
- * Writes the files into the empty @folder, and the output so far to @output. With an @image,
- * their bytes come from that.
- */
-int state_write(const struct state *state, struct trace *trace, const uint8_t *image,
-		const char *folder, const char *output);
 
 #endif

@@ -8,16 +8,29 @@
 
 #define LASTING_POINTS 4096
 
-static void put_bytes(struct trace *trace, const struct store *store, bool new)
+void trace_put(struct trace *trace, uint64_t address, const void *bytes, size_t length)
 {
-	uint64_t line = line_of(store->address);
-	const uint8_t *bytes = trace->image + line * EADR_LINE_SIZE;
+	uint64_t line = line_of(address);
+	const uint8_t *whole = trace->image + line * EADR_LINE_SIZE;
+	uint64_t difference = -line_digest(line, whole);
 
-	trace->digest -= line_digest(line, bytes);
-	memcpy(trace->image + store->address,
-	       trace->pool + store->bytes + (new ? 0 : store->length), store->length);
-	trace->digest += line_digest(line, bytes);
-	trace->newest[line] = new ? store - trace->stores : store->previous;
+	memcpy(trace->image + address, bytes, length);
+	difference += line_digest(line, whole);
+	trace->digest += difference;
+	trace->pages[address / PAGE_BYTES].digest += difference;
+}
+
+static void apply(struct trace *trace, uint32_t index, bool new)
+{
+	const struct store *store = &trace->stores[index];
+
+	if (store->metadata) {
+		trace->digest += new ? change_digest(index) : -change_digest(index);
+		return;
+	}
+	trace_put(trace, store->address, trace->pool + store->bytes + (new ? 0 : store->length),
+		  store->length);
+	trace->newest[line_of(store->address)] = new ? index : store->previous;
 }
 
 /* Stores that are never flushed pile up, and are not looked at again at every step. */
@@ -51,9 +64,9 @@ void trace_seek(struct trace *trace, uint32_t point)
 	if (point == trace->at)
 		return;
 	for (uint32_t i = from; i > to; i--)
-		put_bytes(trace, &trace->stores[i], false);
+		apply(trace, i, false);
 	for (uint32_t i = from + 1; i <= to; i++)
-		put_bytes(trace, &trace->stores[i], true);
+		apply(trace, i, true);
 
 	if (point < trace->at) {
 		trace->pending_count = 0;
@@ -70,13 +83,21 @@ void trace_seek(struct trace *trace, uint32_t point)
 	trace->at = point;
 }
 
+char *inode_path(const struct trace *trace, uint32_t inode)
+{
+	return capture_file_path(trace->info, trace->inodes[inode].file);
+}
+
 void trace_free(struct trace *trace)
 {
 	free(trace->stores);
 	free(trace->points);
 	free(trace->pages);
 	free(trace->pages_in_order);
-	free(trace->sizes);
+	free(trace->changes);
+	free(trace->inodes);
+	free(trace->inode_of);
+	free(trace->first_inodes);
 	free(trace->pool);
 	free(trace->output);
 	free(trace->image);

@@ -1,17 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /*
- * One mistake spoils many states, at many stacks and with many messages, so a bug is known by
+ * One mistake corrupts many states, at many stacks and with many messages, so a bug is known by
  * its cause. If a state is bad although nothing was lost, that is the change at which the run
  * of such states began. Otherwise it is the lost store that the state cannot do without.
  */
 #include <stdlib.h>
 
+#include "minimize.h"
 #include "triage.h"
-#include "user/crashtest/trace/stacks.h"
 #include "user/common/process/notify.h"
 
 #define SINGLE_STEPS 16 /* back from a bad point, before the steps start to double */
-#define MAX_EXTRA_CHECKS 2000
 #define NO_BUG SIZE_MAX
 
 /* The ways in which a state can be recognised as a known bug's. */
@@ -22,6 +21,7 @@ enum clue {
 	CLUE_LOST, /* its stack, and the shape */
 	CLUE_EXPOSED, /* the site at which that showed, and the shape */
 	CLUE_MACHINE,
+	CLUE_UNMINIMIZED, /* only the shape */
 };
 
 struct triage {
@@ -30,7 +30,6 @@ struct triage {
 	struct trace *trace;
 	uint32_t at;
 	struct eadr_table clues; /* each to a bug's index */
-	size_t first_extra; /* the number of verdicts before any check of ours */
 	/* The last planned point at which nothing was lost. */
 	uint32_t previous;
 	size_t previous_bug;
@@ -42,7 +41,14 @@ static uint64_t clue_key(enum clue clue, uint64_t place, uint64_t shape)
 	return eadr_scramble(eadr_scramble(eadr_scramble(clue) + place) + shape);
 }
 
-static size_t recall(const struct triage *triage, uint64_t key)
+/* One line is one bug, whether its store is wrong or is lost. In version 1 those were two ids. */
+static uint64_t bug_key(const struct triage *triage, enum clue clue, uint32_t stack)
+{
+	return clue_key(triage->trace->info->version > 1 ? CLUE_ONSET : clue,
+			stack_site(triage->trace, stack), 0);
+}
+
+static size_t find_clue(const struct triage *triage, uint64_t key)
 {
 	const struct eadr_entry *entry = eadr_table_find(&triage->clues, key);
 
@@ -59,31 +65,21 @@ static size_t bug_for(struct triage *triage, uint64_t key, const struct state *s
 {
 	struct bugs *bugs = triage->bugs;
 
-	if (recall(triage, key) != NO_BUG)
-		return recall(triage, key);
+	if (find_clue(triage, key) != NO_BUG)
+		return find_clue(triage, key);
 	reserve(&bugs->items, &bugs->room, bugs->count + 1, sizeof(*bugs->items));
-	bugs->items[bugs->count] = (struct bug){ key, .machine_fault = MACHINE_FAULTS };
+	bugs->items[bugs->count] =
+		(struct bug){ key, .machine_fault = MACHINE_FAULTS, .minimized = true };
 	state_copy(&bugs->items[bugs->count].state, state);
 	return record_clue(triage, key, bugs->count++);
 }
 
-/* NULL for a good state. Once the checks are used up, so is every state that is not known. */
-static const struct verdict *fault_of(struct triage *triage, const struct state *state)
-{
-	size_t extra = triage->runner->verdicts.count - triage->first_extra;
-	const struct verdict *verdict = extra < MAX_EXTRA_CHECKS ?
-						runner_state(triage->runner, state) :
-						runner_recall(triage->runner, state);
-
-	progress_update(extra);
-	return verdict && verdict->message ? verdict : NULL;
-}
-
 static const struct verdict *fault_at(struct triage *triage, uint32_t point)
 {
-	if (triage->at ? point != triage->at : !point || triage->trace->points[point].init)
+	if (triage->at ? point != triage->at :
+			 !point || triage->trace->points[point].use >= POINT_INIT)
 		return NULL;
-	return fault_of(triage, &(struct state){ point });
+	return runner_fault(triage->runner, &(struct state){ point });
 }
 
 /* A bad point that follows a good one, and is no later than @bad. */
@@ -115,94 +111,33 @@ static size_t blame_onset(struct triage *triage, uint32_t point, uint64_t shape)
 
 	if (goes_on && triage->previous == point - 1)
 		return record_clue(triage, within, triage->previous_bug);
-	if (recall(triage, within) != NO_BUG)
-		return recall(triage, within);
+	if (find_clue(triage, within) != NO_BUG)
+		return find_clue(triage, within);
 	if (goes_on && triage->previous_shape == shape && fault_at(triage, point - 1))
 		return record_clue(triage, within, triage->previous_bug);
 	onset.point = find_onset(triage, point);
 	return record_clue(
 		triage, within,
-		bug_for(triage,
-			clue_key(CLUE_ONSET, stack_site(trace, stack_at(trace, onset.point)), 0),
-			&onset));
+		bug_for(triage, bug_key(triage, CLUE_ONSET, stack_at(trace, onset.point)), &onset));
 }
-
-/* Of the stores that a state loses, those from @first to @last, less the known culprits. */
-struct subset {
-	const struct triage *triage;
-	const struct state *of;
-	size_t next, first, last;
-	bool only_ends, no_culprits;
-	uint64_t shape;
-};
 
 static size_t known_loss(const struct triage *triage, uint32_t store, uint64_t shape)
 {
-	return recall(triage, clue_key(CLUE_LOST, triage->trace->stores[store].stack, shape));
+	return find_clue(triage, clue_key(CLUE_LOST, triage->trace->stores[store].stack, shape));
 }
 
-static bool subset_loses(uint32_t store, void *arg)
+struct unexplained {
+	const struct triage *triage;
+	const struct state *of;
+	uint64_t shape;
+};
+
+static bool is_unexplained_loss(uint32_t store, void *arg)
 {
-	struct subset *subset = arg;
-	size_t i = subset->next;
+	const struct unexplained *rest = arg;
 
-	if (i == subset->of->count || subset->of->lost[i] != store)
-		return false;
-	subset->next++;
-	if (subset->no_culprits)
-		return known_loss(subset->triage, store, subset->shape) == NO_BUG;
-	if (subset->only_ends)
-		return i == subset->first || i == subset->last;
-	return i >= subset->first && i <= subset->last;
-}
-
-/* If the subset is as bad, and in the same way, it replaces @best. */
-static bool try_subset(struct triage *triage, struct subset subset, struct state *best)
-{
-	const struct verdict *verdict;
-	struct state state = {};
-	bool same;
-
-	subset.triage = triage;
-	state_choose(&state, triage->trace, subset.of->point, SIZE_MAX, subset_loses, &subset);
-	verdict = state.count ? fault_of(triage, &state) : NULL;
-	same = verdict && verdict->shape == subset.shape;
-	if (same)
-		state_copy(best, &state);
-	state_free(&state);
-	return same;
-}
-
-/* Afterwards the oldest store that @state loses is one that matters. */
-static void narrow(struct triage *triage, struct state *state, uint64_t shape)
-{
-	struct state whole = {};
-	struct subset bad = { .of = &whole, .last = state->count - 1, .shape = shape }, try;
-
-	state_copy(&whole, state);
-	for (size_t good = whole.count; good - bad.first > 1;) {
-		try = bad;
-		try.first += (good - bad.first) / 2;
-		*(try_subset(triage, try, state) ? &bad.first : &good) = try.first;
-	}
-	try = bad;
-	try.last = bad.first;
-	if (!try_subset(triage, try, state)) {
-		for (size_t good = bad.first; bad.last - good > 1;) {
-			try.last = good + (bad.last - good) / 2;
-			*(try_subset(triage, try, state) ? &bad.last : &good) = try.last;
-		}
-		bad.only_ends = true;
-		try_subset(triage, bad, state);
-	}
-	state_free(&whole);
-}
-
-static uint32_t point_before(const struct trace *trace, uint32_t store, uint32_t point)
-{
-	while (trace->points[point].last >= store)
-		point--;
-	return point;
+	return state_find(rest->of, store) &&
+	       known_loss(rest->triage, store, rest->shape) == NO_BUG;
 }
 
 static size_t blame_new_loss(struct triage *triage, struct state *state, uint64_t shape)
@@ -214,17 +149,17 @@ static size_t blame_new_loss(struct triage *triage, struct state *state, uint64_
 	uint32_t stack, before;
 	size_t bug;
 
-	narrow(triage, state, shape);
+	minimize_losses(triage->runner, state, shape);
 	stack = trace->stores[state->lost[0]].stack;
-	culprit = clue_key(CLUE_CULPRIT, stack_site(trace, stack), 0);
+	culprit = bug_key(triage, CLUE_CULPRIT, stack);
 	before = point_before(trace, state->lost[0], state->point);
 	earlier = fault_at(triage, before);
 	/* The store that was lost only ends a run of states that were bad already. */
 	if (earlier) {
 		bug = blame_onset(triage, before, earlier->shape);
 	} else {
-		if (recall(triage, exposed) != NO_BUG)
-			record_clue(triage, culprit, recall(triage, exposed));
+		if (find_clue(triage, exposed) != NO_BUG)
+			record_clue(triage, culprit, find_clue(triage, exposed));
 		bug = record_clue(triage, exposed, bug_for(triage, culprit, state));
 	}
 	return record_clue(triage, clue_key(CLUE_LOST, stack, shape), bug);
@@ -235,36 +170,70 @@ static size_t blame_loss(struct triage *triage, struct state *state, uint64_t sh
 {
 	uint64_t tried =
 		clue_key(CLUE_LOST, ~(uint64_t)stack_at(triage->trace, state->point), shape);
-	const struct subset rest = { .of = state, .no_culprits = true, .shape = shape };
+	struct unexplained rest = { triage, state, shape };
 	size_t bug = NO_BUG;
 
 	for (size_t i = 0; bug == NO_BUG && i < state->count; i++)
 		bug = known_loss(triage, state->lost[i], shape);
 	if (bug != NO_BUG) {
-		if (recall(triage, tried) != NO_BUG)
+		if (find_clue(triage, tried) != NO_BUG)
 			return bug;
 		record_clue(triage, tried, bug);
-		if (!try_subset(triage, rest, state))
+		if (!try_losing(triage->runner, state, shape, is_unexplained_loss, &rest))
 			return bug;
 	}
 	return blame_new_loss(triage, state, shape);
 }
 
-static void sort_state(struct triage *triage, struct state *state)
+static void drop_bugs_from(struct bugs *bugs, size_t count)
 {
-	const struct verdict *verdict = runner_recall(triage->runner, state), *whole;
-	size_t bug = NO_BUG;
+	while (bugs->count > count) {
+		struct bug *bug = &bugs->items[--bugs->count];
 
-	if (verdict && verdict->message) {
-		whole = fault_at(triage, state->point);
-		bug = whole ? blame_onset(triage, state->point, whole->shape) :
-			      blame_loss(triage, state, verdict->shape);
-		triage->bugs->items[bug].states++;
+		state_free(&bug->state);
+		free(bug->message);
+		free(bug->image);
+		free(bug->output);
+		free(bug->damaged);
 	}
+}
+
+/* A cause that rests on a check which could not be made is no better than a guess, and is dropped. */
+static size_t blame(struct triage *triage, const struct state *bad, uint64_t shape)
+{
+	size_t clue_count = triage->clues.count, bug_count = triage->bugs->count, bug;
+	uint64_t unanswered = triage->runner->unanswered;
+	const struct verdict *whole = fault_at(triage, bad->point);
+	struct state state = {};
+
+	state_copy(&state, bad);
+	bug = whole ? blame_onset(triage, state.point, whole->shape) :
+		      blame_loss(triage, &state, shape);
+	state_free(&state);
+	if (triage->runner->unanswered == unanswered) {
+		if (triage->bugs->count > bug_count)
+			runner_announce_bug(triage->runner, triage->bugs->items[bug].id,
+					    &triage->bugs->items[bug].state, shape);
+		return bug;
+	}
+	eadr_table_truncate(&triage->clues, clue_count);
+	drop_bugs_from(triage->bugs, bug_count);
+	bug = bug_for(triage, clue_key(CLUE_UNMINIMIZED, 0, shape), bad);
+	triage->bugs->items[bug].minimized = false;
+	return bug;
+}
+
+static void sort_state(struct triage *triage, const struct state *state)
+{
+	const struct verdict *verdict = runner_known_fault(triage->runner, state);
+	size_t bug = verdict ? blame(triage, state, verdict->shape) : NO_BUG;
+
+	if (verdict)
+		triage->bugs->items[bug].states++;
 	if (state->count)
 		return;
 	triage->previous = state->point;
-	triage->previous_bug = bug;
+	triage->previous_bug = verdict && triage->bugs->items[bug].minimized ? bug : NO_BUG;
 	triage->previous_shape = verdict ? verdict->shape : 0;
 }
 
@@ -289,13 +258,17 @@ int bugs_find(struct bugs *bugs, struct runner *runner, const struct plan *plan,
 	struct triage triage = { bugs, runner, runner->trace, at, .previous_bug = NO_BUG };
 	struct state state = {};
 
-	triage.first_extra = runner->verdicts.count;
-	progress_start("checks to narrow the bugs down", 0);
+	drop_bugs_from(bugs, 0);
+	progress_start("checks to minimize the bugs", 0);
 	for (size_t i = 0; runner->failures && !runner->err && i < plan->count; i++) {
+		if (!plan->states[i].done)
+			continue;
 		variant_state(&state, runner->trace, plan->states[i].point, plan->states[i].variant,
 			      runner->seed);
 		sort_state(&triage, &state);
 	}
+	for (struct bug *bug = bugs->items; bug < bugs->items + bugs->count; bug++)
+		explain_bug(runner, bug);
 	progress_end();
 	add_machine_faults(&triage, &state);
 	state_free(&state);
@@ -305,11 +278,6 @@ int bugs_find(struct bugs *bugs, struct runner *runner, const struct plan *plan,
 
 void bugs_free(struct bugs *bugs)
 {
-	for (size_t i = 0; i < bugs->count; i++) {
-		state_free(&bugs->items[i].state);
-		free(bugs->items[i].message);
-		free(bugs->items[i].image);
-		free(bugs->items[i].output);
-	}
+	drop_bugs_from(bugs, 0);
 	free(bugs->items);
 }

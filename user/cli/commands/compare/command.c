@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 
 #include "comparison.h"
 #include "user/cli/program_options.h"
-#include "user/capture/playback/reconcile.h"
+#include "user/capture/reconcile.h"
 #include "user/results/rows.h"
 #include "user/cli/options.h"
 #include "user/cli/output/result.h"
@@ -169,19 +170,23 @@ static int compare_trace(struct request *request)
 	return comparison_print(&request->comparison, request->json);
 }
 
-/* The cause of a difference is in the file, so it is told for the first scheme that has one. */
+/* The cause of a difference is in the file, so it is reported for the first scheme that has one. */
 static int check_files(struct request *request, size_t index, const struct capture_info *info)
 {
-	uint64_t mismatched;
+	struct file_contents contents;
+	struct mismatch mismatch;
+	int err;
 
-	if (!info->file_count || request->summary.stopped_early)
+	if (!info->path_count || request->summary.stopped_early)
 		return STATUS_OK;
-	if (cli_check(reconcile_compare(request->summary.playback, index, info, !request->mismatch,
-					&mismatched)))
-		return STATUS_REFUSED;
-	result_add_u64(request->comparison.schemes[index].row, "mismatched_bytes", mismatched);
-	request->mismatch |= mismatched > 0;
-	return STATUS_OK;
+	contents = playback_contents(request->summary.playback, index);
+	err = reconcile_compare(info, &contents, &mismatch);
+	if (!err && mismatch.text && !request->mismatch)
+		cli_note("%s", mismatch.text);
+	free(mismatch.text);
+	result_add_u64(request->comparison.schemes[index].row, "mismatched_bytes", mismatch.bytes);
+	request->mismatch |= mismatch.bytes > 0;
+	return cli_check(err);
 }
 
 /*

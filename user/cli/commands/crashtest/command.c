@@ -152,7 +152,7 @@ static int open_named(const struct request *request, const struct subject *subje
 	return cli_check(target_recover(target));
 }
 
-static int run_program(const struct request *request, const struct program_request *program,
+static int run_program(const struct request *request, struct program_request *program,
 		       const struct operands *operands)
 {
 	if (request->script)
@@ -179,6 +179,7 @@ static int run_crashtest(int argc, char **argv)
 		{ crashtest_specs, &request },
 		{ program_option_specs, &program.run },
 		{ program_request_specs, &program },
+		{ findings_option_specs, &program.findings },
 		{ jobs_option, &program.jobs },
 		{ workload_option_specs, &request.workload },
 		{ machine_option_specs, &request.machine },
@@ -214,7 +215,7 @@ const struct command crashtest_command = {
 	.summary = "Fail the power all through a run, and check each recovery",
 	.usage =
 		"{WORKLOAD | --script FILE} [TARGET] [OPTION]...\n"
-		"       eadr crashtest --check COMMAND [OPTION]... {CAPTURE | --pmem PATH -- PROGRAM...}",
+		"       eadr crashtest {--check | --dump} COMMAND [OPTION]... {CAPTURE | --pmem PATH -- PROGRAM...}",
 	.details =
 		"WORKLOAD is " WORKLOAD_NAMES ". At each crash point it recovers,\n"
 		"and checks the bytes, the workload's structure, that no plaintext left the chip, and\n"
@@ -224,8 +225,10 @@ const struct command crashtest_command = {
 		"\n"
 		"PROGRAM runs once, unchanged. COMMAND is then run by sh for each state that a failure\n"
 		"could leave: $EADR_PMEM names a private copy of the first PATH, with the others beside\n"
-		"it, and $EADR_OUTPUT a file with what PROGRAM had printed by then. Each bug is told\n"
-		"once, with its source lines. --model adr also loses what was not flushed and fenced.\n",
+		"it, and $EADR_OUTPUT a file with what PROGRAM had printed by then. PATH may be a\n"
+		"directory. With --dump, each write to standard output ends an operation, and COMMAND\n"
+		"must print what it does before or after that one. Each bug is reported once, with its\n"
+		"source lines. --model adr also loses what was not flushed and fenced, or synced.\n",
 	.example =
 		"eadr crashtest btree --preset tiny --items 64 --ops 20 --points all --nested\n"
 		"eadr crashtest --pmem pool --check './kvstore $EADR_PMEM verify' -- ./kvstore pool load 200\n",

@@ -4,109 +4,128 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "user/common/process/temp_folder.h"
 #include "outcome.h"
-#include "user/crashtest/trace/stacks.h"
-#include "user/cli/output/result.h"
+#include "user/common/process/result.h"
 #include "user/common/process/shell_word.h"
+#include "user/crashtest/trace/changes.h"
 
-#define BELOW_MAIN "__libc_start_"
 #define MAX_LISTED 6 /* stacks, of the stores that were lost or went early */
-
-static void add_text(struct json_object *object, const char *name, char *text)
-{
-	result_add_string(object, name, text);
-	free(text);
-}
 
 static void add_stack(struct json_object *object, const struct trace *trace, uint32_t stack)
 {
-	struct json_object *frames = need_memory(json_object_new_array());
-
-	/* Through a field, which makes each valid UTF-8. */
-	for (const char *const *frame = capture_stack(trace->capture, stack); *frame; frame++) {
-		if (!strncmp(*frame, BELOW_MAIN, strlen(BELOW_MAIN)))
-			break;
-		result_add_string(object, "stack", *frame);
-		json_object_array_add(frames,
-				      json_object_get(json_object_object_get(object, "stack")));
-	}
-	json_object_object_add(object, "stack", frames);
+	json_object_object_add(object, "stack", frames_json(capture_stack(trace->capture, stack)));
 }
 
-/* Stores from one stack are listed once, under the place of the first that is added. */
-struct store_list {
-	struct json_object *array;
-	uint32_t stacks[MAX_LISTED];
-	uint64_t bytes[MAX_LISTED];
-	size_t count;
-};
-
-static void list_store(struct store_list *list, const struct trace *trace, uint32_t index)
+/* As "the rename of a to b (save.c:17) was lost; the directory was never synced". */
+static char *summarize_loss(const struct trace *trace, uint32_t index, const char *operation)
 {
 	const struct store *store = &trace->stores[index];
-	struct json_object *entry;
-	size_t i = 0;
+	bool is_name = store->metadata && trace->changes[store->address].kind == CHANGE_NAME;
+	const char *place = stack_place(trace, store->stack);
 
-	while (i < list->count && list->stacks[i] != store->stack)
-		i++;
-	if (i == MAX_LISTED)
-		return;
-	if (i == list->count) {
-		entry = result_new();
-		result_add_string(entry, "file", file_path(trace, store->address));
-		result_add_u64(entry, "offset", file_offset(trace, store->address));
-		result_add_bool(entry, "non_temporal", store->non_temporal);
-		add_stack(entry, trace, store->stack);
-		json_object_array_add(list->array, entry);
-		list->stacks[list->count++] = store->stack;
-	}
-	list->bytes[i] += store->length;
-	result_add_u64(json_object_array_get_idx(list->array, i), "bytes", list->bytes[i]);
+	return format_text("%s %s was lost; the %s was %s synced", operation,
+			   strrchr(place, '(') ?: "(somewhere)", is_name ? "directory" : "file",
+			   store->durable_at == NEVER ? "never" : "not yet");
 }
 
-/* A store went early if it survived, pending, although an earlier one did not. */
-static void add_stores(struct json_object *object, struct trace *trace, const struct state *state)
+static struct json_object *describe_store(const struct trace *trace, uint32_t index, bool lost)
 {
-	struct store_list lost = { need_memory(json_object_new_array()) };
-	struct store_list early = { need_memory(json_object_new_array()) };
-	size_t next = state->count;
+	const struct store *store = &trace->stores[index];
+	char *operation = describe_operation(trace, index);
+	struct json_object *entry = result_new();
+
+	result_take_string(entry, "file", store_path(trace, index));
+	result_add_u64(entry, "offset", store->metadata ? 0 : file_offset(trace, store->address));
+	result_add_bool(entry, "non_temporal", store->non_temporal);
+	add_stack(entry, trace, store->stack);
+	if (operation && lost)
+		result_take_string(entry, "summary", summarize_loss(trace, index, operation));
+	else if (operation)
+		result_add_string(entry, "summary", operation);
+	free(operation);
+	return entry;
+}
+
+/* Stores from one stack are listed once, under the place of the first. */
+static struct json_object *list_stores(const struct trace *trace, const uint32_t *indices,
+				       size_t count, bool lost)
+{
+	struct json_object *array = need_memory(json_object_new_array());
+	uint64_t bytes[MAX_LISTED] = {};
+	uint32_t stacks[MAX_LISTED];
+	size_t listed = 0;
+
+	for (const uint32_t *index = indices; index < indices + count; index++) {
+		const struct store *store = &trace->stores[*index];
+		size_t i = 0;
+
+		while (i < listed && stacks[i] != store->stack)
+			i++;
+		if (i == MAX_LISTED)
+			continue;
+		if (i == listed) {
+			json_object_array_add(array, describe_store(trace, *index, lost));
+			stacks[listed++] = store->stack;
+		}
+		bytes[i] += store->length;
+		result_add_u64(json_object_array_get_idx(array, i), "bytes", bytes[i]);
+	}
+	return array;
+}
+
+static void add_stores(struct json_object *object, const struct trace *trace, const struct bug *bug)
+{
+	size_t count = bug->machine_fault == MACHINE_FAULTS ? bug->state.count : 0;
+	const uint32_t *lost = bug->state.lost;
 	bool adr_only = false;
 
-	trace_seek(trace, state->point);
-	for (size_t i = 0; i < state->count; i++) {
-		list_store(&lost, trace, state->lost[i]);
-		adr_only |= !trace->stores[state->lost[i]].non_temporal;
+	for (size_t i = 0; i < count; i++) {
+		const struct store *store = &trace->stores[lost[i]];
+
+		adr_only |= trace->model.adr && !store->non_temporal && !store->metadata;
 	}
-	for (uint32_t i = trace->points[state->point].last; next; i--) {
-		if (i == state->lost[next - 1])
-			next--;
-		else if (trace->stores[i].durable_at > state->point ||
-			 i == trace->points[state->point].last)
-			list_store(&early, trace, i);
-	}
+	result_add_string(object, "place",
+			  stack_place(trace, count ? trace->stores[lost[0]].stack :
+						     stack_at(trace, bug->state.point)));
 	result_add_bool(object, "adr_only", adr_only);
-	json_object_object_add(object, "lost", lost.array);
-	json_object_object_add(object, "early", early.array);
+	json_object_object_add(object, "lost", list_stores(trace, lost, count, true));
+	json_object_object_add(object, "early",
+			       list_stores(trace, bug->early, bug->early_count, false));
 }
 
 static char *describe_point(const struct trace *trace, uint32_t number)
 {
 	const struct point *point = &trace->points[number];
-	uint64_t address;
+	const struct store *store;
+	char *what, *text;
 
-	switch (point->kind) {
-	case POINT_STORE:
-		address = trace->stores[point->last].address;
-		return format_text("after a store to %s+0x%" PRIx64, file_path(trace, address),
-				   file_offset(trace, address));
-	case POINT_OUTPUT:
+	if (point->kind == POINT_OUTPUT)
 		return format_text("after a write to standard output");
-	case POINT_FILE:
-		return format_text("after a file was made, resized or removed");
-	default:
+	if (point->kind != POINT_STORE && point->kind != POINT_FILE)
 		return format_text("at the end of the run");
+	store = &trace->stores[point->last];
+	if (store->metadata) {
+		what = describe_operation(trace, point->last);
+		text = format_text("after %s", what);
+	} else {
+		what = store_path(trace, point->last);
+		text = format_text("after a store to %s+0x%" PRIx64, what,
+				   file_offset(trace, store->address));
 	}
+	free(what);
+	return text;
+}
+
+static char *describe_tear(uint64_t atomic_write)
+{
+	if (atomic_write >= DISK_SECTOR)
+		return format_text(
+			"This state needs a write() that is torn between its runs of %" PRIu64
+			" bytes.",
+			atomic_write);
+	return format_text(
+		"This state needs a torn write(), as on DAX. A disk writes whole sectors: for one, give --atomic-write %d.",
+		DISK_SECTOR);
 }
 
 static void put_option(FILE *out, const char *name, const char *value)
@@ -121,6 +140,7 @@ static void put_option(FILE *out, const char *name, const char *value)
 static char *reproduce(const struct crashtest *test, const struct request *request, uint32_t point)
 {
 	const struct machine_options *machine = &request->machine;
+	const struct crashtest_options *options = test->options;
 	char *text = NULL;
 	size_t size;
 	FILE *out = need_memory(open_memstream(&text, &size));
@@ -128,9 +148,16 @@ static char *reproduce(const struct crashtest *test, const struct request *reque
 	fputs("eadr crashtest ", out);
 	put_shell_word(out, test->capture_path);
 	fprintf(out, " --at %" PRIu32 " --seed %" PRIu64, point, request->workload.seed);
-	put_option(out, "check", test->options->check);
-	if (test->options->timeout)
-		fprintf(out, " --timeout %g", test->options->timeout);
+	put_option(out, "check", options->check);
+	put_option(out, "dump", options->dump);
+	if (options->timeout)
+		fprintf(out, " --timeout %g", options->timeout);
+	put_option(out, "fs", fs_model_names[options->model.fs]);
+	put_option(out, "init", options->no_init ? "none" : NULL);
+	if (options->model.atomic_store != DEFAULT_ATOMIC_STORE)
+		fprintf(out, " --atomic-store %" PRIu64, options->model.atomic_store);
+	if (options->model.atomic_write != DEFAULT_ATOMIC_WRITE)
+		fprintf(out, " --atomic-write %" PRIu64, options->model.atomic_write);
 	put_option(out, "preset", machine->preset);
 	put_option(out, "config", machine->config);
 	put_option(out, "scheme", machine->scheme);
@@ -141,22 +168,49 @@ static char *reproduce(const struct crashtest *test, const struct request *reque
 	return need_memory(fclose(out) ? NULL : text);
 }
 
-struct json_object *bug_describe(struct crashtest *test, const struct request *request,
+/* gdb stays with every process of the command, and so stops in whichever crashes. */
+static char *debug_command(const struct crashtest_options *options, const struct bug *bug)
+{
+	char *text = NULL,
+	     *both = format_text("(%s) && (%s)", options->check ?: "", options->dump ?: "");
+	size_t size;
+	FILE *out = need_memory(open_memstream(&text, &size));
+
+	fputs("EADR_PMEM=", out);
+	put_shell_word(out, bug->image);
+	fputs(" EADR_OUTPUT=", out);
+	put_shell_word(out, bug->output);
+	fputs(" PMEM_IS_PMEM_FORCE=1 PMEM2_FORCE_GRANULARITY=BYTE gdb -q", out);
+	fputs(" -ex 'set detach-on-fork off' -ex 'set schedule-multiple on' -ex run -ex bt --args sh -c ",
+	      out);
+	put_shell_word(out, options->check && options->dump ? both :
+			    options->check		    ?:
+							      options->dump);
+	free(both);
+	return need_memory(fclose(out) ? NULL : text);
+}
+
+struct json_object *bug_describe(const struct crashtest *test, const struct request *request,
 				 const struct bug *bug)
 {
-	const struct state unharmed = { bug->state.point };
-	struct trace *trace = &test->trace;
+	const struct trace *trace = &test->trace;
 	struct json_object *object = result_new();
 
-	add_text(object, "id", format_text("%016" PRIx64, bug->id));
+	result_take_string(object, "id", format_text("%016" PRIx64, bug->id));
 	result_add_string(object, "message", bug->message);
 	result_add_u64(object, "states", bug->states);
+	result_add_bool(object, "minimized", bug->minimized);
 	result_add_u64(object, "point", bug->state.point);
-	add_text(object, "when", describe_point(trace, bug->state.point));
+	result_take_string(object, "when", describe_point(trace, bug->state.point));
 	add_stack(object, trace, stack_at(trace, bug->state.point));
-	add_stores(object, trace, bug->machine_fault == MACHINE_FAULTS ? &bug->state : &unharmed);
+	add_stores(object, trace, bug);
+	if (bug->needs_tear)
+		result_take_string(object, "torn", describe_tear(trace->model.atomic_write));
 	result_add_string(object, "image", bug->image);
+	result_add_string(object, "damaged", bug->damaged ?: bug->image);
 	result_add_string(object, "output", bug->output);
-	add_text(object, "reproduce", reproduce(test, request, bug->state.point));
+	result_take_string(object, "reproduce", reproduce(test, request, bug->state.point));
+	if (bug->signal)
+		result_take_string(object, "debug", debug_command(test->options, bug));
 	return object;
 }

@@ -3,11 +3,13 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "user/common/process/temp_folder.h"
 #include "outcome.h"
-#include "user/crashtest/trace/stacks.h"
-#include "user/results/bug_text.h"
+#include "user/capture/debug_packages.h"
+#include "user/cli/output/result.h"
 #include "user/common/process/shell_word.h"
+#include "user/common/process/signals.h"
+#include "user/crashtest/scope.h"
+#include "user/results/bug_text.h"
 
 static void add_coverage(struct json_object *result, const struct crashtest *test)
 {
@@ -15,28 +17,34 @@ static void add_coverage(struct json_object *result, const struct crashtest *tes
 
 	result_add_u64(result, "points", test->trace.last_point);
 	result_add_u64(result, "setup_points", test->init.points);
-	result_add_u64(result, "points_tried", test->plan.points);
+	result_add_u64(result, "points_tried", test->points_tried);
 	result_add_u64(result, "stacks", test->plan.stacks);
-	result_add_u64(result, "stacks_tried", test->plan.stacks_tried);
-	result_add_u64(result, "states", test->plan.count);
+	result_add_u64(result, "stacks_tried", test->stacks_tried);
+	result_add_u64(result, "states", test->states);
 	result_add_u64(result, "machine_states", test->runner.machine_states);
 	result_add_u64(result, "failures", test->runner.failures);
 	result_add_u64(result, "leaks", findings[FAULT_LEAK].states);
 	result_add_u64(result, "pad_reuses", findings[FAULT_PAD_REUSE].states);
 }
 
+/* The first that is not known. */
 static void add_first_fault(struct json_object *result, const struct crashtest *test,
 			    struct json_object *bugs)
 {
-	struct json_object *first = json_object_array_get_idx(bugs, 0);
 	const struct trace *trace = &test->trace;
-	const struct bug *bug = test->bugs.items;
+	struct json_object *first;
 	char *fault = NULL;
+	size_t i = 0;
 
-	if (first)
+	while ((first = json_object_array_get_idx(bugs, i)) && bug_is(first, "known"))
+		i++;
+	if (first) {
+		const struct bug *bug = &test->bugs.items[i];
+
 		fault = format_text("point %" PRIu32 ", in %s: %s", bug->state.point,
 				    stack_place(trace, stack_at(trace, bug->state.point)),
 				    bug->message);
+	}
 	result_add_string(result, "fault", fault ?: "");
 	result_add_string(result, "reproduce", bug_field(first, "reproduce"));
 	result_add_string(result, "image", bug_field(first, "image"));
@@ -63,7 +71,12 @@ static void add_request(struct json_object *result, const struct crashtest *test
 			const struct request *request)
 {
 	add_command_line(result, test->trace.info->argv);
-	result_add_string(result, "check", test->options->check);
+	result_add_string(result, "check", test->options->check ?: "");
+	result_add_string(result, "dump", test->options->dump ?: "");
+	result_add_string(result, "fs", fs_model_names[test->trace.model.fs]);
+	result_add_u64(result, "atomic_store", test->trace.model.atomic_store);
+	result_add_u64(result, "atomic_write", test->trace.model.atomic_write);
+	result_add_string(result, "init", test->options->no_init ? "none" : "auto");
 	result_add_u64(result, "shard", request->shard.index ?: request->shard.count ?: 1);
 	result_add_u64(result, "shards", request->shard.count ?: 1);
 	result_add_u64(result, "sample",
@@ -77,48 +90,72 @@ static void add_request(struct json_object *result, const struct crashtest *test
 	result_add_u64(result, "size", recovery_size(&test->trace));
 }
 
-static void print_bugs(struct json_object *bugs)
+static int print_json(const struct crashtest *test, const struct request *request,
+		      struct json_object *result, struct json_object *bugs, const char *scope)
+{
+	result_add_bool(result, "encrypted", test->encrypted);
+	result_add_u64(result, "counter_overflows", test->runner.counter_overflows);
+	result_add_u64(result, "kill_states", 0);
+	add_coverage(result, test);
+	result_add_bool(result, "complete", test->complete);
+	result_add_string(result, "setup", test->init.reason ?: "");
+	add_first_fault(result, test, bugs);
+	add_request(result, test, request);
+	json_object_object_add(result, "bugs", json_object_get(bugs));
+	result_add_string(result, "scope", scope);
+	cli_add_warnings(result);
+	return result_print(result, true);
+}
+
+static int print_for_people(const struct crashtest *test, struct json_object *result,
+			    struct json_object *bugs, const char *scope)
 {
 	size_t count = json_object_array_length(bugs);
 
+	add_coverage(result, test);
+	result_add_u64(result, "bugs", count);
+	result_print(result, false);
 	for (size_t i = 0; i < count; i++) {
 		struct json_object *bug = json_object_array_get_idx(bugs, i);
-		char *text = bug_text(bug);
+		char *body = bug_text(bug), *place = printable(bug_field(bug, "place"), false);
 
-		printf("\nBug %zu of %zu\n%s", i + 1, count, text);
-		free(text);
+		printf("\nBug %zu of %zu, %sin %s\n%s", i + 1, count,
+		       bug_is(bug, "known") ? "known, " : "", place, body);
+		free(place);
+		free(body);
 	}
+	printf("\n%s\n", scope);
+	return cli_flush();
 }
 
-int program_outcome_print(struct crashtest *test, const struct request *request)
+int program_outcome_print(const struct crashtest *test, const struct request *request,
+			  struct findings *findings)
 {
 	struct json_object *result = result_new(), *bugs = need_memory(json_object_new_array());
 	const struct capture_info *info = test->trace.info;
-	bool json = request->json;
+	char *scope = crashtest_scope(test);
 	int status;
 
 	for (size_t i = 0; i < test->bugs.count; i++)
 		json_object_array_add(bugs, bug_describe(test, request, &test->bugs.items[i]));
+	status = known_bugs_apply(&findings->known, bugs) ? STATUS_FAULT : STATUS_OK;
+	if (test->complete && !request->at && request->shard.count < 2)
+		known_bugs_warn_unseen(&findings->known);
+	if (!test->complete && !test->states)
+		status = cli_check(eadr_fail(
+			-ETIME, "the test was stopped before it had checked any crash state"));
+	else
+		findings_write(findings, JUNIT_SUITE, scope, bugs, bug_text);
+	if (!eadr_interrupted())
+		suggest_debug_packages(bugs);
 	result_add_string(result, "subject", *info->argv ?: info->name);
 	result_add_string(result, "scheme", test->machine.scheme);
 	result_add_string(result, "model", test->machine.model);
-	if (json) {
-		result_add_bool(result, "encrypted", test->encrypted);
-		result_add_u64(result, "counter_overflows", test->runner.counter_overflows);
-		result_add_u64(result, "kill_states", 0);
-	}
-	add_coverage(result, test);
-	if (json) {
-		result_add_string(result, "setup", test->init.reason ?: "");
-		add_first_fault(result, test, bugs);
-		add_request(result, test, request);
-		json_object_object_add(result, "bugs", json_object_get(bugs));
-	} else {
-		result_add_u64(result, "bugs", test->bugs.count);
-	}
-	status = result_print(result, json);
-	if (!json)
-		print_bugs(bugs);
+	if (request->json)
+		status = worse_status(status, print_json(test, request, result, bugs, scope));
+	else
+		status = worse_status(status, print_for_people(test, result, bugs, scope));
 	json_object_put(bugs);
-	return worse_status(status, test->bugs.count ? STATUS_FAULT : STATUS_OK);
+	free(scope);
+	return status;
 }

@@ -4,9 +4,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "user/common/process/temp_folder.h"
 #include "outcome.h"
-#include "user/common/process/signals.h"
+#include "user/cli/output/result.h"
+#include "user/common/process/outfile.h"
 
 #define LONGEST_TIMEOUT 1e6
 
@@ -22,21 +22,64 @@ static int option_seconds(const struct option_spec *spec, const char *text, void
 	return STATUS_OK;
 }
 
-/* Two checks look as if both would be run, so the last cannot simply win. */
-static int option_check(const struct option_spec *spec, const char *text, void *field)
+/* Two checkers look as if both would be run, so the last cannot simply win. */
+static int option_command(const struct option_spec *spec, const char *text, void *field)
 {
 	if (*(const char **)field)
-		return cli_error("--check takes one command; join several with &&");
+		return cli_error("--%s takes one command; join several with &&", spec->name);
 	return option_string(spec, text, field);
+}
+
+const char *const
+	fs_model_names[] = { [FS_INSTANT] = "instant", [FS_EXT4] = "ext4", [FS_POSIX] = "posix" };
+
+static int option_fs(const struct option_spec *spec, const char *text, void *field)
+{
+	for (enum fs_model model = FS_INSTANT; model <= FS_POSIX; model++) {
+		if (!strcmp(text, fs_model_names[model])) {
+			*(enum fs_model *)field = model;
+			return STATUS_OK;
+		}
+	}
+	return cli_error("--fs: '%s' is not instant, ext4 or posix", text);
+}
+
+static int option_init(const struct option_spec *spec, const char *text, void *field)
+{
+	if (strcmp(text, "auto") && strcmp(text, "none"))
+		return cli_error("--init: '%s' is neither auto nor none", text);
+	return option_string(spec, text, field);
+}
+
+static int option_power_of_two(const struct option_spec *spec, const char *text, void *field)
+{
+	if (option_number(spec, text, field))
+		return STATUS_REFUSED;
+	if (__builtin_popcountll(*(uint64_t *)field) != 1)
+		return cli_error("--%s: '%s' is not a power of two", spec->name, text);
+	return STATUS_OK;
 }
 
 #define FIELD(member) .offset = offsetof(struct program_request, member)
 
 const struct option_spec program_request_specs[] = {
-	{ "check", "COMMAND", "exits with 0 if the crash state in $EADR_PMEM is good", option_check,
-	  FIELD(check) },
-	{ "timeout", "SECONDS", "a slower check is a fault (default: from its usual time)",
+	{ "check", "COMMAND", "exits with 0 if the crash state in $EADR_PMEM is good",
+	  option_command, FIELD(check) },
+	{ "dump", "COMMAND", "recovers $EADR_PMEM and prints its logical contents", option_command,
+	  FIELD(dump) },
+	{ "timeout", "SECONDS", "a slower checker is a fault (default: from its usual time)",
 	  option_seconds, FIELD(timeout) },
+	{ "time-limit", "SECONDS", "stop then, and give the result so far", option_seconds,
+	  FIELD(time_limit) },
+	{ "fs", "MODEL", "instant, ext4 or posix (default: ext4 for a directory, else instant)",
+	  option_fs, FIELD(model.fs) },
+	{ "atomic-write", "N", "bytes of a write() that do not tear (default 8; 512 for a disk)",
+	  option_power_of_two, FIELD(model.atomic_write), .min = WORD_BYTES, .max = PAGE_BYTES },
+	{ "atomic-store", "N", "the same for one instruction (default 64; Intel promises 8)",
+	  option_power_of_two, FIELD(model.atomic_store), .min = WORD_BYTES,
+	  .max = EADR_LINE_SIZE },
+	{ "init", "RULE", "auto, or none to try the crash points of the initialization too",
+	  option_init, FIELD(init) },
 	{ "record", "FILE", "keep the capture, to test it later or in shards", option_string,
 	  FIELD(record) },
 	{},
@@ -44,29 +87,35 @@ const struct option_spec program_request_specs[] = {
 
 bool program_requested(const struct program_request *program)
 {
-	return program->run.paths.count || program->check || program->timeout ||
-	       program->run.output || program->record;
+	const struct persistency *model = &program->model;
+
+	return program->run.paths.count || program->run.output || program->check || program->dump ||
+	       program->record || program->init || program->timeout || program->time_limit ||
+	       model->fs || model->atomic_store || model->atomic_write ||
+	       program->findings.known_path || program->findings.junit_path;
 }
 
 static int check_request(const struct request *request, const struct program_request *program,
 			 const struct operands *operands)
 {
-	/* Only the description of the command that called this, for its usage line. */
 	const struct command *command = &crashtest_command;
 	bool live = operands->after_dashes;
 
-	if (!program->check)
-		return usage_error(command, "a program needs --check COMMAND, to judge its files");
+	if (!program->check && !program->dump)
+		return usage_error(
+			command,
+			"a program needs --check COMMAND or --dump COMMAND, to judge its files");
 	if (live && operands->count > operands->after_dashes)
 		return usage_error(command, "give '%s' or a program, and not both",
 				   operands->items[0]);
 	if (!live && operands->count != 1)
 		return usage_error(command, "give a program after --, or one capture");
 	if (!live && is_workload(operands->items[0]))
-		return cli_error("a workload has its own check; for a capture, write ./%s",
+		return cli_error("a workload has its own checker; for a capture, write ./%s",
 				 operands->items[0]);
 	if (live && !program->run.paths.count)
-		return usage_error(command, "--pmem is missing: name the file that %s maps",
+		return usage_error(command,
+				   "--pmem is missing: name the file or directory that %s uses",
 				   operands->items[0]);
 	if (!live && (program->run.output || program->record))
 		return cli_error("--stdout and --record are for a program after --");
@@ -87,7 +136,13 @@ static int make_options(const struct request *request, const struct program_requ
 		.config = config,
 		.plan = { request->points, request->at, request->workload.seed,
 			  request->shard.index, request->shard.count },
+		.model = { .fs = program->model.fs,
+			   .atomic_store = program->model.atomic_store ?: DEFAULT_ATOMIC_STORE,
+			   .atomic_write = program->model.atomic_write ?: DEFAULT_ATOMIC_WRITE },
 		.check = program->check,
+		.dump = program->dump,
+		.time_limit = program->time_limit,
+		.no_init = program->init && !strcmp(program->init, "none"),
 		.timeout = program->timeout,
 		.jobs = program->jobs,
 		.nested = request->nested,
@@ -96,19 +151,50 @@ static int make_options(const struct request *request, const struct program_requ
 	return STATUS_OK;
 }
 
-int crashtest_program(const struct request *request, const struct program_request *program,
+/* The JUnit file is opened first, so the inputs must be guarded before it. */
+static int open_findings(struct findings *findings, const struct crashtest_options *options)
+{
+	if (!options->program.argv) {
+		outfile_protect(options->capture, "the capture");
+		return findings_open(findings);
+	}
+	capture_protect(&options->program);
+	if (cli_check(capture_check_outside(&options->program, findings->junit_path)))
+		return STATUS_REFUSED;
+	return findings_open(findings);
+}
+
+/* The result is written before a signal that was held can end the process. */
+static int run_test(const struct request *request, const struct crashtest_options *options,
+		    struct findings *findings)
+{
+	struct crashtest test;
+	int status = cli_check(crashtest_run(&test, options));
+
+	if (test.refusal) {
+		print_escaped(stderr, test.refusal);
+		fputc('\n', stderr);
+	}
+	if (!status)
+		status = program_outcome_print(&test, request, findings);
+	status = findings_close(findings, JUNIT_SUITE, status);
+	crashtest_free(&test, status != STATUS_REFUSED && test.bugs.count);
+	return status;
+}
+
+int crashtest_program(const struct request *request, struct program_request *program,
 		      const struct operands *operands)
 {
 	struct crashtest_options options;
-	struct crashtest test;
 	int status = make_options(request, program, operands, &options);
 
 	if (status)
 		return status;
-	status = cli_check(crashtest_run(&test, &options));
-	if (!status)
-		status = program_outcome_print(&test, request);
-	crashtest_free(&test, status == STATUS_FAULT);
+	status = open_findings(&program->findings, &options);
+	if (status)
+		findings_close(&program->findings, JUNIT_SUITE, status);
+	else
+		status = run_test(request, &options, &program->findings);
 	eadr_config_free((struct eadr_config *)options.config);
 	return status;
 }

@@ -5,7 +5,7 @@
 
 #include "user/cli/program_options.h"
 #include "user/cli/commands/crashtest/request.h"
-#include "user/cli/findings.h"
+#include "user/cli/output/findings.h"
 #include "user/crashtest/crashtest.h"
 
 #define DEFAULT_ATOMIC_STORE 64

@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
 /* --known and --junit, for the commands that find bugs. */
-#ifndef EADR_CLI_FINDINGS_H
-#define EADR_CLI_FINDINGS_H
+#ifndef EADR_CLI_OUTPUT_FINDINGS_H
+#define EADR_CLI_OUTPUT_FINDINGS_H
 
 #include <json-c/json.h>
 
-#include "options.h"
+#include "user/cli/options.h"
 #include "user/results/junit.h"
 #include "user/results/known_bugs.h"
 

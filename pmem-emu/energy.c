@@ -28,8 +28,7 @@ u64 eadr_drained_line_fj(const struct eadr_geometry *geometry, enum eadr_level l
 
 u64 eadr_seal_fj(u64 slots)
 {
-	return ALIGN(DIV_ROUND_UP(slots, EADR_PAGE_LINES) * EADR_SEAL_BYTES, EADR_LINE) *
-	       EADR_BYTE_FJ;
+	return eadr_seal_bytes_of(slots) * EADR_BYTE_FJ;
 }
 
 /* The seal over the caches' lines, and for drained blocks their tags and their seal. */

@@ -127,6 +127,10 @@ static int shape_tree(const struct eadr_settings *settings, u64 size,
 		eadr_plan_trials(shape, size / EADR_PAGE, 1);
 		shape->recovery.hashes += size / EADR_PAGE;
 	}
+	if (shape->recovers && !ops->recover)
+		return eadr_refuse(
+			error, -EINVAL,
+			"the integrity design loses its dirty blocks, and has no recovery");
 	shape->drains = !adr && !shape->recovers;
 	if (shape->table == EADR_TABLE_DRAINED && !shape->drains)
 		shape->table = EADR_TABLE_NONE;

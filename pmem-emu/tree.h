@@ -138,6 +138,12 @@ static inline u64 eadr_tree_slots(const struct eadr_settings *settings)
 	return settings->param[EADR_COUNTER_CACHE_SIZE] / EADR_LINE;
 }
 
+/* The words of the seal over so many drained slots, in whole lines. */
+static inline u64 eadr_seal_bytes_of(u64 slots)
+{
+	return ALIGN(DIV_ROUND_UP(slots, EADR_PAGE_LINES) * EADR_SEAL_BYTES, EADR_LINE);
+}
+
 static inline u64 eadr_tree_blocks(const struct eadr_tree_shape *shape, u32 level)
 {
 	return ((shape->leaves - 1) >> level * EADR_TREE_SHIFT) + 1;

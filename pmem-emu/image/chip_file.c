@@ -18,7 +18,8 @@ static int compare_labels(const struct eadr_disk_label *theirs, const struct ead
 				   "the chip file is foreign: it belongs to another image");
 	return eadr_refuse(
 		error, -EILSEQ,
-		"the image was changed: its header differs from its chip file's at 0x%zx", at);
+		"the image was tampered with: its header differs from its chip file's at 0x%zx",
+		at);
 }
 
 int eadr_image_match_chip(const void *image_header, const void *chip_header, u64 image_size,

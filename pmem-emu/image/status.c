@@ -68,7 +68,7 @@ int eadr_image_check_stamp(const struct eadr_image *image, struct eadr_host *hos
 				   "the chip file is stale: it is older than the image");
 	return eadr_refuse(
 		error, -EILSEQ,
-		"the image was changed: all of it, from 0x0, is older than its chip file says");
+		"the image was tampered with: all of it, from 0x0, is older than its chip file says");
 }
 
 /*

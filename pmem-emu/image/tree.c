@@ -9,11 +9,6 @@ static u64 take(u64 *offset, u64 bytes)
 	return start;
 }
 
-static u64 seal_bytes(u64 slots)
-{
-	return ALIGN(DIV_ROUND_UP(slots, EADR_PAGE_LINES) * EADR_SEAL_BYTES, EADR_LINE);
-}
-
 static void lay_out_chip(struct eadr_image *image, u64 *offset)
 {
 	struct eadr_tree_layout *tree = &image->tree;
@@ -33,8 +28,9 @@ static void lay_out_drain(struct eadr_image *image, u64 *offset)
 	u64 blocks = shape->lazy ? eadr_tree_slots(&image->settings) : 0;
 	u64 slots = image->geometry.slots, *area = image->tree.area;
 
-	area[EADR_TREE_SEALS] = take(offset, seal_bytes(slots) + seal_bytes(blocks));
-	image->tree.block_seals_at = area[EADR_TREE_SEALS] + seal_bytes(slots);
+	area[EADR_TREE_SEALS] =
+		take(offset, eadr_seal_bytes_of(slots) + eadr_seal_bytes_of(blocks));
+	image->tree.block_seals_at = area[EADR_TREE_SEALS] + eadr_seal_bytes_of(slots);
 	area[EADR_TREE_VAULT] = take(offset, image->geometry.vault ? slots * EADR_WORD : 0);
 	area[EADR_TREE_BLOCK_TAGS] = take(offset, shape->tags_bytes);
 	area[EADR_TREE_BLOCK_SHADOW] = take(offset, shape->blocks_bytes);

@@ -160,7 +160,7 @@ static int read_tags(struct eadr_machine *m, u32 first)
 		return eadr_host_yield(m->host);
 	return eadr_refuse(
 		&m->reason, -EILSEQ,
-		"the image was changed: the tags of drained counters at 0x%llx in the file break their seal, so no line can be known to be current",
+		"the image was tampered with: the tags of drained counters at 0x%llx in the file break their seal, so no line can be known to be current",
 		tag_offset(m, first));
 }
 
@@ -214,7 +214,7 @@ static void reload_chunk(struct eadr_machine *m, u32 first)
 		memset(blocks, 0xff, count * EADR_LINE);
 		eadr_refuse(
 			&m->reason, -EILSEQ,
-			"the image was changed: the drained counters at 0x%llx in the file break their seal, and the lines under them are unreadable",
+			"the image was tampered with: the drained counters at 0x%llx in the file break their seal, and the lines under them are unreadable",
 			shadow_offset(m, first));
 		m->drain.found_tampering = true;
 	}

@@ -102,8 +102,8 @@ static int restore_line(struct eadr_machine *m, u32 i, bool damaged)
 	if (err || m->drain.found_tampering || !(damaged || eadr_is_quarantined(&m->tree->leaf)))
 		return err;
 	m->drain.found_tampering = true;
-	eadr_refuse(&m->reason, -EILSEQ, "the image was changed: the drained line at 0x%llx %s",
-		    address,
+	eadr_refuse(&m->reason, -EILSEQ,
+		    "the image was tampered with: the drained line at 0x%llx %s", address,
 		    damaged ? "is among some that break their seal" :
 			      "has counters that fail their integrity check");
 	return 0;

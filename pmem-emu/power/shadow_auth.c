@@ -40,7 +40,7 @@ int eadr_shadow_auth_check_tags(struct eadr_machine *m, u32 first, u64 drained, 
 		return 0;
 	return eadr_refuse(
 		&m->reason, -EILSEQ,
-		"the image was changed: the shadow tags at 0x%llx in the file break their seal, so no line can be known to be current",
+		"the image was tampered with: the shadow tags at 0x%llx in the file break their seal, so no line can be known to be current",
 		m->image.area[EADR_AREA_TAGS] + (u64)first * EADR_WORD);
 }
 

@@ -110,7 +110,7 @@ int eadr_cache_tree_refuse(struct eadr_machine *m)
 {
 	return eadr_refuse(
 		&m->reason, -EILSEQ,
-		"the image was changed: the metadata recovered from the table at 0x%llx in the file is not what the cache held, so no line can be known to be current",
+		"the image was tampered with: the metadata recovered from the table at 0x%llx in the file is not what the cache held, so no line can be known to be current",
 		m->image.tree.area[EADR_TREE_BLOCK_TAGS]);
 }
 

@@ -197,10 +197,15 @@ static void commit_root(struct eadr_machine *m, struct root *root, u64 tag, u64 
 /* Locates a node, and says whether its ancestors verify and still vouch for it. */
 static bool load_ancestors(struct eadr_machine *m, u32 level, u64 index, u64 *time)
 {
+	u32 top;
+
 	if (eadr_reserve(m, eadr_block_first_line(m, level, index), EADR_LINE, true))
 		return false;
-	eadr_path_load(m, level, index, level + 1, time);
-	return !(le64_to_cpu(*eadr_path_entry(m, level)) & EADR_QUARANTINED);
+	top = eadr_path_load(m, level, index, m->image.tree.levels, time);
+	for (; level < top; level++)
+		if (le64_to_cpu(*eadr_path_entry(m, level)) & EADR_QUARANTINED)
+			return false;
+	return true;
 }
 
 /* Hashes a root into the next one above it, and frees its place. An empty one is there already. */

@@ -91,7 +91,7 @@ void eadr_drop_unrecovered(struct eadr_machine *m, u32 slot)
 	if (!m->drain.found_tampering)
 		eadr_refuse(
 			&m->reason, -EILSEQ,
-			"the image was changed: the metadata block at 0x%llx in the file cannot be rebuilt, and the lines under it are unreadable",
+			"the image was tampered with: the metadata block at 0x%llx in the file cannot be rebuilt, and the lines under it are unreadable",
 			eadr_tag_address(tag));
 	m->drain.found_tampering = true;
 	eadr_block_remove(m, slot);

@@ -20,7 +20,7 @@ a_changed_line_is_named() {
 	flip image 160 4160
 	flip image 160 4224
 	run 1 eadr io image -c 'load 4160 1'
-	assert_grep 'changed: the line at 0x1040 ' err
+	assert_grep 'tampered with: the line at 0x1040 ' err
 	eadr io image -c 'expect 4096 41' -c 'expect 4288 41'
 	run 1 eadr scrub image
 	assert_grep '^damaged 0x1040-0x10bf$' out
@@ -46,7 +46,7 @@ a_workload_finds_a_change() {
 	eadr run queue image --items 8 --ops 8 >/dev/null
 	flip image 160 0
 	run 1 eadr verify queue image
-	cat out err | grep -q 'changed: the line at 0x0 '
+	cat out err | grep -q 'tampered with: the line at 0x0 '
 }
 
 the_wrong_chip_file_is_named() {

@@ -237,12 +237,22 @@ const char *model_run(struct eadr_region *region, uint64_t seed, unsigned int st
 	return wrong;
 }
 
+static int write_sparse(const char *path, const struct eadr_disk_header *header, u64 bytes)
+{
+	int err = test_write_file(path, header, sizeof(*header));
+
+	if (!err && truncate(path, (off_t)bytes))
+		return eadr_fail_errno("%s", path);
+	return err;
+}
+
 int test_create_salted(const char *path, uint64_t size, const char *settings)
 {
 	struct eadr_disk_header header;
 	struct eadr_config *config;
 	struct eadr_image image;
 	u8 salt[EADR_SALT_BYTES];
+	char chip[PATH_MAX];
 	int i, err = test_config(settings, &config);
 
 	if (err)
@@ -252,10 +262,12 @@ int test_create_salted(const char *path, uint64_t size, const char *settings)
 	err = eadr_new_image_plan(&image, size, config);
 	eadr_config_free(config);
 	err = err ?: eadr_image_format(&image, test_key, salt, &header);
-	err = err ?: test_write_file(path, &header, sizeof(header));
-	if (!err && truncate(path, (off_t)image.area[EADR_AREA_END]))
-		return eadr_fail_errno("%s", path);
-	return err;
+	err = err ?: write_sparse(path, &header, image.area[EADR_AREA_END]);
+	if (err || !image.tree.levels)
+		return err;
+	snprintf(chip, sizeof(chip), "%s.chip", path);
+	eadr_image_format_chip(&header);
+	return write_sparse(chip, &header, eadr_chip_bytes(&image));
 }
 
 uint64_t test_stat(struct eadr_region *region, const char *name)

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include <errno.h>
 #include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
 
 #include "scatter.h"
 
@@ -17,20 +19,55 @@ static bool runs(const char *settings)
 	return valid;
 }
 
-const char *scatter_machine(unsigned int index)
+const char *scatter_tree(unsigned int index)
 {
-	static const char *const trees[] = { "bmt", "sit", "scue" };
+	static const char *const names[] = {
+#define EADR_TREE(id, name, symbol) name,
+#include "pmem-emu/trees/list.h"
+		NULL
+	};
+
+	return names[index];
+}
+
+/* The @index-th scheme and model that @tree runs with. */
+static const char *machine_with(const char *tree, unsigned int index)
+{
 	static char settings[128];
 
 	for (unsigned int scheme = 0; eadr_scheme_name(scheme); scheme++) {
-		for (unsigned int i = 0; eadr_model_name(i / 3); i++) {
-			snprintf(settings, sizeof(settings),
-				 "tiny counter_cache.size=1K scheme=%s model=%s integrity=%s",
-				 eadr_scheme_name(scheme), eadr_model_name(i / 3), trees[i % 3]);
+		for (unsigned int model = 0; eadr_model_name(model); model++) {
+			snprintf(
+				settings, sizeof(settings),
+				"tiny counter_cache.size=1K forest.size=512 scheme=%s model=%s integrity=%s",
+				eadr_scheme_name(scheme), eadr_model_name(model), tree);
 			if (runs(settings) && !index--)
 				return settings;
 		}
 	}
+	return NULL;
+}
+
+const char *scatter_machine(unsigned int index)
+{
+	return machine_with(scatter_tree(index % 3), index / 3);
+}
+
+/* These take paths of their own through every design. */
+static bool is_always_paired(const char *machine)
+{
+	return strstr(machine, "=cme ") || strstr(machine, "=osiris ");
+}
+
+const char *scatter_pair(unsigned int index)
+{
+	bool all = !getenv("EADR_TEST_QUICK");
+	const char *machine;
+
+	for (unsigned int tree = 0; scatter_tree(tree); tree++)
+		for (unsigned int i = 0; (machine = machine_with(scatter_tree(tree), i)); i++)
+			if ((all || is_always_paired(machine) || (i + tree) % 6 == 0) && !index--)
+				return machine;
 	return NULL;
 }
 

@@ -15,8 +15,12 @@ struct scatter {
 	bool adr; /* each store is flushed and fenced */
 };
 
-/* Each encrypting scheme under each of its models, with each tree. NULL past the last. */
+/* Each encrypting scheme under each of its models, with bmt, sit and scue. NULL past the last. */
 const char *scatter_machine(unsigned int index);
+/* The same with every integrity design; in "make test", with only some schemes for each. */
+const char *scatter_pair(unsigned int index);
+/* The names of the designs, and then NULL. */
+const char *scatter_tree(unsigned int index);
 uint64_t scatter_address(unsigned int line);
 /* If an armed failure cuts it, @cut is the line whose value may be one less. */
 int scatter_store(struct scatter *scatter, struct eadr_region *region, unsigned int count,

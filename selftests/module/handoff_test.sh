@@ -7,6 +7,8 @@
 # SCHEME, or SCHEME+TREE.
 schemes='none cme eadr-cme bbe sepencr sepencr-pool sepencr-regen bbb supermem osiris'
 schemes="$schemes sepencr+bmt bbe+sit eadr-cme+scue horus+bmt dolos+bmt secpb+bmt"
+schemes="$schemes bbe+merkle supermem+triad osiris+anubis sepencr+anubis-sit osiris+phoenix"
+schemes="$schemes supermem+star sepencr-regen+forest osiris+janus"
 
 # On the tiny machine the stores leave lines in NVM and in every cache, on two cores.
 write_steps() {
@@ -30,7 +32,7 @@ both_ways() {
 	write_steps
 	for scheme in $schemes; do
 		case $scheme in *+*) tree=${scheme#*+} ;; *) tree='' ;; esac
-		run 0 eadr create "$scheme" --size 64K --preset tiny --scheme "${scheme%+*}" \
+		run 0 eadr create "$scheme" --size 4M --preset tiny --scheme "${scheme%+*}" \
 			${tree:+--set integrity="$tree"}
 		# Under ADR only what is flushed survives.
 		run 0 eadr info "$scheme" --json

@@ -17,7 +17,7 @@
  *   EMEDIUMTYPE   the file is not an eadr image
  *   EPROTONOSUPPORT  the image needs a newer eadr
  *   EUCLEAN       the image is truncated or damaged
- *   EILSEQ        the image was changed, and its integrity tree found out
+ *   EILSEQ        the image was tampered with, and its integrity tree detected it
  *   ENOKEY, ESTALE, EXDEV  its chip file is missing, stale, or another image's
  *
  * One thread at a time may use a handle. An open image stays with the process that

@@ -17,14 +17,25 @@ static double to_mj(u64 fj)
 static void add_tree_work(const struct eadr_image *image, u64 lines, struct eadr_work *work)
 {
 	const struct eadr_tree_shape *shape = &image->geometry.tree;
+	u64 slots = eadr_tree_slots(&image->settings), macs = shape->inline_macs ? 0 : lines;
 	u64 paths = shape->covers_lines ? 2 * lines : lines;
-	u64 macs = shape->inline_macs ? 0 : lines;
 
+	if (image->settings.model != EADR_MODEL_ADR || lines)
+		work->reads += eadr_seal_bytes_of(image->geometry.slots) / EADR_LINE;
+	/* Drained blocks are read back, and then written home up paths of their own. */
+	if (shape->table == EADR_TABLE_DRAINED) {
+		work->reads += (shape->tags_bytes + shape->blocks_bytes) / EADR_LINE +
+			       eadr_seal_bytes_of(slots) / EADR_LINE;
+		work->writes += slots;
+		paths += slots;
+	}
 	work->reads += macs + lines * shape->tracking.reads;
 	work->writes += macs + lines * shape->tracking.writes;
 	work->hashes += lines * (1 + shape->tracking.hashes);
 	for (u32 level = 0; level < image->tree.levels; level++) {
-		u64 blocks = min(paths, image->tree.count[level]);
+		/* Only a level that fits in the cache is read and written just once. */
+		u64 count = image->tree.count[level],
+		    blocks = count < slots ? min(paths, count) : paths;
 
 		if (level) {
 			work->reads += blocks;
@@ -32,10 +43,16 @@ static void add_tree_work(const struct eadr_image *image, u64 lines, struct eadr
 		}
 		work->hashes += blocks + (shape->lazy ? blocks : paths);
 	}
-	if (shape->table == EADR_TABLE_DRAINED) {
-		work->reads += (shape->tags_bytes + shape->blocks_bytes) / EADR_LINE;
-		work->writes += shape->blocks_bytes / EADR_LINE;
-	}
+}
+
+static double work_ms(const struct eadr_image *image, struct eadr_work work)
+{
+	u64 cycles = eadr_recovery_hash_cycles(&image->settings, work.hashes);
+	struct eadr_banks banks;
+
+	eadr_banks_reset(&banks, &image->settings);
+	cycles += eadr_banks_stream(&banks, work.reads, work.writes);
+	return (double)cycles / EADR_CYCLES_PER_NS / 1e6;
 }
 
 /* All but reading the shadow area. Each of its lines may have a counter block of its own. */
@@ -43,20 +60,14 @@ static double other_recovery_ms(const struct eadr_image *image)
 {
 	const struct eadr_geometry *geometry = &image->geometry;
 	u64 lines = geometry->route == EADR_ROUTE_SHADOW ? geometry->slots : 0;
-	u64 blocks = geometry->encrypts ? lines : 0, cycles;
-	struct eadr_work work = geometry->tree.recovery;
-	struct eadr_banks banks;
+	u64 blocks = geometry->encrypts ? lines : 0;
+	struct eadr_work work = { .reads = blocks, .writes = lines + blocks };
 
-	work.reads += blocks;
-	work.writes += lines + blocks;
 	if (geometry->counter_lag)
 		work.reads += image->size / EADR_PAGE * (1 + EADR_PAGE_LINES);
 	if (image->tree.levels)
 		add_tree_work(image, lines, &work);
-	eadr_banks_reset(&banks, &image->settings);
-	cycles = eadr_banks_stream(&banks, work.reads, work.writes) +
-		 eadr_recovery_hash_cycles(&image->settings, work.hashes);
-	return (double)cycles / EADR_CYCLES_PER_NS / 1e6;
+	return work_ms(image, work) + work_ms(image, geometry->tree.recovery);
 }
 
 /* The areas of a design's own table, which lie among those of the drain. */

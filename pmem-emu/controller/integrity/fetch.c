@@ -54,10 +54,10 @@ u32 eadr_tree_write_back(struct eadr_machine *m)
  */
 void eadr_tree_settle(struct eadr_machine *m)
 {
-	if (unlikely(m->tree->must_write_back))
-		eadr_tree_write_back(m);
 	if (m->tree->ops.committed)
 		m->tree->ops.committed(m);
+	if (unlikely(m->tree->must_write_back))
+		eadr_tree_write_back(m);
 }
 
 static void evict_block(struct eadr_machine *m, u64 offset, u64 start, u64 *time)

@@ -157,6 +157,6 @@ int eadr_tree_refuse(struct eadr_machine *m, u64 address)
 
 	if (eadr_is_quarantined(&m->tree->leaf))
 		how = "has counters that fail their integrity check";
-	return eadr_refuse(&m->reason, -EILSEQ, "the image was changed: the line at 0x%llx %s",
-			   address, how);
+	return eadr_refuse(&m->reason, -EILSEQ,
+			   "the image was tampered with: the line at 0x%llx %s", address, how);
 }

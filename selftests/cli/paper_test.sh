@@ -180,8 +180,8 @@ bad_requests_are_refused_at_once() {
 	touch file
 	refused 'cannot (make the folder|write in) file' eadr paper --out file/report
 	refused 'cannot run gnuplot' env PATH=/nonexistent "$(command -v eadr)" paper --out r
-	is_sanitized || refused "reserves .*'ulimit -v' allows .*raise that$" \
-		sh -c 'ulimit -v 1000000 && exec eadr paper --out r'
+	is_sanitized || refused "needs 'ulimit -v [0-9]+' or more, and it is 500000" \
+		sh -c 'ulimit -v 500000 && exec eadr paper --out r'
 }
 
 tap_case the_page_is_whole

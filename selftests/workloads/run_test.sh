@@ -24,7 +24,7 @@ an_image_and_a_temporary_region_agree() {
 	assert_eq true "$(json ok)"
 }
 
-# The temporary region gets a head start, and the image does not.
+# The temporary region gets a warm start, and the image does not.
 a_large_structure_agrees_too() {
 	machine='--set l1.size=8K --set l2.size=64K --set l3.size=128K --set counter_cache.size=32K'
 	# shellcheck disable=SC2086

@@ -89,7 +89,7 @@ static int run_on(struct batch *batch, struct point point, const struct eadr_con
 		  struct json_object *row)
 {
 	struct eadr_region *region;
-	uint64_t size = 0;
+	uint64_t size = batch->region_size;
 	int err = workload_temporary_size(&batch->options, &size);
 
 	if (!err)

@@ -9,6 +9,7 @@
 struct batch {
 	struct workload_options options;
 	uint64_t scale;
+	uint64_t region_size; /* the caller sets it before a run */
 	struct recording recording; /* of the program, made when it is first needed */
 };
 

@@ -5,6 +5,9 @@
 #include "program.h"
 #include "sections/sections.h"
 
+#define SMALL_REGIONS \
+	"'ulimit -v' allows regions of only %s, so the integrity trees are lower than usual, and cost less"
+
 /* The rows that are not runs of the study. */
 struct observed {
 	struct json_object *costs, *matrix, *drains;
@@ -24,6 +27,8 @@ static void save_sheets(struct page *page, const struct study *study)
 
 static void write_opening(struct page *page, const struct study *study)
 {
+	char size[SIZE_TEXT];
+
 	page_paragraph(
 		page,
 		"Huang and Hua's evaluation of encrypted eADR memory, run again. Latency is against an unencrypted Baseline. Each claim links to its chart.");
@@ -33,6 +38,9 @@ static void write_opening(struct page *page, const struct study *study)
 			"QUICK RUN, on a scale model with 1/%" PRIu64
 			" of the caches, items and transactions: it only indicates what the full run gives.",
 			study->scale);
+	if (study->region_size != TEMPORARY_SIZE)
+		page_paragraph(page, "In this run, " SMALL_REGIONS ".",
+			       format_size(study->region_size, size));
 	write_claims(page, study);
 	page_paragraph(
 		page,
@@ -72,8 +80,9 @@ static int write_report(const char *dir, const struct study *study, const struct
 	return page_close(&page);
 }
 
-static int run_study(struct study *study, uint64_t workers)
+static int plan_study(struct study *study)
 {
+	char size[SIZE_TEXT];
 	int err;
 
 	study->no_program = program_missing();
@@ -88,9 +97,9 @@ static int run_study(struct study *study, uint64_t workers)
 	plan_choice(study);
 	plan_rivals(study);
 	plan_trees(study);
-	err = study_run(study, workers);
-	if (!err)
-		add_slowdowns(study);
+	err = study_fit_address_space(study);
+	if (!err && study->region_size != TEMPORARY_SIZE)
+		notify_warning(SMALL_REGIONS, format_size(study->region_size, size));
 	return err;
 }
 
@@ -105,13 +114,17 @@ int paper_run(const struct paper_request *request)
 	seen.costs = need_memory(json_object_new_array());
 	seen.matrix = need_memory(json_object_new_array());
 	seen.drains = need_memory(json_object_new_array());
-	err = costs_compute(seen.costs);
+	err = plan_study(&study);
+	if (!err)
+		err = costs_compute(seen.costs);
 	if (!err)
 		err = matrix_observe(request->seed, seen.matrix);
 	if (!err)
-		err = drains_observe(seen.drains);
+		err = drains_observe(study.region_size, seen.drains);
 	if (!err)
-		err = run_study(&study, request->workers);
+		err = study_run(&study, request->workers);
+	if (!err)
+		add_slowdowns(&study);
 	if (!err)
 		err = write_report(request->dir, &study, &seen);
 	json_object_put(seen.drains);

@@ -1,9 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include <errno.h>
+#include <inttypes.h>
 #include <stdlib.h>
+#include <sys/resource.h>
 
 #include "batch.h"
 #include "study.h"
 #include "user/common/process/jobs.h"
+
+#define MIN_REGION_SIZE (512ULL << 20) /* which the drains of full caches need */
+#define OTHER_MEMORY (192ULL << 20) /* code, caches and rows */
 
 /* A job is one workload at all the points of one shape. */
 struct schedule {
@@ -90,6 +96,7 @@ static int run_job(void *arg, uint64_t job, struct json_object *result)
 	json_object_object_add(result, "rows", rows);
 	batch_start(&batch, schedule->shapes[job % schedule->count], workload_of(schedule, job),
 		    study->scale, study->seed);
+	batch.region_size = study->region_size;
 	for (size_t i = 0; !err && i < study->count; i++) {
 		struct json_object *row;
 
@@ -113,6 +120,57 @@ static int keep_rows(void *arg, uint64_t job, int err, struct json_object *resul
 			schedule->study->entries[i].rows[workload_of(schedule, job)] =
 				json_object_get(json_object_array_get_idx(rows, next++));
 	return err;
+}
+
+/* The most that any run's structure takes. */
+static int largest_structure(const struct study *study, uint64_t *largest)
+{
+	*largest = 0;
+	for (size_t i = 0; i < study->count * WORKLOADS; i++) {
+		struct batch batch;
+		uint64_t need;
+		int err;
+
+		batch_start(&batch, study->entries[i / WORKLOADS].point, i % WORKLOADS,
+			    study->scale, study->seed);
+		err = workload_need(&batch.options, &need);
+		if (err)
+			return err;
+		*largest = need > *largest ? need : *largest;
+	}
+	return 0;
+}
+
+/* A region's metadata is under half of its size. A warm start is a copy of the structure. */
+static uint64_t address_space(uint64_t region_size, uint64_t structure)
+{
+	return region_size / 2 * 3 + 2 * structure + OTHER_MEMORY;
+}
+
+int study_fit_address_space(struct study *study)
+{
+	uint64_t structure, least = MIN_REGION_SIZE;
+	struct rlimit limit;
+	int err;
+
+	study->region_size = TEMPORARY_SIZE;
+	if (getrlimit(RLIMIT_AS, &limit) || limit.rlim_cur == RLIM_INFINITY)
+		return 0;
+	err = largest_structure(study, &structure);
+	if (err)
+		return err;
+	while (least < structure)
+		least *= 2;
+	if (address_space(least, structure) > limit.rlim_cur)
+		return eadr_fail(-ENOMEM,
+				 "the evaluation needs 'ulimit -v %" PRIu64
+				 "' or more, and it is %" PRIu64 "%s",
+				 address_space(least, structure) / 1024 + 1,
+				 (uint64_t)limit.rlim_cur / 1024,
+				 study->scale > 1 ? "" : "; --quick needs less");
+	while (address_space(study->region_size, structure) > limit.rlim_cur)
+		study->region_size /= 2;
+	return 0;
 }
 
 int study_run(struct study *study, uint64_t workers)

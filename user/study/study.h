@@ -27,6 +27,7 @@ struct entry {
 struct study {
 	uint64_t scale; /* caches, items and transactions are divided by it */
 	uint64_t seed;
+	uint64_t region_size; /* of every run */
 	const char *no_program; /* why there are no runs of the real program, or NULL */
 	struct entry *entries;
 	size_t count;
@@ -40,6 +41,8 @@ static inline enum source study_sources(const struct study *study)
 
 /* Adds @point and its Baseline. */
 void study_plan(struct study *study, struct point point, enum sheet sheet);
+/* Once all is planned: sets region_size to the usual, or to what "ulimit -v" allows. */
+int study_fit_address_space(struct study *study);
 int study_run(struct study *study, uint64_t workers);
 /* NULL if the point was not run. */
 struct json_object *study_row(const struct study *study, struct point point, unsigned int workload);

@@ -87,7 +87,7 @@ static void mark_end_of_setup(void)
 #endif
 }
 
-/* "eadr paper" hands over a file that holds a head start. */
+/* "eadr paper" hands over a file that holds a warm start. */
 static void set_up(struct tx *tx, const struct header *found)
 {
 	struct header begun;

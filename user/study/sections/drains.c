@@ -2,7 +2,6 @@
 /* Drains of full caches under Horus, and under what its authors compare it with. */
 #include "sections.h"
 
-#define REGION_BYTES (16ULL << 30)
 #define STORES 65536
 
 enum drainer {
@@ -36,7 +35,7 @@ static int fill_and_fail(struct eadr_region *region, uint64_t stride)
 	return err ?: eadr_reset_stats(region) ?: eadr_power_fail(region);
 }
 
-int drains_observe(struct json_object *rows)
+int drains_observe(uint64_t region_size, struct json_object *rows)
 {
 	int err = 0;
 
@@ -49,7 +48,7 @@ int drains_observe(struct json_object *rows)
 		result_add_u64(row, "stride", patterns[i / DRAINERS].stride);
 		err = point_config(drainers[i % DRAINERS], 1, &config);
 		if (!err)
-			err = temporary_open(REGION_BYTES, config, false, &region);
+			err = temporary_open(region_size, config, false, &region);
 		if (!err)
 			err = fill_and_fail(region, patterns[i / DRAINERS].stride);
 		if (!err)

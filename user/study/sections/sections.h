@@ -67,7 +67,7 @@ void plan_choice(struct study *study);
 void write_choice(struct page *page, const struct study *study);
 
 /* drains.c */
-int drains_observe(struct json_object *rows);
+int drains_observe(uint64_t region_size, struct json_object *rows);
 /* Adds to the table of rivals. */
 void write_horus_rows(struct page *page, struct json_object *rows);
 

@@ -131,6 +131,24 @@ static int local_submit(struct eadr_region *region, const struct eadr_op *ops, s
 	return result(m, err);
 }
 
+/* Several cores may announce their operations at once, so misses are judged over a long stretch. */
+static void local_expect(struct eadr_region *region, const struct eadr_op *ops, size_t count)
+{
+	struct eadr_local *local = (struct eadr_local *)region;
+
+	count = min_t(size_t, count, EADR_MAX_HINTS);
+	if (local->missing)
+		look_ahead(local->machine, ops, ops + count);
+	local->expected += count;
+	if (local->expected >= 1024) {
+		u64 transfers = eadr_machine_transfers(local->machine);
+
+		local->missing = transfers - local->transfers > local->expected / 4;
+		local->transfers = transfers;
+		local->expected = 0;
+	}
+}
+
 static int local_reserve(struct eadr_region *region, uint64_t offset, uint64_t length)
 {
 	struct eadr_machine *m = machine_of(region);
@@ -291,6 +309,7 @@ static int local_close(struct eadr_region *region)
 
 static const struct eadr_region_ops local_ops = {
 	.submit = local_submit,
+	.expect = local_expect,
 	.reserve = local_reserve,
 	.arm = local_arm,
 	.power_fail = local_power_fail,

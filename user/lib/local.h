@@ -12,6 +12,7 @@ struct eadr_local {
 	struct eadr_region region;
 	struct eadr_machine *machine;
 	bool missing; /* the last stretch of a batch often went to NVM */
+	u64 transfers, expected; /* NVM's count when a stretch began, and its operations so far */
 	struct eadr_host host;
 	struct eadr_observer observer;
 	eadr_bus_fn watcher;

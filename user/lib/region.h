@@ -14,6 +14,8 @@ struct eadr_region_ops {
 	/* No load or store is longer than EADR_PIECE_SIZE, and @done is not NULL. */
 	int (*submit)(struct eadr_region *region, const struct eadr_op *ops, size_t count,
 		      size_t *done);
+	/* Optional: see eadr_region_expect(). */
+	void (*expect)(struct eadr_region *region, const struct eadr_op *ops, size_t count);
 	/* Optional: claims disk space before a store that will be split. */
 	int (*reserve)(struct eadr_region *region, uint64_t offset, uint64_t length);
 	int (*arm)(struct eadr_region *region, uint64_t events, uint64_t seed);
@@ -37,6 +39,17 @@ struct eadr_region {
 	unsigned int cores;
 	unsigned int core;
 };
+
+/*
+ * For a caller that must submit @ops one at a time: looks ahead at them, as a batch does, to warm
+ * the host's caches. It changes no result.
+ */
+static inline void eadr_region_expect(struct eadr_region *region, const struct eadr_op *ops,
+				      size_t count)
+{
+	if (region->ops->expect)
+		region->ops->expect(region, ops, count);
+}
 
 /* local.c: emulated in this process. */
 int eadr_local_open(const char *path, const uint8_t *key, unsigned int flags,

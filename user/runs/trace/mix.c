@@ -9,8 +9,10 @@
 
 #include "feed.h"
 #include "user/common/process/notify.h"
+#include "user/lib/region.h"
 
 #define ENTRIES_AT_ONCE 256
+#define LOOK_AHEAD 16 /* operations */
 #define PROGRESS_STEPS 65536
 #define DONE UINT64_MAX
 
@@ -69,8 +71,13 @@ static int refill(struct core_queue *queue)
 static int step(struct core_queue *queue, struct eadr_region *region)
 {
 	do {
-		int err = eadr_submit(region, &queue->first->ops[queue->taken++], 1, NULL);
+		const struct eadr_op *op = &queue->first->ops[queue->taken];
+		size_t left = queue->first->count - queue->taken;
+		int err;
 
+		if (queue->taken++ % LOOK_AHEAD == 0)
+			eadr_region_expect(region, op, left < LOOK_AHEAD ? left : LOOK_AHEAD);
+		err = eadr_submit(region, op, 1, NULL);
 		if (!err && queue->taken == queue->first->count) {
 			drop_batch(queue);
 			err = refill(queue);

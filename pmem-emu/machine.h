@@ -93,6 +93,8 @@ int eadr_machine_scrub(struct eadr_machine *m, u64 *offset, u64 *length);
 int eadr_machine_load(struct eadr_machine *m, u32 core, u64 offset, void *data, u64 length);
 int eadr_machine_store(struct eadr_machine *m, u32 core, u64 offset, const void *data, u64 length);
 int eadr_machine_flush(struct eadr_machine *m, u32 core, u64 offset, u64 length);
+/* clflushopt on the line of @offset, or with @ordered clflush. */
+int eadr_machine_evict(struct eadr_machine *m, u32 core, u64 offset, bool ordered);
 /* A hint that these lines will be written. Most machines ignore it. */
 int eadr_machine_announce(struct eadr_machine *m, u32 core, u64 offset, u64 length);
 int eadr_machine_fence(struct eadr_machine *m, u32 core);

@@ -63,6 +63,10 @@ static int check_op(struct eadr_call *call, const struct eadr_ioc_op *op)
 			return -EAGAIN;
 		unused |= op->data;
 		break;
+	case EADR_IOC_OP_CLFLUSHOPT:
+	case EADR_IOC_OP_CLFLUSH:
+		unused |= op->length | op->data;
+		break;
 	case EADR_IOC_OP_FENCE:
 		unused |= op->offset | op->length | op->data;
 		break;
@@ -88,6 +92,9 @@ static int run_op(struct eadr_machine *m, const struct eadr_ioc_op *op, void *da
 		return eadr_machine_flush(m, op->core, op->offset, op->length);
 	case EADR_IOC_OP_ANNOUNCE:
 		return eadr_machine_announce(m, op->core, op->offset, op->length);
+	case EADR_IOC_OP_CLFLUSHOPT:
+	case EADR_IOC_OP_CLFLUSH:
+		return eadr_machine_evict(m, op->core, op->offset, op->code == EADR_IOC_OP_CLFLUSH);
 	case EADR_IOC_OP_FENCE:
 		return eadr_machine_fence(m, op->core);
 	case EADR_IOC_OP_COMPUTE:

@@ -37,6 +37,7 @@ struct eadr_core {
 		u64 address;
 		u64 start; /* when the controller could start on it */
 		u64 verifying; /* how much earlier that would have been with no tree */
+		bool evicts;
 	} flush[EADR_PENDING_FLUSHES];
 };
 

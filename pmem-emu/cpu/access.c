@@ -70,6 +70,16 @@ int eadr_machine_flush(struct eadr_machine *m, u32 core, u64 offset, u64 length)
 	return finish(m, core, err);
 }
 
+int eadr_machine_evict(struct eadr_machine *m, u32 core, u64 offset, bool ordered)
+{
+	int err = start(m, core, offset, 1);
+
+	if (err)
+		return err;
+	return finish(m, core,
+		      eadr_flush_evict(m, &m->cores[core], ALIGN_DOWN(offset, EADR_LINE), ordered));
+}
+
 int eadr_machine_announce(struct eadr_machine *m, u32 core, u64 offset, u64 length)
 {
 	int err = start(m, core, offset, length);

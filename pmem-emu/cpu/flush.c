@@ -38,6 +38,8 @@ static int finish_oldest(struct eadr_machine *m, struct eadr_core *core, u32 cou
 
 		if (err)
 			return err;
+		if (core->flush[i].evicts)
+			eadr_caches_invalidate(m, core->flush[i].address);
 	}
 	core->pending -= count;
 	memmove(core->flush, core->flush + count, core->pending * sizeof(*core->flush));
@@ -99,9 +101,38 @@ int eadr_flush_line(struct eadr_machine *m, struct eadr_core *core, u64 address)
 	}
 	core->flush[core->pending].address = address;
 	core->flush[core->pending].verifying = verifying;
+	core->flush[core->pending].evicts = false;
 	core->flush[core->pending++].start = start;
 	core->awaits_pads = !m->adr;
 	return 0;
+}
+
+/* clflush is ordered with stores, but not with the flushes of other lines, so it goes first. */
+static int finish_newest(struct eadr_machine *m, struct eadr_core *core)
+{
+	typeof(*core->flush) newest = core->flush[core->pending - 1];
+
+	memmove(core->flush + 1, core->flush, (core->pending - 1) * sizeof(newest));
+	core->flush[0] = newest;
+	return await_oldest(m, core, 1, EADR_STAT_CYCLES_FENCE);
+}
+
+int eadr_flush_evict(struct eadr_machine *m, struct eadr_core *core, u64 address, bool ordered)
+{
+	int err = eadr_flush_line(m, core, address);
+
+	if (err)
+		return err;
+	if (eadr_caches_dirty(m, address)) {
+		core->flush[core->pending - 1].evicts = true;
+		err = ordered ? finish_newest(m, core) : 0;
+	} else {
+		eadr_caches_invalidate(m, address);
+	}
+	if (!err && ordered)
+		eadr_wait_for_writes(m, EADR_STAT_CYCLES_FENCE, core->flushes_done,
+				     core->flushes_hashing);
+	return err;
 }
 
 int eadr_flush_fence(struct eadr_machine *m, struct eadr_core *core)

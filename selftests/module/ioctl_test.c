@@ -95,7 +95,7 @@ static void make_valid(FIXTURE_DATA(region) * self, unsigned int command)
 #define POWER_FAIL() module_simple(self->fd, EADR_IOC_POWER_FAIL)
 
 /* clang-format off */
-REFUSAL(unknown_operation, ACCESS, EINVAL, "unknown operation", OP.code = 9)
+REFUSAL(unknown_operation, ACCESS, EINVAL, "unknown operation", OP.code = 99)
 REFUSAL(operation_zero, ACCESS, EINVAL, "unknown operation", OP.code = 0)
 REFUSAL(reserved_in_operation, ACCESS, EINVAL, "reserved", OP.reserved = 1)
 REFUSAL(missing_core, ACCESS, EINVAL, "no core", OP.core = 64)
@@ -128,7 +128,7 @@ REFUSAL(long_batch, BATCH, E2BIG, "limit", self->arg.batch.count = EADR_IOC_MAX_
 REFUSAL(more_done_than_count, BATCH, EINVAL, "done", self->arg.batch.done = 2)
 REFUSAL(batch_from_nowhere, BATCH, EFAULT, "operations", self->arg.batch.ops = NOWHERE)
 REFUSAL(clocks_to_nowhere, BATCH, EFAULT, "clocks", self->arg.batch.clocks = NOWHERE)
-REFUSAL(batch_with_a_bad_operation, BATCH, EINVAL, "unknown operation", self->op.code = 9)
+REFUSAL(batch_with_a_bad_operation, BATCH, EINVAL, "unknown operation", self->op.code = 99)
 REFUSAL(batch_by_a_reader, BATCH, EBADF, "writing", REOPEN(O_RDONLY))
 REFUSAL(batch_without_power, BATCH, EHOSTDOWN, "power is off", POWER_FAIL())
 

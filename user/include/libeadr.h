@@ -178,6 +178,8 @@ enum eadr_opcode {
 	EADR_LOAD_UNCACHED, /* one aligned line, straight from the controller */
 	EADR_STORE_UNCACHED,
 	EADR_ANNOUNCE, /* a hint that these lines will be written; see EADR_INFO_HINTS */
+	EADR_CLFLUSHOPT, /* flushes the line of @offset, and evicts it; @length is 0 */
+	EADR_CLFLUSH, /* the same, but it needs no fence */
 };
 
 struct eadr_op {

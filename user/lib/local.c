@@ -32,6 +32,9 @@ static __always_inline int run_op(struct eadr_machine *m, const struct eadr_op *
 		return eadr_machine_flush(m, op->core, op->offset, op->length);
 	case EADR_ANNOUNCE:
 		return eadr_machine_announce(m, op->core, op->offset, op->length);
+	case EADR_CLFLUSHOPT:
+	case EADR_CLFLUSH:
+		return eadr_machine_evict(m, op->core, op->offset, op->code == EADR_CLFLUSH);
 	case EADR_FENCE:
 		return eadr_machine_fence(m, op->core);
 	case EADR_COMPUTE:

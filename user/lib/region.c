@@ -73,6 +73,9 @@ static inline bool is_plain(const struct eadr_op *op)
 	case EADR_FLUSH:
 	case EADR_ANNOUNCE:
 		return true;
+	case EADR_CLFLUSHOPT:
+	case EADR_CLFLUSH:
+		return !op->length;
 	case EADR_FENCE:
 		return !op->offset && !op->length;
 	case EADR_COMPUTE:
@@ -118,6 +121,8 @@ static int submit_unusual(struct eadr_region *region, const struct eadr_op *op)
 	case EADR_STORE_UNCACHED:
 		return eadr_fail(-EINVAL, "an uncached access is 64 bytes, not %" PRIu64,
 				 op->length);
+	case EADR_CLFLUSHOPT:
+	case EADR_CLFLUSH:
 	case EADR_FENCE:
 	case EADR_COMPUTE:
 		return eadr_fail(-EINVAL, "an operation's unused fields are not 0");

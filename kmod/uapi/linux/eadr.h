@@ -127,6 +127,8 @@ struct eadr_ioc_info {
 #define EADR_IOC_OP_LOAD_UNCACHED 6 /* offset, length, data: one aligned line */
 #define EADR_IOC_OP_STORE_UNCACHED 7 /* offset, length, data: one aligned line */
 #define EADR_IOC_OP_ANNOUNCE 8 /* offset, length: a hint that these lines will be written */
+#define EADR_IOC_OP_CLFLUSHOPT 9 /* offset: flushes that line, and evicts it */
+#define EADR_IOC_OP_CLFLUSH 10 /* offset: the same, but it needs no fence */
 
 struct eadr_ioc_op {
 	__u16 code; /* EADR_IOC_OP_* */

@@ -11,7 +11,7 @@ int op_batch_submit(struct op_batch *batch)
 	return batch->err;
 }
 
-/* A store and a flush, so that it is sure only after a fence. A whole line is not read first. */
+/* A store and a flush, so that it is durable only after a fence. A whole line is not read first. */
 void op_batch_send_line(struct op_batch *batch)
 {
 	uint64_t filled = batch->line.filled;
@@ -47,6 +47,17 @@ void batch_store_nt(struct op_batch *batch, uint64_t offset, const uint8_t *data
 		if (!~batch->line.filled)
 			op_batch_send_line(batch);
 	}
+}
+
+void batch_fence_writes(struct op_batch *batch)
+{
+	unsigned int core = batch->core;
+
+	for (uint64_t others = batch->writing & ~(1ULL << core); others; others &= others - 1) {
+		batch->core = __builtin_ctzll(others);
+		batch_fence(batch, false);
+	}
+	batch->core = core;
 }
 
 /* The controller takes whole lines, so the bytes are not the program's. */

@@ -19,6 +19,7 @@ struct op_batch {
 	unsigned int core; /* for what is issued next */
 	int err; /* the first; nothing is run after it */
 	uint64_t unfenced; /* the cores that have flushed since their last fence */
+	uint64_t writing; /* those on which write() has run since then */
 	/* Non-temporal stores gather here, and go to memory together. */
 	struct {
 		uint64_t offset;
@@ -35,6 +36,8 @@ struct op_batch {
 int op_batch_submit(struct op_batch *batch);
 void op_batch_send_line(struct op_batch *batch);
 void batch_store_nt(struct op_batch *batch, uint64_t offset, const uint8_t *data, size_t length);
+/* A sync completes what write() has left on other cores, too. */
+void batch_fence_writes(struct op_batch *batch);
 void batch_uncached(struct op_batch *batch, bool store, uint64_t offset, size_t length);
 
 static inline void batch_add(struct op_batch *batch, enum eadr_opcode code, uint64_t offset,
@@ -79,6 +82,13 @@ static inline void batch_flush(struct op_batch *batch, uint64_t offset, uint64_t
 	batch_add(batch, EADR_FLUSH, offset, length, NULL);
 }
 
+static inline void batch_evict(struct op_batch *batch, uint64_t offset, bool ordered)
+{
+	op_batch_close_line(batch);
+	batch->unfenced |= (uint64_t)!ordered << batch->core;
+	batch_add(batch, ordered ? EADR_CLFLUSH : EADR_CLFLUSHOPT, offset, 0, NULL);
+}
+
 /* Unless it is @real, it is left out when the core has nothing to wait for. */
 static inline void batch_fence(struct op_batch *batch, bool real)
 {
@@ -86,6 +96,7 @@ static inline void batch_fence(struct op_batch *batch, bool real)
 	if (real || (batch->unfenced >> batch->core & 1))
 		batch_add(batch, EADR_FENCE, 0, 0, NULL);
 	batch->unfenced &= ~(1ULL << batch->core);
+	batch->writing &= ~(1ULL << batch->core);
 }
 
 #endif

@@ -202,7 +202,6 @@ static inline int access_range(struct playback *playback, const struct capture_e
 	return 0;
 }
 
-/* The machine's flush is clwb. clflush needs no fence, so it is given one. */
 static int flush_line(struct playback *playback, const struct capture_event *event)
 {
 	int64_t offset = locate(playback, event, event->offset);
@@ -210,9 +209,10 @@ static int flush_line(struct playback *playback, const struct capture_event *eve
 	if (offset < 0)
 		return offset;
 	playback->counts.flushes++;
-	batch_flush(&playback->batch, offset, EADR_LINE_SIZE);
-	if (event->kind == CAPTURE_CLFLUSH)
-		batch_fence(&playback->batch, false);
+	if (event->kind == CAPTURE_CLWB)
+		batch_flush(&playback->batch, offset, EADR_LINE_SIZE);
+	else
+		batch_evict(&playback->batch, offset, event->kind == CAPTURE_CLFLUSH);
 	return 0;
 }
 
@@ -230,6 +230,7 @@ static void sync_range(struct playback *playback, const struct capture_event *ev
 		chunk->unsynced &= ~page_bit(at);
 		at += chunk->unsynced ? FILE_MAP_PAGE : FILE_MAP_CHUNK - at % FILE_MAP_CHUNK;
 	}
+	batch_fence_writes(&playback->batch);
 	batch_fence(&playback->batch, true);
 }
 
@@ -254,6 +255,7 @@ static inline int play(struct playback *playback, const struct capture_event *ev
 		return access_range(playback, event);
 	case CAPTURE_READ:
 	case CAPTURE_WRITE:
+		playback->batch.writing |= (uint64_t) !!event->data << playback->batch.core;
 		*(event->data ? &counts->stores : &counts->loads) += lines_in(event);
 		return access_range(playback, event);
 	case CAPTURE_CLWB:

@@ -14,7 +14,9 @@ _Static_assert(EADR_LOAD == EADR_IOC_OP_LOAD && EADR_STORE == EADR_IOC_OP_STORE 
 		       EADR_COMPUTE == EADR_IOC_OP_COMPUTE &&
 		       EADR_LOAD_UNCACHED == EADR_IOC_OP_LOAD_UNCACHED &&
 		       EADR_STORE_UNCACHED == EADR_IOC_OP_STORE_UNCACHED &&
-		       EADR_ANNOUNCE == EADR_IOC_OP_ANNOUNCE,
+		       EADR_ANNOUNCE == EADR_IOC_OP_ANNOUNCE &&
+		       EADR_CLFLUSHOPT == EADR_IOC_OP_CLFLUSHOPT &&
+		       EADR_CLFLUSH == EADR_IOC_OP_CLFLUSH,
 	       "opcodes pass through");
 _Static_assert(EADR_TRANSFER_DATA == EADR_IOC_BUS_DATA &&
 		       EADR_TRANSFER_COUNTER == EADR_IOC_BUS_COUNTER &&
@@ -78,7 +80,7 @@ static struct eadr_ioc_op convert(const struct eadr_op *op)
 	if (op->code == EADR_COMPUTE)
 		return out;
 	out.offset = op->offset;
-	if (op->code != EADR_FLUSH && op->code != EADR_ANNOUNCE)
+	if (op->code != EADR_FLUSH && op->code < EADR_ANNOUNCE)
 		out.data = (uintptr_t)op->data;
 	return out;
 }

@@ -135,6 +135,20 @@ static void fence(struct eadr_reference *reference, unsigned int core)
 	reference->nr_unfenced = kept;
 }
 
+static int evict(struct eadr_reference *reference, const struct eadr_op *op)
+{
+	struct eadr_reference_page *page = page_at(reference, op->offset);
+	struct eadr_versions *versions;
+
+	if (!page || !reference->lossy)
+		return 0;
+	versions = &page->versions[line_in_page(op->offset)];
+	if (op->code == EADR_CLFLUSHOPT)
+		return flush_line(reference, versions, op->core);
+	eadr_versions_retire(versions, versions->retired + versions->count);
+	return 0;
+}
+
 int eadr_reference_apply(struct eadr_reference *reference, const struct eadr_op *op)
 {
 	bool stores = eadr_op_stores(op);
@@ -144,6 +158,8 @@ int eadr_reference_apply(struct eadr_reference *reference, const struct eadr_op 
 
 	if (op->code == EADR_FENCE)
 		fence(reference, op->core);
+	if (op->code == EADR_CLFLUSHOPT || op->code == EADR_CLFLUSH)
+		return evict(reference, op);
 	if (!op->length || (!stores && !flushes))
 		return 0;
 	for (u64 address = ALIGN_DOWN(op->offset, EADR_LINE);

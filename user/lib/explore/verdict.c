@@ -103,7 +103,7 @@ static const char *op_word(const struct eadr_op *op)
 {
 	if (eadr_op_stores(op))
 		return "store";
-	return op->code == EADR_FLUSH ? "flush" : "load";
+	return eadr_op_loads(op) ? "load" : "flush";
 }
 
 static void describe_place(const struct eadr_explorer *x, char *text, size_t size)

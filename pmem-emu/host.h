@@ -19,6 +19,10 @@
  * eadr_host_commit(host, offset, value)
  *	Write one aligned little-endian word, whole or not at all, after every
  *	earlier write and before every later one.
+ * eadr_host_map_range(host, offset, length)
+ * eadr_host_commit_mapped(address, value)
+ *	The address of a range, if until the end of this operation plain stores to it
+ *	would do all that eadr_host_write() does, or else NULL; and a commit there.
  * eadr_host_error(host)
  *	0, or the negative errno of the first failed transfer or AES request.
  * eadr_host_reserve(host, offset, length, for_write)

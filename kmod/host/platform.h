@@ -166,6 +166,20 @@ static __always_inline void eadr_host_commit(struct eadr_host *host, u64 offset,
 	eadr_host_fence(host);
 }
 
+static inline void *eadr_host_map_range(struct eadr_host *host, u64 offset, size_t length)
+{
+	if (host->image.dax.flushes || host->chip.dax.flushes)
+		return NULL;
+	return eadr_host_direct(host, offset, length);
+}
+
+static __always_inline void eadr_host_commit_mapped(void *address, u64 value)
+{
+	dma_wmb();
+	WRITE_ONCE(*(__le64 *)address, cpu_to_le64(value));
+	dma_wmb();
+}
+
 /* A mapped image has all its blocks, and reading a hole takes none. */
 static inline int eadr_host_reserve(struct eadr_host *host, u64 offset, u64 length, bool for_write)
 {

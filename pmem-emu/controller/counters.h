@@ -43,6 +43,11 @@ static __always_inline struct eadr_counter eadr_counter_get(struct eadr_machine 
 	return eadr_counter_peek(m, address);
 }
 
+static __always_inline __le16 eadr_minor_replace(__le16 window, u32 shift, u32 minor)
+{
+	return cpu_to_le16((le16_to_cpu(window) & ~(EADR_MINOR_MAX << shift)) | minor << shift);
+}
+
 static __always_inline void eadr_minor_set(struct eadr_machine *m, u64 address, u32 minor)
 {
 	u32 shift;
@@ -50,7 +55,7 @@ static __always_inline void eadr_minor_set(struct eadr_machine *m, u64 address, 
 	__le16 window;
 
 	eadr_platform_read(m->host, offset, &window, sizeof(window));
-	window = cpu_to_le16((le16_to_cpu(window) & ~(EADR_MINOR_MAX << shift)) | minor << shift);
+	window = eadr_minor_replace(window, shift, minor);
 	eadr_host_write(m->host, offset, &window, sizeof(window));
 }
 

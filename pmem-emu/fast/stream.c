@@ -21,6 +21,11 @@ u64 eadr_stream_page(struct eadr_machine *m, u32 core, u64 offset, u8 *data, u64
 	stream->accessed[0].address = offset;
 	if (!can_stream(m, core) || !eadr_stream_absent(m, 1))
 		return 0;
+	if (count == EADR_PAGE_LINES && eadr_page_can_repeat(m, &m->caches[core])) {
+		count = eadr_page_access(m, &m->caches[core], offset, data, store);
+		eadr_stream_finish(m);
+		return count * EADR_LINE;
+	}
 	for (i = 0; i < count; i++) {
 		stream->accessed[i].address = offset + i * EADR_LINE;
 		stream->data[i] = data + i * EADR_LINE;

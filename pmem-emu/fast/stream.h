@@ -45,6 +45,16 @@ u32 eadr_stream_absent(struct eadr_machine *m, u32 count);
  */
 u32 eadr_stream_store(struct eadr_machine *m, struct eadr_cache *l1, u32 count);
 u32 eadr_stream_load(struct eadr_machine *m, struct eadr_cache *l1, u32 count);
+/* Counts the misses and events of the lines that the caches have taken. */
+void eadr_stream_count(struct eadr_machine *m, struct eadr_cache *l1, u32 evictions, bool store);
+
+/*
+ * In place of those, for a whole page whose first line is in no cache: takes some of its lines,
+ * to or from @data, and returns how many. eadr_page_can_repeat() must allow it.
+ */
+bool eadr_page_can_repeat(const struct eadr_machine *m, const struct eadr_cache *l1);
+u32 eadr_page_access(struct eadr_machine *m, struct eadr_cache *l1, u64 offset, u8 *data,
+		     bool store);
 
 /* Decrypts @count lines of one page into stream->lines. It takes no time. */
 void eadr_stream_decrypt(struct eadr_machine *m, u64 address, u32 count);

@@ -32,6 +32,18 @@ u32 eadr_stream_absent(struct eadr_machine *m, u32 count)
 	return i;
 }
 
+void eadr_stream_count(struct eadr_machine *m, struct eadr_cache *l1, u32 evictions, bool store)
+{
+	u32 count = m->stream->nr_accessed;
+
+	m->stream_used = sizeof(*m->stream);
+	m->busy_cores |= 1ULL << l1->index;
+	m->stats[EADR_STAT_L1_MISSES] += count;
+	m->stats[EADR_STAT_L2_MISSES] += count;
+	m->stats[EADR_STAT_L3_MISSES] += count;
+	eadr_count_events(m, evictions + (store ? count * EADR_LINE_WORDS : 0));
+}
+
 static __always_inline void copy_line(struct eadr_line *out, const void *in,
 				      const struct eadr_line *pads, u32 slot, bool padded)
 {
@@ -204,12 +216,7 @@ static __always_inline u32 take_lines(struct eadr_machine *m, struct eadr_cache 
 	}
 	stream->nr_accessed = i;
 	stream->nr_victims = pass.nr_victims;
-	m->stream_used = sizeof(*stream);
-	m->busy_cores |= 1ULL << l1->index;
-	m->stats[EADR_STAT_L1_MISSES] += i;
-	m->stats[EADR_STAT_L2_MISSES] += i;
-	m->stats[EADR_STAT_L3_MISSES] += i;
-	eadr_count_events(m, pass.evictions + (store ? i * EADR_LINE_WORDS : 0));
+	eadr_stream_count(m, l1, pass.evictions, store);
 	return i;
 }
 

@@ -103,9 +103,59 @@ static __always_inline void read_line(struct eadr_machine *m, struct memo *memo,
 	}
 }
 
-/* As eadr_controller_send(), for an eviction whose ciphertext is ready. */
-static __always_inline void write_victim(struct eadr_machine *m, struct memo *memo, u32 i,
+/* Where a page's writes go in the image, found once for as many of its lines as come together. */
+struct mapped_page {
+	u64 page;
+	u8 *head, *staged, *counters;
+	u8 *data; /* NULL if the writes must go through the host */
+};
+
+static void map_page(struct eadr_machine *m, struct mapped_page *map, u64 address)
+{
+	u64 journal = m->image.area[EADR_AREA_JOURNAL], first = ALIGN_DOWN(address, EADR_PAGE);
+
+	*map = (struct mapped_page){ .page = address / EADR_PAGE };
+	if (m->image.geometry.counter_lag)
+		return;
+	map->head = eadr_host_map_range(m->host, journal, EADR_WORD);
+	map->staged = eadr_host_map_range(m->host, journal + EADR_JOURNAL_LINES, EADR_LINE);
+	map->counters = eadr_host_map_range(m->host, eadr_counters_offset(m, first), EADR_LINE);
+	if (map->head && map->staged && map->counters)
+		map->data = eadr_host_map_range(m->host, eadr_data_offset(m, first), EADR_PAGE);
+}
+
+/* The same stores as eadr_journal_write_line(), in the same order. */
+static __always_inline void journal_line(struct eadr_machine *m, struct mapped_page *map,
+					 u64 address, const struct eadr_line *line, u32 minor,
 					 bool encrypts)
+{
+	bool scratch = eadr_host_is_scratch(m->host);
+
+	if (!scratch && unlikely(map->page != address / EADR_PAGE))
+		map_page(m, map, address);
+	if (scratch || !map->data) {
+		eadr_journal_write_line(m, address, line, minor);
+		return;
+	}
+	eadr_host_commit_mapped(map->head, address | EADR_JOURNAL_OPEN);
+	memcpy(map->staged, line, EADR_LINE);
+	eadr_host_commit_mapped(map->head, (u64)minor << EADR_JOURNAL_MINOR_SHIFT | address |
+						   EADR_JOURNAL_LINE);
+	memcpy(map->data + address % EADR_PAGE, line, EADR_LINE);
+	if (encrypts) {
+		u32 shift, byte = eadr_minor_byte(address / EADR_LINE % EADR_PAGE_LINES, &shift);
+		__le16 window;
+
+		memcpy(&window, map->counters + byte, sizeof(window));
+		window = eadr_minor_replace(window, shift, minor);
+		memcpy(map->counters + byte, &window, sizeof(window));
+	}
+	eadr_host_commit_mapped(map->head, EADR_JOURNAL_EMPTY);
+}
+
+/* As eadr_controller_send(), for an eviction whose ciphertext is ready. */
+static __always_inline void write_victim(struct eadr_machine *m, struct memo *memo,
+					 struct mapped_page *map, u32 i, bool encrypts)
 {
 	u64 address = m->stream->victims[i].address, entered;
 	struct eadr_counter counter = {};
@@ -121,8 +171,8 @@ static __always_inline void write_victim(struct eadr_machine *m, struct memo *me
 		counter = eadr_seed_counter(m->batch->seeds[i]);
 		eadr_counters_will_change(m, memo->slot);
 	}
-	eadr_journal_write_line(m, address, encrypts ? &m->stream->lines[i] : &m->batch->lines[i],
-				counter.minor);
+	journal_line(m, map, address, encrypts ? &m->stream->lines[i] : &m->batch->lines[i],
+		     counter.minor, encrypts);
 	entered = eadr_bus_queue_write(m, address / EADR_LINE, m->now);
 	if (encrypts && !(counter.minor & m->image.geometry.counter_lag))
 		entered = eadr_counters_changed(m, memo->slot, entered);
@@ -138,6 +188,7 @@ static __always_inline void finish(struct eadr_machine *m, struct eadr_stream *s
 		  lookups = l1 + m->l2->latency + m->l3->latency;
 	u32 i, victim = 0, ready = encrypts ? encrypt_victims(m, stream) : stream->nr_victims;
 	struct memo reads = { U64_MAX }, writes = { U64_MAX };
+	struct mapped_page map = { U64_MAX };
 	u64 moves = 0;
 
 	for (i = 0; i < stream->nr_accessed; i++) {
@@ -151,7 +202,7 @@ static __always_inline void finish(struct eadr_machine *m, struct eadr_stream *s
 			moves += stream->victims[victim].moves;
 			m->now += stream->victims[victim].moves * xor;
 			if (likely(victim < ready))
-				write_victim(m, &writes, victim, encrypts);
+				write_victim(m, &writes, &map, victim, encrypts);
 			else
 				eadr_controller_send(m, stream->victims[victim].address,
 						     &m->batch->lines[victim], NULL);

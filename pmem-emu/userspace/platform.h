@@ -83,12 +83,16 @@ static __always_inline void eadr_host_write(struct eadr_host *host, u64 offset, 
 }
 
 /* A kill stops the process between two instructions, so only the compiler needs holding back. */
-static __always_inline void eadr_host_store_word(struct eadr_host *host, u64 offset, u64 word)
+static __always_inline void eadr_host_commit_mapped(void *address, u64 value)
 {
 	barrier();
-	__atomic_store_n((u64 *)eadr_host_find(host, offset, sizeof(word), true), word,
-			 __ATOMIC_RELAXED);
+	__atomic_store_n((u64 *)address, htole64(value), __ATOMIC_RELAXED);
 	barrier();
+}
+
+static __always_inline void eadr_host_store_word(struct eadr_host *host, u64 offset, u64 word)
+{
+	eadr_host_commit_mapped(eadr_host_find(host, offset, sizeof(word), true), le64toh(word));
 }
 
 static __always_inline void eadr_host_commit(struct eadr_host *host, u64 offset, u64 value)
@@ -97,6 +101,13 @@ static __always_inline void eadr_host_commit(struct eadr_host *host, u64 offset,
 		eadr_host_store_word(host, offset, htole64(value));
 	else
 		eadr_host_commit_slowly(host, offset, value);
+}
+
+static __always_inline void *eadr_host_map_range(struct eadr_host *host, u64 offset, size_t length)
+{
+	if (!eadr_host_is_plain(host) || !eadr_packed_is_home(&host->packed, offset, length))
+		return NULL;
+	return host->base + offset;
 }
 
 static __always_inline int eadr_host_error(const struct eadr_host *host)

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /*
- * The host takes shortcuts for aligned lines and words, runs of lines, batches and large
+ * The host takes shortcuts for aligned lines and words, runs of lines, pages, batches and large
  * drains. None may show: the known answers are those of a machine with all of them off.
  */
 /* selftest-places: user guest */
@@ -88,21 +88,22 @@ static void turn_shortcuts_off(struct eadr_region *region)
 	eadr_local_of(region)->machine->simple = false;
 }
 
-static void check(struct __test_metadata *_metadata, enum test_host host, bool shortcuts,
-		  const struct known *want)
+typedef int (*workload_fn)(struct eadr_region *region, uint32_t *loaded);
+
+static struct known run(struct __test_metadata *_metadata, enum test_host host, bool shortcuts,
+			const char *machine, uint64_t size, workload_fn workload)
 {
 	struct test_target target = { .host = host };
-	struct known got = { 0 };
+	struct known got = { machine };
 	size_t length;
 	char *image;
 
 	ASSERT_OK(test_dir_create(target.dir));
-	ASSERT_OK(test_create_salted(test_path(target.image, target.dir, "image"), SIZE,
-				     want->machine));
+	ASSERT_OK(test_create_salted(test_path(target.image, target.dir, "image"), size, machine));
 	ASSERT_OK(test_target_open(&target, 0));
 	if (!shortcuts)
 		turn_shortcuts_off(target.region);
-	ASSERT_OK(run_rounds(target.region, &got.loaded));
+	ASSERT_OK(workload(target.region, &got.loaded));
 	got.stats = test_stats_crc(target.region);
 	EXPECT_GT(test_stat(target.region, "drains"), 4);
 	ASSERT_OK(test_target_close(&target));
@@ -111,9 +112,22 @@ static void check(struct __test_metadata *_metadata, enum test_host host, bool s
 	got.image = crc32(0, (const uint8_t *)image, length);
 	free(image);
 	ASSERT_OK(test_target_destroy(&target));
+	return got;
+}
+
+static void expect_same(struct __test_metadata *_metadata, const struct known *want,
+			struct known got)
+{
 	EXPECT_TRUE(got.loaded == want->loaded && got.stats == want->stats &&
 		    got.image == want->image)
 	TH_LOG("%s: %#010x, %#010x, %#010x", want->machine, got.loaded, got.stats, got.image);
+}
+
+static void check(struct __test_metadata *_metadata, enum test_host host, bool shortcuts,
+		  const struct known *want)
+{
+	expect_same(_metadata, want,
+		    run(_metadata, host, shortcuts, want->machine, SIZE, run_rounds));
 }
 
 TEST(the_plain_path_gives_the_known_answers)
@@ -218,6 +232,77 @@ TEST(streams_and_packing_change_nothing)
 			EXPECT_EQ(stats[0][n].value, stats[1][n].value)
 			TH_LOG("%s: %s", machines[i], stats[0][n].name);
 		}
+	}
+}
+
+#define DISK_PAGES 48
+
+/* Now and then makes the sets of a page differ, in their ages, their tags or their dirty bits. */
+static int disturb(struct eadr_region *region, uint64_t page, uint64_t dice, void *data)
+{
+	uint64_t offset = page + (dice >> 8) % 4096;
+
+	switch (dice % 64) {
+	case 0:
+		return eadr_store(region, offset, data, 1);
+	case 1:
+		return eadr_load(region, offset, data, 512);
+	case 2:
+		return eadr_flush(region, offset, 512) ?: eadr_fence(region);
+	case 3:
+		return eadr_store(region, offset & ~63, data, 4096);
+	case 4:
+		return eadr_load(region, offset & ~63, data, 4096);
+	case 5:
+		return eadr_power_fail(region) ?: eadr_recover(region);
+	default:
+		return 0;
+	}
+}
+
+/* Whole pages, as from a block device. */
+static int use_as_a_disk(struct eadr_region *region, uint32_t *loaded)
+{
+	static uint64_t data[3 * 512];
+	uint64_t random = 3, page = 0;
+	int err = 0;
+
+	for (int round = 0; round < 3000 && !err; round++) {
+		uint64_t dice = test_random(&random), length = 4096 * (1 + (dice >> 8) % 3);
+
+		page = (dice & 16 ? dice >> 32 : page + 3) % (DISK_PAGES - 2);
+		for (size_t i = 0; i < ARRAY_SIZE(data); i += 8)
+			data[i] = test_random(&random);
+		err = disturb(region, page * 4096, dice >> 16, data);
+		if (!err && dice % 4 == 3)
+			err = eadr_load(region, page * 4096, data, length);
+		else if (!err)
+			err = eadr_store(region, page * 4096, data, length);
+		*loaded = crc32(*loaded, (const uint8_t *)data, sizeof(data));
+	}
+	memset(data, 0, sizeof(data));
+	return err ?: eadr_power_fail(region);
+}
+
+TEST(whole_pages_change_nothing)
+{
+	static const char *const machines[] = {
+		"scheme=none l1.size=4K l1.ways=1 l2.size=8K l2.ways=2 l3.size=16K l3.ways=2",
+		"scheme=bbe l1.size=8K l2.size=32K l3.size=64K counter_cache.size=512",
+		"scheme=sepencr l1.size=16K l2.size=32K l2.ways=4 l3.size=128K l3.ways=4",
+		"scheme=cme model=adr l1.size=8K l2.size=32K l2.ways=2 l3.size=32K",
+		"scheme=osiris l1.size=8K l2.size=32K l3.size=64K",
+		"scheme=bbe l1.size=8K l2.size=16K l2.ways=4 l3.size=32K",
+	};
+	enum test_host host = test_host_missing(TEST_DEVICE) ? TEST_IMAGE : TEST_DEVICE;
+
+	for (size_t i = 0; i < ARRAY_SIZE(machines); i++) {
+		struct known plain = run(_metadata, TEST_IMAGE, false, machines[i],
+					 DISK_PAGES * 4096, use_as_a_disk);
+
+		expect_same(
+			_metadata, &plain,
+			run(_metadata, host, true, machines[i], DISK_PAGES * 4096, use_as_a_disk));
 	}
 }
 

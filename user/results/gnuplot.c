@@ -323,13 +323,11 @@ static void write_terminal(const struct plot *plot, FILE *script)
 
 static void write_x_label(const struct plot *plot, FILE *script)
 {
+	const char *name = plot->x_label ?: "";
 	char label[2 * PLOT_LABEL];
 
 	/* gnuplot leaves room for one line of ticks. */
-	snprintf(label, sizeof(label), "%s%s",
-		 plot->two_lines ? " " :
-		 plot->x_label	 ?:
-				   "",
+	snprintf(label, sizeof(label), "%s%s", plot->two_lines ? " " : name,
 		 plot->even_x ? " (not to scale)" : "");
 	set_text(script, "xlabel", label);
 }

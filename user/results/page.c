@@ -69,7 +69,7 @@ static void escape(FILE *file, const char *text)
 	}
 }
 
-static EADR_FORMAT(2, 0) void say(struct page *page, const char *format, va_list args)
+static EADR_FORMAT(2, 0) void write_text(struct page *page, const char *format, va_list args)
 {
 	char *text;
 
@@ -137,7 +137,7 @@ void page_topic(struct page *page, const char *name, const char *format, ...)
 	escape(page->file, name);
 	fputs("\">", page->file);
 	va_start(args, format);
-	say(page, format, args);
+	write_text(page, format, args);
 	va_end(args);
 }
 
@@ -162,7 +162,7 @@ void page_item(struct page *page, const char *format, ...)
 	else
 		begin(page, "<ul>\n<li>", closing);
 	va_start(args, format);
-	say(page, format, args);
+	write_text(page, format, args);
 	va_end(args);
 }
 
@@ -172,7 +172,7 @@ void page_paragraph(struct page *page, const char *format, ...)
 
 	begin(page, "<p>", "</p>\n");
 	va_start(args, format);
-	say(page, format, args);
+	write_text(page, format, args);
 	va_end(args);
 }
 
@@ -181,7 +181,7 @@ void page_say(struct page *page, const char *format, ...)
 	va_list args;
 
 	va_start(args, format);
-	say(page, format, args);
+	write_text(page, format, args);
 	va_end(args);
 }
 
@@ -227,7 +227,7 @@ static EADR_FORMAT(3, 0) void cell(struct page *page, enum mark mark, const char
 	const char *tag = page->in_header ? "th" : "td";
 
 	fprintf(page->file, "<%s%s>", tag, classes[mark]);
-	say(page, format, args);
+	write_text(page, format, args);
 	fprintf(page->file, "</%s>", tag);
 }
 

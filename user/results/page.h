@@ -13,7 +13,7 @@
 struct page {
 	const char *dir;
 	FILE *file;
-	const char *closing; /* the tags that are owed */
+	const char *closing; /* the closing tags of what is open */
 	bool in_header;
 	int err; /* the first failure, */
 	char *cause; /* and its message */

@@ -35,7 +35,7 @@ static int parse_all(struct sweep_file *file)
 		/* In UTF-16 the last byte of a newline may be 0, which strchr() finds too. */
 		if (json_object_object_length(file->columns) &&
 		    !strchr("\r\n", file->bytes[file->size - 1]))
-			file->doubtful = json_object_array_length(file->rows);
+			file->last_row_suspect = json_object_array_length(file->rows);
 		return 0;
 	}
 	if (whole == file->size || (!whole && strncmp(file->bytes, "{\"", 2)) || parse(file, whole))

@@ -13,7 +13,7 @@ struct sweep_file {
 	struct json_object *columns;
 	char *bytes; /* what the file held */
 	size_t size;
-	bool doubtful; /* the last row is CSV with no newline, so its last cell may be cut short */
+	bool last_row_suspect; /* the last row is CSV with no newline, so its last cell may be cut short */
 	bool started;
 };
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
-/* One job of a sweep: an "eadr run", "eadr replay" or "eadr cost", with everything settled. */
+/* One job of a sweep: an "eadr run", "eadr replay" or "eadr cost", with one value for each option. */
 #ifndef EADR_RUNS_SWEEP_JOB_H
 #define EADR_RUNS_SWEEP_JOB_H
 

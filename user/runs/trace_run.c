@@ -89,7 +89,7 @@ static bool is_capture(const struct trace_options *options, struct eadr_text *te
 	return options->format ? options->format == &capture_format : capture_recognise(text);
 }
 
-int trace_settle(const char *path, struct trace_options *options)
+int trace_detect(const char *path, struct trace_options *options)
 {
 	struct trace_reader reader = { .format = &capture_format };
 	struct eadr_text *text;

@@ -50,7 +50,7 @@ uint64_t trace_region_size(const struct trace_options *options);
 /* For an operand that names no workload: refuses it unless it is a file, or "-". */
 int trace_check_operand(const char *operand);
 /* Looks at the start of the file, and fills in the format and route that were left open. */
-int trace_settle(const char *path, struct trace_options *options);
+int trace_detect(const char *path, struct trace_options *options);
 const char *trace_route_word(enum trace_route route);
 /* The open files of a trace, or of a mix. All zeros is empty. */
 struct trace_files {

@@ -7,7 +7,7 @@
 
 #define LARGE_BYTES (4 << 20)
 #define LARGE_TIMES_CACHES 8
-/* The machine sees enough of such a set-up to fill its caches. */
+/* The machine sees enough of such an initialization to fill its caches. */
 #define ACCESSES_TIMES_LINES 12
 #define BYTES_TIMES_CACHES 2
 #define PAGE_LINES 64 /* that share a line of counters */

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
-/* Runs one workload at points that differ only in machine and source, and so share its set-up. */
+/* Runs one workload at points that differ only in machine and source, and so share its initialization. */
 #ifndef EADR_STUDY_BATCH_H
 #define EADR_STUDY_BATCH_H
 

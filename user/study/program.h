@@ -13,7 +13,7 @@ struct recording {
 
 /* NULL if the program can be captured on this computer, and otherwise why not. */
 const char *program_missing(void);
-/* @config tells whether the set-up gets a warm start. */
+/* @config decides whether the structure gets a warm start. */
 int program_record(const struct workload_options *options, const struct eadr_config *config,
 		   struct recording *recording);
 /* Adds the statistics to @row. */

@@ -221,13 +221,13 @@ int target_open_temporary(struct target *target, uint64_t size, const struct ead
 static int close_region(struct target *target)
 {
 	struct eadr_info info;
-	bool tell = eadr_interrupted() && target->holds_signals &&
+	bool note = eadr_interrupted() && target->holds_signals &&
 		    !eadr_describe(target->region, &info, NULL) &&
 		    (info.flags & (EADR_INFO_POWERED | EADR_INFO_DEVICE)) == EADR_INFO_POWERED;
 	int status = cli_check(eadr_close(target->region));
 
 	target->region = NULL;
-	if (tell && !status)
+	if (note && !status)
 		cli_note("%s was shut down cleanly", target->name);
 	return status;
 }

@@ -32,7 +32,9 @@ static int fill_and_fail(struct eadr_region *region, uint64_t stride)
 
 	for (uint64_t i = 0; !err && i < STORES; i++)
 		err = eadr_store(region, i * stride, line, sizeof(line));
-	return err ?: eadr_reset_stats(region) ?: eadr_power_fail(region);
+	if (err)
+		return err;
+	return eadr_reset_stats(region) ?: eadr_power_fail(region);
 }
 
 int drains_observe(uint64_t region_size, struct json_object *rows)

@@ -74,20 +74,20 @@ static int observe(const struct eadr_config *config, uint64_t seed, struct json_
 	return err;
 }
 
-/* A horn gets a row only where it is what makes the machine possible. */
+/* A value of "dilemma" gets a row only where it is what makes the machine possible. */
 static int observe_cell(const char *scheme, const char *model, uint64_t seed,
 			struct json_object *rows)
 {
-	static const char *const horns[] = { "refuse", "leak", "drop" };
+	static const char *const dilemmas[] = { "refuse", "leak", "drop" };
 	struct eadr_config *config;
 	int err = preset_config("tiny", scheme, model, &config);
 
-	for (size_t i = 0; !err && i < ARRAY_SIZE(horns); i++) {
+	for (size_t i = 0; !err && i < ARRAY_SIZE(dilemmas); i++) {
 		struct json_object *row;
 		struct eadr_cost cost;
 		bool refused;
 
-		refused = eadr_config_set(config, "dilemma", horns[i]) ||
+		refused = eadr_config_set(config, "dilemma", dilemmas[i]) ||
 			  eadr_get_cost(config, &cost);
 		if (refused && i)
 			break;
@@ -95,7 +95,7 @@ static int observe_cell(const char *scheme, const char *model, uint64_t seed,
 		json_object_array_add(rows, row);
 		result_add_string(row, "scheme", scheme);
 		result_add_string(row, "model", model);
-		result_add_string(row, "dilemma", horns[i]);
+		result_add_string(row, "dilemma", dilemmas[i]);
 		result_add_string(row, "refusal", refused ? eadr_errmsg() : "");
 		if (!refused)
 			err = observe(config, seed, row);
@@ -160,13 +160,13 @@ void write_matrix(struct page *page, struct json_object *rows)
 		page_cell(page, "%s", eadr_model_name(j));
 	for (size_t i = 0; i < json_object_array_length(rows); i++) {
 		struct json_object *line = json_object_array_get_idx(rows, i);
-		const char *scheme = row_text(line, "scheme"), *horn = row_text(line, "dilemma");
+		const char *scheme = row_text(line, "scheme"), *dilemma = row_text(line, "dilemma");
 
 		if (find(rows, line, NULL) != line)
 			continue;
 		page_row(page);
-		if (strcmp(horn, "refuse"))
-			page_cell(page, "%s, dilemma=%s", scheme, horn);
+		if (strcmp(dilemma, "refuse"))
+			page_cell(page, "%s, dilemma=%s", scheme, dilemma);
 		else
 			page_cell(page, "%s%s", scheme, scheme_is_ours(scheme) ? " (ours)" : "");
 		for (unsigned int j = 0; eadr_model_name(j); j++)

@@ -57,7 +57,7 @@ void write_costs(struct page *page, const struct study *study);
 
 /* matrix.c */
 
-/* Appends a row for each scheme, model and horn of the dilemma. */
+/* Appends a row for each scheme, model and value of "dilemma". */
 int matrix_observe(uint64_t seed, struct json_object *rows);
 void write_matrix(struct page *page, struct json_object *rows);
 

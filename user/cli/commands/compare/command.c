@@ -247,9 +247,9 @@ static int compare_program(struct request *request, char *const *argv)
 {
 	const struct capture_request program = program_request(&request->program, argv);
 	uint64_t usual = trace_region_size(&request->trace);
+	uint64_t size = request->trace.size ?: program_region_size(&request->program, usual);
 	struct capture *capture = NULL;
-	int status = open_targets(request, request->trace.size ?:
-						   program_region_size(&request->program, usual));
+	int status = open_targets(request, size);
 
 	status = status ?: cli_check(capture_start(&program, &capture));
 	status = status ?: run_program(request, capture);

@@ -124,7 +124,7 @@ static void drop_done(struct sweep *sweep)
 	plan->count = left;
 	total = json_object_object_length(planned);
 	/* The last cell is a parameter, so a row that is one of the jobs is whole. */
-	if (sweep->file.doubtful &&
+	if (sweep->file.last_row_suspect &&
 	    remember(planned, parameters, json_object_array_get_idx(rows, earlier - 1)))
 		sweep_file_drop_last(&sweep->file);
 	note_older_rows(sweep);

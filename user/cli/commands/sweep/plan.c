@@ -204,7 +204,7 @@ static int make_job(const struct sweep_plan *plan, size_t index, size_t total,
 			return STATUS_REFUSED;
 	}
 	job->preset = machine.preset;
-	if (plan->kind == JOB_TRACE && cli_check(trace_settle(job->path, &job->trace)))
+	if (plan->kind == JOB_TRACE && cli_check(trace_detect(job->path, &job->trace)))
 		return STATUS_REFUSED;
 	return machine_config(&machine, &job->config);
 }

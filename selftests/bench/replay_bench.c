@@ -90,7 +90,7 @@ static void mix(const char *what)
 	char *argv[2 + MIX + 1] = { "eadr", "replay" }, name[96];
 	struct samples mixed, alone, longer;
 
-	shell("cat once once once once >long");
+	shell("yes once | head -n 4 | xargs cat >long");
 	for (int round = 0; round < ROUNDS; round++) {
 		double seconds = 0;
 

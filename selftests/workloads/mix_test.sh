@@ -65,9 +65,9 @@ compare_agrees_with_replay() {
 	eadr compare a b --preset tiny --size 16M --json >compared 2>notes
 	assert_eq 2 "$(grep -c 'through the caches' notes)"
 	for scheme in none eadr-cme; do
-		replay a b --scheme $scheme
+		replay a b --scheme "$scheme"
 		both=$(cores)
-		jq --arg scheme $scheme '.schemes[] | select(.scheme == $scheme)' compared >out
+		jq --arg scheme "$scheme" '.schemes[] | select(.scheme == $scheme)' compared >out
 		assert_eq "$both" "$(cores)"
 	done
 }

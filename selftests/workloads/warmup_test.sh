@@ -52,7 +52,7 @@ a_trace_that_ends_in_its_warmup_is_refused() {
 	printf '100 64\n100 128\n' >trace
 	for length in 200 201; do
 		refused "inside its warm-up.* 200 instructions, and --warmup is $length" \
-			eadr replay trace --warmup $length
+			eadr replay trace --warmup "$length"
 	done
 	echo '0x40 R' | refused 'it has 1 records' eadr replay - --warmup 5
 	refused 'for a trace or a program' eadr compare hash --warmup 5
@@ -89,10 +89,10 @@ a_capture() {
 	assert_eq '1 1 0 0' "$(counts)"
 	for eighths in 1 2 3 4 5 6 7; do
 		cut=$((all * eighths / 8))
-		replay capture --limit $cut
+		replay capture --limit "$cut"
 		assert_eq "$cut $cut" "$(json instructions) $(json cycles_compute)"
 		before=$(json writes)
-		replay capture --warmup $cut
+		replay capture --warmup "$cut"
 		assert_eq "$((all - cut)) $((writes - before))" "$(json instructions) $(json writes)"
 	done
 	refused 'inside its warm-up' eadr replay capture --warmup "$all"

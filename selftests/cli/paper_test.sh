@@ -149,12 +149,27 @@ horus_saves_most_on_scattered_lines() {
 
 a_tree_adds_time_and_writes() {
 	make_report
-	query schemes 'map(select(.scheme == "bbe" and .tx_size == 1024)) | group_by(.workload) |
+	query designs 'map(select(.scheme == "bbe" and .["wpq.merge"] == "on")) | group_by(.workload) |
 		map(INDEX(.integrity) | [.bmt.cycles / .none.cycles, .bmt.nvm_writes / .none.nvm_writes]) |
 		transpose[] | add / length' >ratios
 	jq -es 'min > 1' ratios >/dev/null
-	assert_grep "<td>BBE</td><td>write-compute</td>$(xargs printf '<td>%.2f</td>' <ratios)" \
-		"$report/text"
+	assert_grep "<td>bmt</td>$(head -1 ratios | xargs printf '<td>%.2f</td>')" "$report/text"
+}
+
+every_design_is_run_failed_and_costed() {
+	make_report
+	designs=$(grep -c '^EADR_TREE' "$SELFTESTS/../pmem-emu/trees/list.h")
+	for scheme in bbe sepencr sepencr-regen; do
+		assert_eq "$designs" "$(query designs "map(select(.scheme == \"$scheme\" and .drains == 1 and
+			.integrity != \"none\") | .integrity) | unique | length")"
+	done
+	assert_grep "Sepencr works with $designs of the $designs designs" "$report/text"
+	assert_grep '<td>write-only</td><td>Sepencr[^<]* with ' "$report/text"
+	# Merging hides most of a strict tree's writes. Triad's recovery grows with capacity, and ASIT's does not.
+	assert_eq true "$(query designs 'map(select(.model == "adr" and .integrity == "bmt")) |
+		group_by(.["wpq.merge"]) | map(map(.nvm_writes) | add) | .[0] > 5 * .[1]')"
+	assert_eq '[1,1024]' "$(query recoveries 'map(select(.integrity == "triad" or .integrity == "anubis-sit")) |
+		group_by(.integrity) | map(.[-1].full_recovery_ms / .[0].full_recovery_ms / 8 | round * 8 | [., 1] | max) | tojson')"
 }
 
 energy_is_right_to_four_decimals() {
@@ -195,6 +210,7 @@ tap_case a_missing_capture_is_named
 tap_case every_scheme_can_be_chosen
 tap_case horus_saves_most_on_scattered_lines
 tap_case a_tree_adds_time_and_writes
+tap_case every_design_is_run_failed_and_costed
 tap_case energy_is_right_to_four_decimals
 tap_case the_matrix_sees_both_horns_and_nothing_else
 tap_case bad_requests_are_refused_at_once

@@ -58,9 +58,11 @@ static int add_drain(struct json_object *row, struct eadr_region *region, const 
 			 row_text(row, "scheme"), verdict.message);
 }
 
-/* Those of the default setting do. They get no warm start, so their bytes can be checked. */
+/* Those of the default setting do too. They get no warm start, so their bytes can be checked. */
 static bool ends_in_failure(struct point point)
 {
+	if (point.fails)
+		return true;
 	return point.source == ACCESSES && !point.large && !point.machine && point.threads == 1 &&
 	       point.tx_size == settings[DEFAULT_SETTING].tx_size;
 }

@@ -15,7 +15,8 @@ struct observed {
 
 static void save_sheets(struct page *page, const struct study *study)
 {
-	static const char *const names[SHEETS] = { "runs", "band", "programs", "stack", "schemes" };
+	static const char *const names[SHEETS] = { "runs",  "band",    "programs",
+						   "stack", "schemes", "designs" };
 
 	for (enum sheet sheet = 0; sheet < SHEETS; sheet++) {
 		struct json_object *rows = study_sheet(study, sheet);

@@ -31,7 +31,7 @@ static bool same_text(const char *a, const char *b)
 bool same_point(struct point a, struct point b)
 {
 	return a.tx_size == b.tx_size && a.threads == b.threads && a.large == b.large &&
-	       a.miniature == b.miniature && a.shorten == b.shorten &&
+	       a.miniature == b.miniature && a.shorten == b.shorten && a.fails == b.fails &&
 	       a.all_memory == b.all_memory && a.source == b.source &&
 	       same_text(a.scheme, b.scheme) && same_text(a.model, b.model) &&
 	       same_text(a.machine, b.machine) && same_text(a.own, b.own);

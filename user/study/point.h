@@ -39,6 +39,7 @@ struct point {
 	bool large; /* LARGE_MIB of items, and not the default number */
 	bool miniature; /* on the scale model, even in a full run */
 	unsigned int shorten; /* if not 0, it divides the transactions */
+	bool fails; /* it ends in a real failure, a recovery and a check */
 	enum source source;
 	bool all_memory; /* the program's stack is in the machine too, and not only its file */
 };

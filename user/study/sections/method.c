@@ -78,5 +78,5 @@ void write_method(struct page *page, const struct study *study)
 	write_check(page, study);
 	page_paragraph(
 		page,
-		"The rows are beside this page as CSV and JSON lines: claims, runs (our defaults), band, programs, stack, schemes, drains, costs and matrix.");
+		"The rows are beside this page as CSV and JSON lines: claims, runs (our defaults), band, programs, stack, schemes, designs, recoveries, drains, costs and matrix.");
 }

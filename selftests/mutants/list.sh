@@ -4,8 +4,9 @@
 #
 #   mutant NAME OPTIONS FINDING OLD NEW [OLD NEW]...
 #
-# OPTIONS pick a machine that has the code. FINDING is a regular expression for what crashtest
-# must say. Each OLD is part of one line, and must occur just once in pmem-emu/.
+# Each line of OPTIONS picks a machine that has the code. One build serves them all, and each must
+# catch the fault. FINDING is a regular expression for what crashtest must say.
+# Each OLD is part of one line, and must occur just once in pmem-emu/.
 
 mutant stale-l1 '' 'missed a store of core' \
 	'drop_from_l1s(m, other_cores(m, l1),' 'drop_from_l1s(m, 0,'
@@ -46,16 +47,22 @@ adr="--scheme cme --model adr $tamper"
 unseen='the tampering was not detected'
 broken='^[^:]*:"crash point [^:]*core [0-9]+: (the image was|after recovery)'
 
+# each OPTIONS TREE...
+each() {
+	local tree
+
+	for tree in "${@:2}"; do
+		echo "$1=$tree"
+	done
+}
+
 mutant unchecked-mac "$tamper=bmt" "$unseen" \
 	'return !stamp || le64_to_cpu(' 'return true || le64_to_cpu('
 
-mutant unchecked-bmt-level "$tamper=bmt" "node.*$unseen" \
+mutant unchecked-level "$(each "$tamper" bmt sit merkle janus)" "node.*$unseen" \
 	'!is_genuine(m, level, entry)' '(level != 1 && !is_genuine(m, level, entry))'
 
-mutant unchecked-sit-level "$tamper=sit" "node.*$unseen" \
-	'!is_genuine(m, level, entry)' '(level != 1 && !is_genuine(m, level, entry))'
-
-mutant unchecked-counters "$tamper=scue" "$unseen" \
+mutant unchecked-counters "$(each "$tamper" scue merkle janus)" "$unseen" \
 	'!is_genuine(m, level, entry)' '(level && !is_genuine(m, level, entry))'
 
 mutant unchecked-line-seal "$tamper=bmt" "drained line.*$unseen" \
@@ -77,10 +84,28 @@ mutant vault-without-slot "--scheme horus $tamper=bmt" "drained lines swapped.*$
 	'EADR_MAC_VAULT, (u64)n * EADR_LINE,' 'EADR_MAC_VAULT, 0,'
 
 mutant scue-unchecked-child "$adr=scue" "sibling raised.*$unseen" \
-	'if (sum && eadr_block_has_mac(m, level, index, block, sum))' 'if (sum)'
+	'if (!sum || !eadr_block_has_mac(m, level, index, block, sum))' 'if (!sum)'
 
-mutant scue-no-recovery "$adr=scue" "$broken" \
-	'rebuild_node(m, level, index);' '(void)rebuild_node;'
+# The rebuilt hashes replace the root, in place of being held to it.
+mutant unchecked-rebuild "$(each "$adr" triad anubis forest)" "$unseen" \
+	'if (le64_to_cpu(*eadr_path_entry(m, level)) != hash)' \
+	'if (!(*eadr_path_entry(m, level) = cpu_to_le64(hash)))'
+
+mutant unchecked-cache-tree "$(each "$adr" anubis-sit phoenix star)" "$unseen" \
+	'if (memcmp(&root, &m->tree->second_root, sizeof(root)))' 'if (false)'
+
+mutant no-rebuild "$(each "$adr" scue triad forest)" "$broken" \
+	'err = m->tree->ops.recover(m);' 'eadr_directory_reset(&m->counter_cache);'
+
+mutant no-recovery-from-table "$(each "$adr" anubis anubis-sit phoenix star)" "$broken" \
+	'return m->tree->ops.recover(m);' 'return 0;'
+
+mutant no-counter-trials "$(each "$adr" anubis phoenix)" "$broken" \
+	'return stamp - stale;' 'return 0;'
+
+# These two are strict under ADR, so all that they can lose is what a drain saves.
+mutant no-metadata-drain "$(each "$tamper" merkle janus)" "$broken" \
+	'eadr_metadata_drain(m) : eadr_counters_write_back(m)' '0 : eadr_counters_write_back(m)'
 
 mutant dolos-no-dump "--scheme dolos $tamper=bmt" 'after recovery|did not survive' \
 	'return eadr_queue_slot(m, n);' 'return EADR_NO_SLOT;'

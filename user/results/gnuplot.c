@@ -142,7 +142,9 @@ static void write_y_axis(const struct plot *plot, FILE *script)
 			plot->reference, plot->reference);
 	if (plot->log_y) {
 		fprintf(script, "set logscale y\nset yrange [%g:%g]\n", low * 0.95, high * 1.25);
-		fputs(LOG_TICKS, script);
+		/* Those ticks are for ratios. A wider range has gnuplot's powers of ten. */
+		if (high < 1000)
+			fputs(LOG_TICKS, script);
 		return;
 	}
 	margin = high > low ? (high - low) * 0.08 : 1;

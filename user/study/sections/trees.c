@@ -119,6 +119,7 @@ void plan_trees(struct study *study)
 			plan_pair(study, &host, trees);
 	}
 	plan_point(study, host_point(&insecure, NULL));
+	plan_point(study, tree_point(&insecure, &no_tree));
 	for (size_t i = 0; i < ARRAY_SIZE(published); i++)
 		plan_point(study, host_point(UNDER_ADR, published[i].key));
 }
@@ -181,10 +182,10 @@ static void write_recovery(struct page *page)
 	plot->lines = true;
 	plot->log_x = true;
 	plot->log_y = true;
-	plot->x_label = "capacity";
+	plot->x_label = "capacity, GiB";
 	plot->y_label = "ms (log scale)";
 	for (unsigned int gib = 1; gib <= LARGEST_GIB; gib *= 4)
-		plot_add_point(plot, gib, "%u GiB", gib);
+		plot_add_point(plot, gib, "%u", gib);
 	for_each_tree(tree)
 	{
 		struct plot_series *series = NULL;

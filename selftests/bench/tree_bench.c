@@ -1,39 +1,42 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /*
- * The host's time for each integrity design. Random stores over 1 GiB alternate with the same under
- * bmt, and the medians are compared. An argument picks the designs whose names contain it.
+ * The host's time for each integrity design. Random stores over 64 MiB of a 1 GiB region alternate
+ * with the same under bmt, and the medians of their CPU times are compared.
+ * An argument picks the designs whose names contain it.
  */
 #include <stdio.h>
 #include <string.h>
+#include <time.h>
 
 #include "lib/bench.h"
 #include "lib/scatter.h"
 
 #define GIB (1ULL << 30)
+#define SPAN (64 << 20)
 #define ROUNDS 7
-#define STORES (1 << 17)
+#define STORES (1 << 16)
 #define BATCH 256
 
 static double time_stores(struct eadr_region *region, uint64_t seed)
 {
 	static uint8_t line[EADR_LINE_SIZE] = { 1 };
-	double start = bench_now_ns();
+	clock_t start = clock();
 	struct eadr_op ops[BATCH];
 
 	for (size_t first = 0; first < STORES; first += BATCH) {
 		for (size_t i = 0; i < BATCH; i++)
 			ops[i] = (struct eadr_op){ .code = EADR_STORE,
-						   .offset = test_random(&seed) % GIB / 64 * 64,
+						   .offset = test_random(&seed) % SPAN / 64 * 64,
 						   .length = sizeof(line),
 						   .data = line };
 		bench_check(eadr_submit(region, ops, BATCH, NULL));
 	}
-	return (bench_now_ns() - start) / STORES;
+	return 1e9 / CLOCKS_PER_SEC * (clock() - start) / STORES;
 }
 
 static void store_row(const char *tree, const char *settings, struct eadr_region *bmt)
 {
-	struct eadr_region *region = bench_region(settings, GIB, GIB);
+	struct eadr_region *region = bench_region(settings, GIB, SPAN);
 	double ours[ROUNDS], baseline[ROUNDS], a, b;
 	static uint64_t seed;
 
@@ -74,7 +77,7 @@ static void recovery_row(const char *tree, const char *settings)
 
 int main(int argc, char **argv)
 {
-	struct eadr_region *bmt = bench_region("scheme=cme model=adr integrity=bmt", GIB, GIB);
+	struct eadr_region *bmt = bench_region("scheme=cme model=adr integrity=bmt", GIB, SPAN);
 	const char *tree;
 	char settings[64];
 

@@ -50,7 +50,7 @@ the_table_has_the_drain() {
 no_drain_is_above_its_worst_case() {
 	{ seq -f 'w %g00 8' 300 && echo 'c 0 0' && seq -f 'w %g0 8' 2000; } >trace
 	for integrity in none bmt sit; do
-		run 0 compare trace --set integrity=$integrity --set wpq.entries=64 --json
+		run 0 compare trace --set integrity="$integrity" --set wpq.entries=64 --json
 		jq -e '.schemes | all(.drain_mj > 0 and .drain_mj <= .worst_full_drain_mj)' out
 		assert_eq "none $integrity" "$(jq -r '.schemes[0, 1].integrity' out | xargs)"
 	done

@@ -140,7 +140,7 @@ TEST(the_attacks_do_damage)
 	}
 	/*
 	 * Two on each of three levels, seven on the drain, four replays of it and four of a line.
-	 * A line that is changed at home may be one that recovery writes anew.
+	 * A line that is tampered with at its home address may be one that recovery writes anew.
 	 */
 	EXPECT_LE(2 * 3 + 7 + 4 + 4, found);
 	eadr_config_free(config);

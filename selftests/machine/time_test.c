@@ -90,7 +90,7 @@ TEST_F(machine, baseline_pays_for_each_level_and_word)
 TEST_F(machine, a_cached_counter_hides_aes)
 {
 	START("tiny scheme=bbe");
-	/* Line 1 and counter block 0 are in different banks, so they are read side by side. */
+	/* Line 1 and counter block 0 are in different banks, so they are read in parallel. */
 	EXPECT_EQ(TO_NVM + 8 + READ + 80, LOAD(64, 8));
 	EXPECT_EQ(TO_NVM + READ, LOAD(128, 8));
 	/* Line 65 and counter block 1 share a bank. */
@@ -278,7 +278,7 @@ TEST_F(machine, a_drain_reports_its_lines_time_and_energy)
 	EXPECT_EQ((2 * (72 * 11839000LL + 64 * 192800LL)) / 1000 + 2LL * LINE_PJ, STAT("drain_pj"));
 	EXPECT_EQ(WRITE, STAT("drain_cycles"));
 	EXPECT_EQ(2 * 400, STAT("recovery_paper_cycles"));
-	/* Tags and a counter block are read side by side, and so are three lines written. */
+	/* Tags and a counter block are read in parallel, and so are three lines written. */
 	EXPECT_EQ(2 * 400 + READ - 5 + WRITE, STAT("recovery_cycles"));
 }
 

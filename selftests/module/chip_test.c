@@ -29,7 +29,7 @@ FIXTURE_VARIANT(chip)
 FIXTURE_VARIANT_ADD(chip, dax){ true };
 FIXTURE_VARIANT_ADD(chip, plain){ false };
 
-/* The region's last two lines have been written, and are at home. */
+/* The region's last two lines have been written, and are at their home addresses. */
 FIXTURE_SETUP(chip)
 {
 	if (!module_use_dax(variant->dax))

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
 /*
  * The eadr command. Unless it says otherwise, a function here that returns int
- * returns an exit status, and has already told the user why it is not 0.
+ * returns an exit status, and has already reported why it is not 0.
  */
 #ifndef EADR_CLI_H
 #define EADR_CLI_H

@@ -282,7 +282,7 @@ struct eadr_crash_state {
  * may make any access, but must not change what @run keeps. It returns NULL, or a
  * description of what is wrong, which is ignored if one of its accesses was cut.
  *
- * @checked is told of each state. To keep one, run the test again with its point in
+ * @checked is called for each state. To keep one, run the test again with its point in
  * @only_point and its id in @stop_at: the region is then left so, with the power off.
  *
  * Under "adr", any line may have been evicted at any moment. @check is given each mix

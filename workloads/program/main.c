@@ -68,7 +68,7 @@ static char *map(const char *path, uint64_t size, struct header *header)
 	    header->state != HEADER_BUILT)
 		errx(REFUSED, "%s holds something other than a workload; give a new or empty file",
 		     path);
-	/* So that a file that is cut short in set-up is known again. */
+	/* So that a file whose initialization was interrupted is recognised. */
 	if (!length && pwrite(fd, &building, sizeof(building), 0) < 0)
 		err(REFUSED, "%s", path);
 	errno = posix_fallocate(fd, 0, size);

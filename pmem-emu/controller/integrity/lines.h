@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
 /*
- * Lines at home, each with a MAC over its address, its counters and its ciphertext. All but
+ * Lines in the data area, each with a MAC over its address, counters and ciphertext. All but
  * eadr_tree_stamp() need the line's counters in tree->leaf.
  */
 #ifndef EADR_INTEGRITY_LINES_H

@@ -26,7 +26,8 @@ static int print_text(const char *name, const struct workload_verdict *verdict, 
 	if (fault)
 		printf("%s: FAULT: %s\n", name, fault);
 	else if (!verdict->built)
-		printf("%s: its set-up was cut short, so there is nothing to check\n", name);
+		printf("%s: its initialization was interrupted, so there is nothing to check\n",
+		       name);
 	else
 		printf("%s: ok, %" PRIu64 " items after %" PRIu64 " transactions, %" PRIu64
 		       " rolled back\n",

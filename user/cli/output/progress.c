@@ -47,7 +47,7 @@ void progress_line_update(uint64_t done)
 
 	if (!progress.unit)
 		return;
-	/* What came before the first report, such as a long set-up, says nothing of the pace. */
+	/* Work before the first report, such as initialization, says nothing of the pace. */
 	if (!progress.seen) {
 		progress.seen = true;
 		progress.first_seen = now;

@@ -32,7 +32,7 @@ a_file_keeps_its_name() {
 a_program_needs_dashes() {
 	refused 'no option -l; .* eadr compare -- ls ' eadr compare ls -l
 	refused "'eadr compare -- ls'" eadr compare ls
-	refused "'--'" eadr compare ls /
+	refused "'eadr compare -- ls'" eadr compare ls /
 	refused 'no option -l$' eadr replay ls -l
 }
 

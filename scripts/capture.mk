@@ -33,7 +33,7 @@ $(TOOL): $(TOOL_OBJECTS)
 		$(addprefix -Wl$(shell echo ,)--wrap=,$(TOOL_WRAPS)) \
 		$(call valgrind,--libs) -lgcc-sup-amd64-linux
 
-PLAIN_CC = $(CC) -D_GNU_SOURCE -std=gnu11 -O2 -g $(WARNINGS) $(LDFLAGS)
+PLAIN_CC = $(CC) -D_GNU_SOURCE -Iuser/include -std=gnu11 -O2 -g $(WARNINGS) $(LDFLAGS)
 
 $(O)/libexec/eadr-capture: user/valgrind/launcher.c $$(call if_changed,$$(PLAIN_CC) $$(CPPFLAGS))
 	$(call compile,$(PLAIN_CC) $(CPPFLAGS),$<)
@@ -41,7 +41,7 @@ $(O)/libexec/eadr-capture: user/valgrind/launcher.c $$(call if_changed,$$(PLAIN_
 # A sanitizer's runtime cannot run under Valgrind.
 SUBJECTS := $(if $(CAPTURE_TOOL),$(O)/examples/kvstore \
 	$(patsubst selftests/programs/%.c,$(O)/selftests/%,$(wildcard selftests/programs/subjects/*.c)))
-SUBJECT_LIBS := -pthread -Wl,--as-needed -lpmemobj -lpmem -lpmem2
+SUBJECT_LIBS := -pthread -Wl,--as-needed -lpmemobj -lpmem -lpmem2 -llmdb -lleveldb
 
 $(O)/selftests/subjects/%: selftests/programs/subjects/%.c $(wildcard selftests/programs/subjects/*.h) \
 		$$(call if_changed,$$(PLAIN_CC))

@@ -1,6 +1,6 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0-only OR MIT
-# How crashtest explores a program, runs its check, and tells of its bugs.
+# How crashtest explores a program, runs its checker, and reports its bugs.
 # shellcheck disable=SC2016 # the checks' variables are for their own shell
 # shellcheck source=selftests/lib/tap.sh
 . "$(dirname "$0")/../lib/tap.sh"
@@ -19,21 +19,6 @@ captured() {
 	cp "$tap_dir/$1-$2" run
 	mkdir tmp
 	export TMPDIR="$PWD/tmp"
-}
-
-# crashtest STATUS [OPTION]...
-crashtest() {
-	crashtest_status=$1
-	shift
-	run "$crashtest_status" eadr crashtest run --preset tiny --json "$@"
-}
-
-has_ended() {
-	! grep -s '^State:.*sleeping' "/proc/$1/status" || fail "a check's child was left behind"
-}
-
-query() {
-	jq -r "$1" out | xargs -d '\n'
 }
 
 each_bug_is_reported_once_with_its_lines() {
@@ -130,7 +115,7 @@ a_file_is_replaced_safely_only_by_rename() {
 
 a_check_that_hangs_or_crashes_is_a_fault() {
 	captured flag_first 1
-	crashtest 1 --timeout 0.5 --check "$CHECK"' || { sleep 600 & echo $! >>pids; wait; }'
+	crashtest 1 --timeout 0.5 --check "$CHECK"' || { setsid sleep 600 & echo $! >>pids; wait; }'
 	assert_grep 'passed its time limit of 0.5 s' out
 	while read -r pid; do
 		has_ended "$pid"
@@ -191,6 +176,24 @@ an_interrupt_leaves_nothing() {
 	has_ended "$(cat pid)"
 }
 
+a_kill_leaves_nothing_for_long() {
+	captured flag_first 1
+	eadr crashtest run --check "$CHECK"' || { setsid sleep 600 & echo $! >pid; wait; }' 2>err &
+	wait_for '[0-9]' pid
+	kill -KILL $!
+	run 137 wait $!
+	for _ in $(seq 200); do
+		[ -e "/proc/$(cat pid)" ] || break
+		sleep 0.05
+	done
+	has_ended "$(cat pid)"
+	assert_eq 2 "$(find tmp -name 'eadr-*' | wc -l)"
+	crashtest 1 --check "$CHECK"
+	crashtest 1 --check "$CHECK"
+	# What is left is the bugs of those two.
+	assert_eq '2 2' "$(find tmp -name 'eadr-*' | wc -l) $(find tmp -name bug1 | wc -l)"
+}
+
 tap_case each_bug_is_reported_once_with_its_lines
 tap_case two_missing_flushes_are_two_bugs
 tap_case an_old_store_can_still_be_lost
@@ -203,4 +206,5 @@ tap_case copies_are_private_and_lie_side_by_side
 tap_case the_machine_is_tested_too
 tap_case what_cannot_be_tested_is_refused
 tap_case an_interrupt_leaves_nothing
+tap_case a_kill_leaves_nothing_for_long
 tap_done

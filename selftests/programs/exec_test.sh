@@ -34,6 +34,37 @@ arrives() {
 	image_holds image pm
 }
 
+msync_costs_what_fsync_does() {
+	captured 0 -- syscalls pm far_fsync
+	mv out fsync
+	captured 0 -- syscalls pm far_msync
+	jq -se '.[0].loads == 0 and .[0].cycles < 1.01 * .[1].cycles' out fsync
+}
+
+flushes_that_evict() {
+	for model in adr write-only; do
+		captured 0 --model $model -- words pm evictions
+		assert_eq 1000 "$(json l1_misses)"
+	done
+}
+
+a_directory_goes_through_the_machine() {
+	mkdir pm
+	echo old >pm/a
+	set -- steps pm mkdir:d make:d/b:one rename:a:d/a append:d/a:two make:c:three remove:d/b
+	captured 0 -- "$@"
+	assert_eq '3 []' "$(jq -c '.stores, .warnings' out | xargs)"
+	rm -r pm/*
+	echo old >pm/a
+	captured 0 --fail-at 3 -- "$@"
+	assert_eq 'true 0' "$(fields power_failed mismatched_bytes)"
+	assert_eq 'd/ d/a=old d/b=one .' "$(steps pm show | tr -d '\n')"
+	rm -r pm/*
+	echo old >pm/a
+	run 0 eadr compare --json --pmem pm -- "$@"
+	jq -e '.schemes | all(.stores == 3 and .mismatched_bytes == 0)' out
+}
+
 threads_go_to_cores() {
 	captured 0 -- instructions pm threads
 	jq -e '.cycles < .cycles_compute + .cycles_l1 and .stores == 16000' out
@@ -126,9 +157,12 @@ for name in non_temporal strings awkward threads processes ping_pong killed_chil
 	tap_case arrives instructions $name
 done
 for name in writes copies read_into_mapping truncation holes past_the_end remapping renamed_in \
-	made_again; do
+	made_again shared_offset write_only_mapping not_appended signal_stack; do
 	tap_case arrives syscalls $name
 done
+tap_case msync_costs_what_fsync_does
+tap_case flushes_that_evict
+tap_case a_directory_goes_through_the_machine
 tap_case threads_go_to_cores
 tap_case a_killed_program_loses_nothing
 tap_case a_removed_file_is_still_checked

@@ -67,6 +67,22 @@ a_program_that_cannot_run() {
 	assert_grep 'sh failed with status 7' err
 }
 
+too_many_threads() {
+	need_test_all
+	declined 'more than 1023 threads' -- syscalls pm many_threads
+	assert_eq 1 "$(wc -l <err)"
+}
+
+a_name_with_control_characters() {
+	need_capture
+	name=$(printf 'a\tb\nc\033\302\233d')
+	run 0 eadr exec --pmem "$name" --pmem "$name.spare" --json -- syscalls "$name" writes
+	assert_eq 0 "$(json mismatched_bytes)"
+	assert_grep 'never mapped or wrote a\\x09b\\x0ac\\x1b\\xc2\\x9bd.spare' err
+	assert_eq '' "$(cat out err | LC_ALL=C tr -d '\n -~')"
+	jq -e --arg name "$name" '.warnings[0] | contains($name)' out
+}
+
 a_full_disk() {
 	declined 'cannot write to /dev/full: No space' --record /dev/full -- instructions pm counts
 	declined 'cannot write to /dev/full: No space' --stdout /dev/full -- sh -c 'echo | tee pm'
@@ -155,6 +171,8 @@ tap_case an_outside_writer 2 'in 2 bytes, the first at 0x3' 'printf ab | dd of=p
 tap_case an_outside_writer 4 'has 15 bytes, where the program left 11' 'echo abc >>pm'
 tap_case an_outside_writer 11 'was removed' 'rm pm'
 tap_case a_program_that_cannot_run
+tap_case too_many_threads
+tap_case a_name_with_control_characters
 tap_case a_full_disk
 tap_case too_little_room
 tap_case requests_that_would_lose_data

@@ -89,12 +89,19 @@ static void send_signal_frame(void)
 	signal_frame.length = 0;
 }
 
+/* The range starts with the red zone. Some versions of Valgrind leave that out of its length. */
 static void on_signal_frame(Addr start, SizeT length, ThreadId tid)
 {
+	const struct mapping *mapping;
+
 	send_signal_frame();
+	start += VG_STACK_REDZONE_SZB;
+	mapping = mappings_at(start);
+	if (!mapping)
+		return;
 	signal_frame.tid = tid;
-	signal_frame.start = start + VG_STACK_REDZONE_SZB;
-	signal_frame.length = length - VG_STACK_REDZONE_SZB;
+	signal_frame.start = start;
+	signal_frame.length = VG_MIN(length, mapping->end - start);
 }
 
 static void on_run(ThreadId tid, ULong blocks)

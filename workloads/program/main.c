@@ -12,6 +12,7 @@
 #include <stdlib.h>
 #include <sys/mman.h>
 #include <unistd.h>
+#include <eadr_marks.h>
 
 #include "workloads/steps.h"
 
@@ -83,7 +84,7 @@ static char *map(const char *path, uint64_t size, struct header *header)
 static void mark_end_of_setup(void)
 {
 #ifdef __x86_64__
-	asm volatile(".byte 0x0f, 0x1f, 0x80, 'E', 'A', 'D', 'R'" ::: "memory");
+	EADR_INIT_DONE();
 #endif
 }
 

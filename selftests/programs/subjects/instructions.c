@@ -12,6 +12,8 @@
 #include <sys/wait.h>
 #include <ucontext.h>
 
+#include <eadr_marks.h>
+
 #include "mapped.h"
 
 #define SIZE 65536
@@ -23,7 +25,7 @@ static char dram[64];
 
 static void mark(void)
 {
-	asm volatile(".byte 0x0f, 0x1f, 0x80, 'E', 'A', 'D', 'R'" ::: "memory");
+	EADR_INIT_DONE();
 }
 
 /* 3 loads that nothing uses, 2 stores, 3 flushes and 2 fences. The rest must not count. */

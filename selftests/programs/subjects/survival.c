@@ -16,6 +16,7 @@
 #include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>
+#include <eadr_marks.h>
 
 #define PAGE 4096
 #define RECORDS 64
@@ -362,6 +363,27 @@ static void not_flushed_long_ago(struct record *r)
 	r->flag = 1;
 }
 
+static void not_flushed_among_others(struct record *r)
+{
+	r->data = DATA;
+	*(volatile char *)r->other = 1;
+	*(volatile char *)r->rest_of_fourth_line = 1;
+	r->flag = 1;
+}
+
+static void flag_first_in_skipped_stretch(struct record *r)
+{
+	EADR_SKIP_BEGIN();
+	flag_first(r);
+	EADR_SKIP_END();
+}
+
+static void announced_by_stdio(struct record *r)
+{
+	flushed(r);
+	printf("%td\n", r - file->records);
+}
+
 static void two_bugs(struct record *r)
 {
 	if ((r - file->records) % 2)
@@ -419,12 +441,15 @@ static const struct {
 	CASE(announced_first),
 	CASE(string_store),
 	CASE(not_flushed_long_ago),
+	CASE(not_flushed_among_others),
+	CASE(flag_first_in_skipped_stretch),
+	CASE(announced_by_stdio),
 	CASE(two_bugs),
 	CASE(two_missing_flushes),
 };
 
 #define CASES (sizeof(cases) / sizeof(*cases))
-#define SINGLE_CASES (CASES - 3)
+#define SINGLE_CASES (CASES - 6)
 
 static const char *fault_of(const struct record *r, const char *output)
 {

@@ -1,14 +1,20 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* syscalls FILE CASE: changes a file, its size, its name or its mappings through the kernel. */
 #include <linux/aio_abi.h>
+#include <linux/openat2.h>
+#include <pthread.h>
+#include <signal.h>
 #include <stdio.h>
 #include <sys/sendfile.h>
 #include <sys/syscall.h>
 #include <sys/uio.h>
+#include <sys/wait.h>
 
 #include "mapped.h"
 
 #define PAGE 4096
+#define NO_APPEND 0x20 /* RWF_NOAPPEND, of Linux 6.9 */
+#define WRITERS 4
 
 static char *filled(int fd, size_t size, char byte)
 {
@@ -150,12 +156,132 @@ static void asynchronous(void)
 	must(syscall(SYS_io_getevents, context, 1, 1, &done, NULL) == 1);
 }
 
+static void *write_records(void *fd)
+{
+	for (int i = 0; i < 200; i++)
+		must(dprintf(*(int *)fd, "%31d %31d\n", gettid(), i) == 64);
+	return NULL;
+}
+
+/* Threads of two processes all move one offset. */
+static void shared_offset(void)
+{
+	int fd = open_sized(path, 0);
+	pthread_t threads[WRITERS];
+	pid_t child = fork();
+
+	for (int i = 0; i < WRITERS; i++)
+		must(!pthread_create(&threads[i], NULL, write_records, &fd));
+	for (int i = 0; i < WRITERS; i++)
+		pthread_join(threads[i], NULL);
+	must(!child || wait(NULL) == child);
+}
+
+static void write_only_mapping(void)
+{
+	char *pm = mmap(NULL, PAGE, PROT_WRITE, MAP_SHARED | MAP_SYNC, open_sized(path, PAGE), 0);
+
+	must(pm != MAP_FAILED && read(open("/dev/urandom", O_RDONLY), pm + 100, 50) == 50);
+}
+
+/* An older kernel refuses the flag. */
+static void not_appended(void)
+{
+	int fd = open_sized(path, PAGE);
+
+	must(write(fd, "first", 5) == 5 && !fcntl(fd, F_SETFL, O_APPEND));
+	pwritev2(fd, &(struct iovec){ "second", 6 }, 1, 2, NO_APPEND);
+}
+
+static void ignore(int number)
+{
+}
+
+static void signal_stack(void)
+{
+	const stack_t stack = { map_shared(open_sized(path, 16 * PAGE), 16 * PAGE, 0),
+				.ss_size = 16 * PAGE };
+
+	must(!sigaltstack(&stack, NULL));
+	must(!sigaction(SIGUSR1,
+			&(struct sigaction){ .sa_handler = ignore, .sa_flags = SA_ONSTACK }, NULL));
+	raise(SIGUSR1);
+}
+
+static void far_msync(void)
+{
+	char *pm = map_shared(open_sized(path, 16 << 20), 16 << 20, 0);
+
+	pm[0] = 1;
+	must(!msync(pm, 16 << 20, MS_SYNC));
+}
+
+static void far_fsync(void)
+{
+	int fd = open_sized(path, 16 << 20);
+
+	map_shared(fd, 16 << 20, 0)[0] = 1;
+	must(!fsync(fd));
+}
+
+/* Each call empties the file, and "old" is then put back. */
+static void every_truncation(void)
+{
+	const struct open_how how = { O_WRONLY | O_TRUNC };
+	int fd = open(path, O_WRONLY);
+
+	for (int i = 0; i < 6; i++) {
+		must(i != 0 || syscall(SYS_open, path, O_WRONLY | O_TRUNC) >= 0);
+		must(i != 1 || openat(AT_FDCWD, path, O_WRONLY | O_TRUNC) >= 0);
+		must(i != 2 || syscall(SYS_openat2, AT_FDCWD, path, &how, sizeof(how)) >= 0);
+		must(i != 3 || syscall(SYS_creat, path, 0600) >= 0);
+		must(i != 4 || !truncate(path, 0));
+		must(i != 5 || !ftruncate(fd, 0));
+		must(pwrite(fd, "old", 3, 0) == 3 && dprintf(STDOUT_FILENO, "%d", i) == 1);
+	}
+}
+
+static void *sleep_for_ever(void *unused)
+{
+	pause();
+	return NULL;
+}
+
+static void many_threads(void)
+{
+	pthread_attr_t small;
+	pthread_t thread;
+
+	filled(open_sized(path, PAGE), PAGE, 't');
+	must(!pthread_attr_init(&small) && !pthread_attr_setstacksize(&small, 64 << 10));
+	for (int i = 0; i < 1100; i++)
+		must(!pthread_create(&thread, &small, sleep_for_ever, NULL));
+}
+
 static const struct scenario scenarios[] = {
-	SCENARIO(writes),	SCENARIO(copies),     SCENARIO(read_into_mapping),
-	SCENARIO(truncation),	SCENARIO(holes),      SCENARIO(past_the_end),
-	SCENARIO(remapping),	SCENARIO(renamed_in), SCENARIO(made_again),
-	SCENARIO(removed),	SCENARIO(private),    SCENARIO(one_page_synced),
-	SCENARIO(asynchronous), SCENARIO(vast),	      {},
+	SCENARIO(shared_offset),
+	SCENARIO(write_only_mapping),
+	SCENARIO(not_appended),
+	SCENARIO(signal_stack),
+	SCENARIO(far_msync),
+	SCENARIO(far_fsync),
+	SCENARIO(every_truncation),
+	SCENARIO(many_threads),
+	SCENARIO(writes),
+	SCENARIO(copies),
+	SCENARIO(read_into_mapping),
+	SCENARIO(truncation),
+	SCENARIO(holes),
+	SCENARIO(past_the_end),
+	SCENARIO(remapping),
+	SCENARIO(renamed_in),
+	SCENARIO(made_again),
+	SCENARIO(removed),
+	SCENARIO(private),
+	SCENARIO(one_page_synced),
+	SCENARIO(asynchronous),
+	SCENARIO(vast),
+	{},
 };
 
 int main(int argc, char **argv)

@@ -234,6 +234,8 @@ static void note_scanned(struct live *live, const struct capture_record *record)
 		warnings_captured(&live->warnings, live->scan.files[record->file].inode);
 	else if (record->kind == CAPTURE_ENTRY && record->size)
 		warnings_used(&live->warnings, live->info, record->offset);
+	else if (record->kind == CAPTURE_ENTRY && record->file == CAPTURE_NO_FILE)
+		live->warnings.resized |= 1ULL << record->offset;
 	else if (record->size)
 		warnings_used(&live->warnings, live->info, record->file);
 }

@@ -11,7 +11,8 @@
 
 /* All zeros at first. The sets have a bit for each of the user's paths. */
 struct capture_warnings {
-	uint64_t used, resized, mapped_privately;
+	uint64_t used, mapped_privately;
+	uint64_t resized; /* or removed */
 	uint64_t pool_sets; /* which are only ever read */
 	uint64_t reported[RING_KINDS - RING_WAIT];
 	char other_mapped[256];

@@ -317,6 +317,8 @@ int playback_add(struct playback *playback, const struct capture_event *event)
 	}
 	err = err ?: play(playback, event);
 	/* One event at a time, so that the counts end where the power does. */
+	if (!err && playback->options.fail_at && event->kind == CAPTURE_WRITE)
+		op_batch_close_line(batch);
 	if (!err)
 		err = playback->options.fail_at ? op_batch_submit(batch) : batch->err;
 	if (!err && event->kind == CAPTURE_WRITE)

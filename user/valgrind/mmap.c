@@ -106,6 +106,7 @@ Bool mmap_done(UInt number, const UWord *args, UWord result)
 		after_mmap(result, args);
 		return True;
 	case __NR_munmap:
+		stacks_note_unmapping();
 		mappings_remove(args[0], args[0] + VG_PGROUNDUP(args[1]));
 		return True;
 	case __NR_mremap:

@@ -9,6 +9,8 @@
 UInt stack_number(ThreadId tid);
 /* Code has been unmapped, so addresses may come to mean something else. */
 void stacks_forget(void);
+/* Memory has been unmapped, which may have been a thread's stack. */
+void stacks_note_unmapping(void);
 /* Whether the mapping that is being made could be of an object file. */
 void stacks_expect_object(Bool possible);
 

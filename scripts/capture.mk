@@ -41,7 +41,7 @@ $(O)/libexec/eadr-capture: user/valgrind/launcher.c $$(call if_changed,$$(PLAIN_
 # A sanitizer's runtime cannot run under Valgrind.
 SUBJECTS := $(if $(CAPTURE_TOOL),$(O)/examples/kvstore \
 	$(patsubst selftests/programs/%.c,$(O)/selftests/%,$(wildcard selftests/programs/subjects/*.c)))
-SUBJECT_LIBS := -pthread -Wl,--as-needed -lpmemobj -lpmem -lpmem2 -llmdb -lleveldb
+SUBJECT_LIBS := -pthread -Wl,--as-needed -lpmemobj -lpmemblk -lpmem -lpmem2 -llmdb -lleveldb
 
 $(O)/selftests/subjects/%: selftests/programs/subjects/%.c $(wildcard selftests/programs/subjects/*.h) \
 		$$(call if_changed,$$(PLAIN_CC))

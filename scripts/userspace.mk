@@ -33,7 +33,7 @@ endif
 WORKLOAD_SOURCES := $(filter-out workloads/program/%,$(call sources,workloads))
 # These fork, set signals and end the process when memory runs out, so libeadr has none of them.
 ENGINE_SOURCES := $(call sources,$(wildcard $(addprefix user/, \
-	study crashtest script runs results capture common/process)))
+	study crashtest lint script runs results capture common/process)))
 CLI_SOURCES := $(call sources,user/cli)
 
 objects = $(patsubst %.c,$(O)/obj/%.o,$(1))

@@ -41,6 +41,7 @@ enum {
 	IS_TEXT = 0x80,
 	IS_PLAIN = 0x100,
 	ANY_FILE = 0x200, /* its own kind's code checks the file */
+	HAS_NUMBER = 0x400, /* as its data, or has no data */
 };
 
 #define ACCESS (HAS_FILE | HAS_RANGE | IS_SHORT)
@@ -74,11 +75,23 @@ static const uint16_t rules[UINT8_MAX + 1] = {
 	[CAPTURE_ENTRY] = ANY_FILE | IS_TEXT | IS_EARLY,
 	[CAPTURE_MODE] = HAS_FILE,
 	[CAPTURE_SKIP] = IS_PLAIN,
+	[CAPTURE_ANNOTATED] = IS_PLAIN,
+	[CAPTURE_CLEAN] = HAS_FILE,
+	[CAPTURE_DECLARED_FLUSH] = HAS_FILE,
+	[CAPTURE_DECLARED_FENCE] = IS_PLAIN,
+	[CAPTURE_TX_BEGIN] = HAS_NUMBER,
+	[CAPTURE_TX_END] = HAS_NUMBER,
+	[CAPTURE_TX_JOIN] = HAS_NUMBER,
+	[CAPTURE_TX_LEAVE] = HAS_NUMBER,
+	[CAPTURE_TX_ADD] = HAS_FILE | HAS_NUMBER,
+	[CAPTURE_TX_REMOVE] = HAS_FILE | HAS_NUMBER,
+	[CAPTURE_TX_IGNORE] = HAS_FILE,
 };
 
 static const uint8_t known_flags[UINT8_MAX + 1] = {
-	[CAPTURE_STORE] = CAPTURE_MAP_SYNC | CAPTURE_STRING,
-	[CAPTURE_STORE_NT] = CAPTURE_MAP_SYNC,
+	[CAPTURE_STORE] = CAPTURE_MAP_SYNC | CAPTURE_STRING | CAPTURE_VOLATILE | CAPTURE_FAILED,
+	[CAPTURE_STORE_NT] = CAPTURE_MAP_SYNC | CAPTURE_VOLATILE,
+	[CAPTURE_FENCE] = CAPTURE_MFENCE | CAPTURE_ELSEWHERE,
 	[CAPTURE_SYNC] = CAPTURE_METADATA | CAPTURE_PARENT,
 	[CAPTURE_RESIZE] = CAPTURE_APPEND | CAPTURE_EXISTING,
 	[CAPTURE_ENTRY] = CAPTURE_MORE | CAPTURE_TOP | CAPTURE_EXISTING,
@@ -102,7 +115,8 @@ static inline const char *fault_of(const struct capture *capture, const struct c
 		return "comes before the program's start";
 	if (r->stack > capture->stack_count)
 		return "has an unknown stack";
-	if (!(rule & IS_TEXT) && r->size != (rule & HAS_DATA ? r->length : 0))
+	if (!(rule & IS_TEXT) && r->size != (rule & HAS_DATA ? r->length : 0) &&
+	    !((rule & HAS_NUMBER) && r->size == sizeof(uint64_t)))
 		return "has the wrong amount of data";
 	if ((rule & IS_SHORT) && (!r->length || r->length > CAPTURE_MAX_DATA))
 		return "has an impossible length";
@@ -112,7 +126,7 @@ static inline const char *fault_of(const struct capture *capture, const struct c
 		return NULL;
 	if (r->file && (!(rule & HAS_FILE) || r->file >= info->file_count))
 		return "has an unknown file";
-	if ((r->flags & CAPTURE_PARENT) && r->file >= info->path_count)
+	if (r->kind == CAPTURE_SYNC && (r->flags & CAPTURE_PARENT) && r->file >= info->path_count)
 		return "has an unknown path";
 	size = info->file_count ? info->files[r->file].size : UINT64_MAX;
 	if ((rule & HAS_RANGE) && (r->offset > size || r->length > size - r->offset))

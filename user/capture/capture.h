@@ -43,6 +43,8 @@ struct capture_request {
 	bool terminal; /* otherwise give it a terminal, so that stdio writes each line at once */
 	bool stacks; /* give stacks, and CAPTURE_OUTPUT */
 	bool no_loads; /* leave loads out, unless there is a @record */
+	bool no_lone_loads; /* the same, but only until the program has a second thread */
+	bool annotations; /* answer pmemcheck's client requests, which changes PMDK's path a little */
 	bool no_contents; /* leave out what the files hold at the start, but not their sizes */
 	bool lockstep; /* no system call starts until capture_next() has run dry */
 };

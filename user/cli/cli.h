@@ -44,6 +44,7 @@ extern const struct command detach_command;
 extern const struct command exec_command;
 extern const struct command info_command;
 extern const struct command io_command;
+extern const struct command lint_command;
 extern const struct command list_command;
 extern const struct command paper_command;
 extern const struct command replay_command;

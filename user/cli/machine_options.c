@@ -145,6 +145,22 @@ int machine_config(const struct machine_options *options, struct eadr_config **c
 	return status;
 }
 
+/* The file or a --set may name them, so the options are applied to see whether adr survives. */
+int machine_config_adr(const struct machine_options *options, struct eadr_config **config)
+{
+	const struct machine_options adr = { .model = "adr", .preset = options->preset };
+	int status = machine_config(&adr, config);
+
+	if (!status)
+		status = apply(options, *config);
+	if (!status && !options->scheme && has(*config, "scheme", "cme") &&
+	    has(*config, "model", "adr"))
+		return STATUS_OK;
+	eadr_config_free(*config);
+	*config = NULL;
+	return status ?: machine_config(options, config);
+}
+
 bool machine_options_given(const struct machine_options *options)
 {
 	return options->scheme || options->model || options->preset || options->config ||

@@ -19,6 +19,8 @@ extern const struct option_spec machine_option_specs[];
  * read only once, so it may be a pipe.
  */
 int machine_config(const struct machine_options *options, struct eadr_config **config);
+/* The same, but the model is adr unless the options name a model, or a scheme with its own. */
+int machine_config_adr(const struct machine_options *options, struct eadr_config **config);
 bool machine_options_given(const struct machine_options *options);
 /* Refuses options that ask for another machine than the one that @region is. */
 int machine_options_check(const struct machine_options *options, struct eadr_region *region,

@@ -26,6 +26,7 @@ static const struct command *const commands[] = {
 	&compare_command,
 	&sweep_command,
 	&crashtest_command,
+	&lint_command,
 	&audit_command,
 	&cost_command,
 	&report_command,

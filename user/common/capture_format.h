@@ -55,6 +55,22 @@ enum capture_kind {
 	CAPTURE_ENTRY, /* the name in its data, in the directory @offset, now leads to @file */
 	CAPTURE_MODE, /* chmod, to @offset */
 	CAPTURE_SKIP, /* no crash is tried from a mark with @offset 1 to one with 0 */
+
+	/*
+	 * pmemcheck's annotations. Their ranges may go past the file's end. The data of one about a
+	 * transaction is its number, in 8 bytes; with none it is about the thread's own.
+	 */
+	CAPTURE_ANNOTATED, /* a process starts, whose requests are answered */
+	CAPTURE_CLEAN, /* the stores to the range so far need not become durable */
+	CAPTURE_DECLARED_FLUSH, /* the program says that it has flushed the range */
+	CAPTURE_DECLARED_FENCE,
+	CAPTURE_TX_BEGIN, /* they nest */
+	CAPTURE_TX_END,
+	CAPTURE_TX_JOIN, /* the thread takes part in it */
+	CAPTURE_TX_LEAVE,
+	CAPTURE_TX_ADD, /* the range */
+	CAPTURE_TX_REMOVE,
+	CAPTURE_TX_IGNORE, /* no transaction needs to add the range */
 };
 
 /* A record's flags, each for one kind. */
@@ -66,6 +82,10 @@ enum capture_kind {
 #define CAPTURE_TOP 0x20u /* an ENTRY for path number @offset, which has no data */
 #define CAPTURE_EXISTING 0x40u /* a RESIZE or an ENTRY of a file as it was found */
 #define CAPTURE_STRING 0x80u /* a STORE of a rep movs or rep stos of more than 32 bytes */
+#define CAPTURE_VOLATILE 0x02u /* a store to memory that is annotated as not persistent */
+#define CAPTURE_FAILED 0x04u /* a STORE of the old value, by a compare-and-swap that failed */
+#define CAPTURE_MFENCE 0x01u /* a FENCE that orders loads too */
+#define CAPTURE_ELSEWHERE 0x02u /* a FENCE after a flush or non-temporal store to other memory */
 
 /* Its data follows, padded with zeros to a multiple of 8 bytes. */
 struct capture_record {

@@ -23,6 +23,8 @@
 #define RING_NO_LOADS 0x2u
 #define RING_LOCKSTEP 0x4u
 #define RING_OUTPUT_SHARED 0x8u /* other descriptors may be open on standard output's file */
+#define RING_ANNOTATIONS 0x10u /* pmemcheck's client requests are answered */
+#define RING_NO_LONE_LOADS 0x20u /* loads are left out until there is a second thread */
 
 /* Records that only the ring carries. The tool waits until each of the first five is read. */
 enum ring_kind {

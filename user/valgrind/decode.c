@@ -88,6 +88,7 @@ static enum instruction_class classify_group_15(UChar modrm, const struct prefix
 
 	if (prefixes->repeat || operation < 6)
 		return INSTRUCTION_OTHER;
+	instruction->orders_loads = operation == 6;
 	if (modrm >= 0xc0)
 		return prefixes->operand_size ? INSTRUCTION_OTHER : INSTRUCTION_FENCE;
 	if (prefixes->operand_size)

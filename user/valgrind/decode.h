@@ -23,6 +23,7 @@ struct instruction {
 	enum instruction_class class;
 	Bool locked;
 	enum capture_kind kind; /* of a flush or a mark */
+	Bool orders_loads; /* a fence */
 	Bool begins; /* a stretch that is skipped */
 	/* The rest is for a flush. */
 	UInt length;

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+#include "annotations.h"
 #include "core.h"
 #include "events.h"
 #include "mappings.h"
@@ -14,6 +15,7 @@ Long uncounted;
 static struct thread {
 	UInt number;
 	Bool unfenced; /* it has a flush or a non-temporal store that no fence has followed */
+	Bool unfenced_elsewhere; /* the same, in other memory */
 	ULong string_left; /* bytes, in its string instruction */
 	Bool string_is_long;
 } * threads, *running;
@@ -27,7 +29,7 @@ static struct string {
 	UChar bytes[LINE_BYTES];
 } strings[2];
 static Bool merging;
-static UChar string_flag; /* for the store at hand */
+static UChar store_flag; /* for the store at hand */
 
 static void new_space(void)
 {
@@ -48,6 +50,10 @@ void events_start(UInt first)
 	running = &threads[1];
 	running->number = first;
 	new_space();
+	if (ring->flags & RING_ANNOTATIONS) {
+		event_send(CAPTURE_ANNOTATED, 0, 0, 0, NULL);
+		ring_unlock();
+	}
 }
 
 void events_new_thread(ThreadId parent, ThreadId child)
@@ -102,7 +108,9 @@ static UInt split_count(Long count)
 static inline Bool has_stack(UInt kind)
 {
 	if (kind >= CAPTURE_START)
-		return kind == CAPTURE_MODE || (kind >= RING_LOOK && kind <= RING_SYNC_DEVICE);
+		return kind == CAPTURE_MODE || kind == CAPTURE_DECLARED_FLUSH ||
+		       kind == CAPTURE_DECLARED_FENCE ||
+		       (kind >= RING_LOOK && kind <= RING_SYNC_DEVICE);
 	return kind != CAPTURE_LOAD && kind != CAPTURE_COMPUTE && kind != CAPTURE_READ;
 }
 
@@ -143,6 +151,18 @@ void event_send(UInt kind, UInt file, ULong offset, ULong length, const void *da
 	send(kind, file, offset, length, data, 0);
 }
 
+void event_send_annotation(UInt kind, UInt file, ULong offset, ULong length, const UWord *number)
+{
+	struct capture_record record = { .kind = kind,
+					 .file = file,
+					 .size = number ? sizeof(*number) : 0,
+					 .offset = offset,
+					 .length = length };
+
+	stamp(&record, 0);
+	ring_put(&record, number);
+}
+
 void events_flush(Bool instructions)
 {
 	if (merging)
@@ -162,6 +182,20 @@ UInt events_switch_to(ThreadId tid)
 static inline Bool is_store(UInt kind)
 {
 	return kind == CAPTURE_STORE || kind == CAPTURE_STORE_NT;
+}
+
+static inline UChar store_flags(const struct mapping *mapping, Addr start, SizeT length)
+{
+	Bool is_volatile =
+		(ring->flags & RING_ANNOTATIONS) && annotations_say_volatile(start, length);
+
+	return mapping->store_flags | store_flag | (is_volatile ? CAPTURE_VOLATILE : 0);
+}
+
+static inline Bool wants_loads(void)
+{
+	return !(ring->flags & RING_NO_LOADS) &&
+	       (!(ring->flags & RING_NO_LONE_LOADS) || ring->threads);
 }
 
 /* What is done to a private mapping never reaches the file. */
@@ -185,7 +219,7 @@ static inline Bool send_range(UInt kind, Addr start, SizeT length, UWord ahead)
 	Addr end = start + length, next;
 	Bool sent = False;
 
-	if (kind == CAPTURE_LOAD && (ring->flags & RING_NO_LOADS))
+	if (kind == CAPTURE_LOAD && !wants_loads())
 		return False;
 	if (!ring->path_count) {
 		send(kind, 0, space | (start & ((1ULL << SPACE_SHIFT) - 1)), length,
@@ -199,7 +233,8 @@ static inline Bool send_range(UInt kind, Addr start, SizeT length, UWord ahead)
 			next = VG_MIN(next, start + CAPTURE_MAX_DATA);
 		if (!reaches_file(mapping, kind, ahead))
 			continue;
-		send(WITH_FLAGS(kind, is_store(kind) ? mapping->store_flags | string_flag : 0),
+		send(WITH_FLAGS(kind,
+				is_store(kind) ? store_flags(mapping, start, next - start) : 0),
 		     mapping->file, start - mapping->start + mapping->offset, next - start,
 		     is_store(kind) ? (void *)start : NULL, ahead);
 		sent = True;
@@ -224,7 +259,10 @@ void on_store(Addr address, UWord size, UWord ahead)
 
 void on_store_nt(Addr address, UWord size, UWord ahead)
 {
-	running->unfenced |= send_range(CAPTURE_STORE_NT, address, size, ahead);
+	if (send_range(CAPTURE_STORE_NT, address, size, ahead))
+		running->unfenced = True;
+	else
+		running->unfenced_elsewhere = True;
 }
 
 /* The steps of one instruction have no instructions between them. */
@@ -235,6 +273,7 @@ static void merge(UInt kind, Addr address, UWord size, UWord ahead)
 	struct capture_record *record = &string->record;
 	ULong offset = space | address;
 	UInt file = 0;
+	UChar flags = 0;
 
 	if (address % LINE_BYTES + size > LINE_BYTES ||
 	    (ring->path_count && (!mapping || !mapping->shared))) {
@@ -244,15 +283,16 @@ static void merge(UInt kind, Addr address, UWord size, UWord ahead)
 	if (mapping) {
 		offset = address - mapping->start + mapping->offset;
 		file = mapping->file;
+		flags = kind == CAPTURE_STORE ? store_flags(mapping, address, size) : 0;
 	}
 	if (!record->length || uncounted + ahead || record->file != file ||
-	    record->offset + record->length != offset || !(offset % LINE_BYTES)) {
+	    record->flags != flags || record->offset + record->length != offset ||
+	    !(offset % LINE_BYTES)) {
 		struct capture_record first = { .kind = kind, .file = file, .offset = offset };
 
 		/* The first store must not send the line of loads that it goes with. */
 		merging &= record->length || uncounted + ahead;
-		first.flags =
-			mapping && kind == CAPTURE_STORE ? mapping->store_flags | string_flag : 0;
+		first.flags = flags;
 		stamp(&first, ahead);
 		*record = first;
 		merging = True;
@@ -264,7 +304,7 @@ static void merge(UInt kind, Addr address, UWord size, UWord ahead)
 
 void on_string_load(Addr address, UWord size, UWord ahead)
 {
-	if (!(ring->flags & RING_NO_LOADS))
+	if (wants_loads())
 		merge(CAPTURE_LOAD, address, size, ahead);
 }
 
@@ -275,12 +315,12 @@ void on_string_store(Addr address, UWord size, UWord ahead, UWord steps_left)
 	if (left != running->string_left)
 		running->string_is_long = left > WIDEST_STORE;
 	running->string_left = left - size;
-	string_flag = running->string_is_long ? CAPTURE_STRING : 0;
+	store_flag = running->string_is_long ? CAPTURE_STRING : 0;
 	merge(CAPTURE_STORE, address, size, ahead);
-	string_flag = 0;
+	store_flag = 0;
 }
 
-void on_locked(Addr address, UWord size, UWord ahead)
+void on_locked(Addr address, UWord size, UWord ahead, UWord failed)
 {
 	Bool inside = !ring->path_count || mappings_find(address, address + size);
 
@@ -289,7 +329,9 @@ void on_locked(Addr address, UWord size, UWord ahead)
 	running->unfenced = False;
 	if (inside) {
 		on_load(address, size, ahead);
+		store_flag = failed ? CAPTURE_FAILED : 0;
 		on_store(address, size, ahead);
+		store_flag = 0;
 	}
 }
 
@@ -297,13 +339,18 @@ void on_flush(Addr address, UWord kind, UWord ahead)
 {
 	if (send_range(kind, address - address % LINE_BYTES, LINE_BYTES, ahead))
 		running->unfenced |= kind != CAPTURE_CLFLUSH;
+	else
+		running->unfenced_elsewhere = True;
 }
 
-void on_fence(UWord ahead)
+void on_fence(UWord flags, UWord ahead)
 {
+	if (running->unfenced_elsewhere)
+		flags |= CAPTURE_ELSEWHERE;
 	if (window.length || running->unfenced)
-		send(CAPTURE_FENCE, 0, 0, 0, NULL, ahead);
+		send(WITH_FLAGS(CAPTURE_FENCE, flags), 0, 0, 0, NULL, ahead);
 	running->unfenced = False;
+	running->unfenced_elsewhere = False;
 }
 
 void on_mark(UWord kind, UWord offset, UWord ahead)

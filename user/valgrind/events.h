@@ -17,9 +17,9 @@ void on_store(Addr address, UWord size, UWord ahead);
 void on_store_nt(Addr address, UWord size, UWord ahead);
 void on_string_load(Addr address, UWord size, UWord ahead);
 void on_string_store(Addr address, UWord size, UWord ahead, UWord steps_left);
-void on_locked(Addr address, UWord size, UWord ahead);
+void on_locked(Addr address, UWord size, UWord ahead, UWord failed);
 void on_flush(Addr address, UWord kind, UWord ahead);
-void on_fence(UWord ahead);
+void on_fence(UWord flags, UWord ahead);
 void on_mark(UWord kind, UWord offset, UWord ahead);
 void on_undecoded(Addr address, UWord size);
 
@@ -39,5 +39,7 @@ void events_flush(Bool instructions);
 void event_send(UInt kind, UInt file, ULong offset, ULong length, const void *data);
 /* The same, for each part of a range of memory that lies in a file. */
 void event_send_range(UInt kind, Addr start, SizeT length);
+/* @number is a transaction's, or NULL. */
+void event_send_annotation(UInt kind, UInt file, ULong offset, ULong length, const UWord *number);
 
 #endif

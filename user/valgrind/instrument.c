@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+#include "annotations.h"
 #include "decode.h"
 #include "events.h"
 #include "instrument.h"
@@ -62,7 +63,9 @@ static IRExpr *read_ours(struct block *b, const void *variable)
 	return keep(b, IRExpr_Load(Iend_LE, Ity_I64, word((Addr)variable)));
 }
 
-static void call(struct block *b, const HChar *name, void *function, IRExpr **args, IRExpr *guard)
+/* Returns the call, which has no result unless it is given one. */
+static IRDirty *call(struct block *b, const HChar *name, void *function, IRExpr **args,
+		     IRExpr *guard)
 {
 	IRDirty *dirty = unsafeIRDirty_0_N(0, name, VG_(fnptr_to_fnentry)(function), args);
 
@@ -71,6 +74,7 @@ static void call(struct block *b, const HChar *name, void *function, IRExpr **ar
 	if (ring->flags & RING_STACKS)
 		addStmtToIRSB(b->out, IRStmt_Put(GUEST(RIP), word(b->address)));
 	addStmtToIRSB(b->out, IRStmt_Dirty(dirty));
+	return dirty;
 }
 
 static void add_to_count(struct block *b, IRExpr *amount)
@@ -112,10 +116,13 @@ static void add_access(struct block *b, Bool store, IRExpr *address, UInt size, 
 	    (!store && (class == INSTRUCTION_STORE_NT || (ring->flags & RING_NO_LOADS))))
 		return;
 	args = mkIRExprVec_3(address, word(size), word(b->ahead));
-	guard = in_window(b, address, guard);
-	if (class == INSTRUCTION_STORE_NT)
+	/* Wherever it goes, it gives the next fence something to wait for. */
+	if (class == INSTRUCTION_STORE_NT) {
 		call(b, HELPER(on_store_nt), args, guard);
-	else if (class == INSTRUCTION_STRING && store)
+		return;
+	}
+	guard = in_window(b, address, guard);
+	if (class == INSTRUCTION_STRING && store)
 		call(b, HELPER(on_string_store),
 		     mkIRExprVec_4(address, word(size), word(b->ahead), get(b, GUEST(RCX))), guard);
 	else if (class == INSTRUCTION_STRING)
@@ -155,13 +162,31 @@ static void after_dirty(struct block *b, const IRDirty *dirty)
 		add_access(b, True, dirty->mAddr, dirty->mSize, dirty->guard);
 }
 
+static IRExpr *differ(struct block *b, IRTemp old, IRExpr *expected)
+{
+	/* The comparisons are in order of their operands' size. */
+	IROp compare = Iop_CasCmpNE8 + __builtin_ctz(size_of(b, expected));
+
+	return binary(b, compare, IRExpr_RdTmp(old), expected);
+}
+
+static IRExpr *cas_failed(struct block *b, const IRCAS *cas)
+{
+	IRExpr *failed = differ(b, cas->oldLo, cas->expdLo);
+
+	if (cas->dataHi)
+		failed = binary(b, Iop_Or1, failed, differ(b, cas->oldHi, cas->expdHi));
+	return keep(b, IRExpr_Unop(Iop_1Uto64, failed));
+}
+
 /* Valgrind also makes one of cmpxchg8b and cmpxchg16b with no lock, which are no fences. */
 static void after_cas(struct block *b, const IRCAS *cas)
 {
 	UInt size = size_of(b, cas->dataLo) * (cas->dataHi ? 2 : 1);
 
 	if (b->locked) {
-		call(b, HELPER(on_locked), mkIRExprVec_3(cas->addr, word(size), word(b->ahead)),
+		call(b, HELPER(on_locked),
+		     mkIRExprVec_4(cas->addr, word(size), word(b->ahead), cas_failed(b, cas)),
 		     NULL);
 		return;
 	}
@@ -241,7 +266,10 @@ static void start_instruction(struct block *b, const IRSB *in, Int mark)
 								    get(b, GUEST(RCX)), word(0)))));
 		break;
 	case INSTRUCTION_FENCE:
-		call(b, HELPER(on_fence), mkIRExprVec_1(word(b->ahead)), NULL);
+		call(b, HELPER(on_fence),
+		     mkIRExprVec_2(word(b->instruction.orders_loads ? CAPTURE_MFENCE : 0),
+				   word(b->ahead)),
+		     NULL);
 		break;
 	case INSTRUCTION_MARK:
 		call(b, HELPER(on_mark),
@@ -280,10 +308,21 @@ static IRExpr *operand_address(struct block *b)
 	return sum;
 }
 
+/* RAX points to the request, and RDX has the default answer. */
+static void answer_request(struct block *b)
+{
+	IRTemp answer = newIRTemp(b->out->tyenv, Ity_I64);
+	IRExpr **args = mkIRExprVec_2(get(b, GUEST(RAX)), get(b, GUEST(RDX)));
+
+	commit_count(b);
+	call(b, HELPER(on_request), args, NULL)->tmp = answer;
+	addStmtToIRSB(b->out, IRStmt_Put(GUEST(RDX), IRExpr_RdTmp(answer)));
+}
+
 /*
  * A flush ends its block: Valgrind cannot decode clwb or clflushopt, and takes clflush for a
- * change to code. The program goes straight on instead. It must not learn from a client request
- * that it is under Valgrind, either, or PMDK would take another path.
+ * change to code. The program goes straight on instead. Unless annotations are wanted, it must
+ * not learn from a client request that it is under Valgrind, or PMDK would take another path.
  */
 static void end_block(struct block *b)
 {
@@ -299,6 +338,8 @@ static void end_block(struct block *b)
 		call(b, HELPER(on_undecoded), mkIRExprVec_2(word(b->address), word(b->length)),
 		     NULL);
 	} else if (out->jumpkind == Ijk_ClientReq) {
+		if (ring->flags & RING_ANNOTATIONS)
+			answer_request(b);
 		out->jumpkind = Ijk_Boring;
 	}
 	commit_count(b);

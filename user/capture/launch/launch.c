@@ -114,6 +114,8 @@ static int make_ring(struct launch *launch)
 	ring->path_count = request->path_count;
 	ring->flags = (request->stacks || request->record ? RING_STACKS : 0) |
 		      (request->no_loads && !request->record ? RING_NO_LOADS : 0) |
+		      (request->no_lone_loads && !request->record ? RING_NO_LONE_LOADS : 0) |
+		      (request->annotations ? RING_ANNOTATIONS : 0) |
 		      (request->lockstep ? RING_LOCKSTEP : 0);
 	return 0;
 }

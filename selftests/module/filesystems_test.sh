@@ -25,15 +25,21 @@ synced_files_survive() {
 	assert_grep "^$2 power failures, [1-9][0-9]* synced changes, and no fault\$" out
 }
 
+they_survive_with_a_tree() {
+	need_test_all
+	synced_files_survive "$@" --scheme bbe --set integrity=bmt
+}
+
 # dilemma_is_caught leak|drop REGEX
 dilemma_is_caught() {
 	cut_fs 1 5 3 ext4 --scheme cme --model write-only --set "dilemma=$1"
 	assert_grep "round .*: .*($2)" err
 }
 
-tap_case synced_files_survive 1 1 ext4 --scheme bbe --set integrity=bmt
+tap_case synced_files_survive 1 1 ext4 --scheme bbe
 tap_case synced_files_survive 2 2 ext4 --scheme cme --model adr
 tap_case synced_files_survive 3 2 xfs --scheme sepencr
+tap_case they_survive_with_a_tree 4 2 xfs
 tap_case dilemma_is_caught leak 'text is in the raw image'
 tap_case dilemma_is_caught drop 'change was lost|does not mount|found damage'
 tap_done

@@ -58,7 +58,8 @@ write_job() {
 }
 
 # Neither of these may hold the system up: file systems that nobody will thaw, and an unbind
-# that waits for the regions with a lock that the shutdown needs.
+# that waits for the regions with a lock that the shutdown needs. The reboot does without sync(2),
+# which would wait for the thaw to write to our disk, as it would for a loop device.
 write_ending() {
 	case $1 in
 	panic) echo 'echo c >/proc/sysrq-trigger' ;;
@@ -71,7 +72,7 @@ write_ending() {
 		echo dirty >$(eadr attach /mnt/plain)
 		fsfreeze --freeze /mnt
 		fsfreeze --freeze /pmem
-		reboot -f
+		reboot -nf
 	END
 	poweroff) cat <<-'END' ;;
 		basename $(readlink /sys/block/pmem0/device) >/sys/bus/nd/drivers/nd_pmem/unbind &

@@ -12,15 +12,13 @@ PARALLEL = $(if $(findstring jobserver,$(MAKEFLAGS)),,-j$(shell nproc))
 SLOW_TESTS := crash_programs
 BAD_INPUT_TESTS := refusal io replay report spreadsheet record
 # Of the tests that run in both hosts, make test takes these into the guest too.
-EQUIVALENCE_TESTS := model pad
-# make test runs only these on the older kernel, since they use what differs between kernels.
-COMPAT_TESTS := attach uring
-# Only make test-all runs these, which boot many guests or run Valgrind in an emulated one.
-LONG_TESTS := kernel outage demo installed vm download exec_device
+EQUIVALENCE_TESTS := pad
+# Only make test-all runs these: they boot many guests, or take over ten seconds each.
+LONG_TESTS := kernel outage demo installed vm download exec_device crash_sound paper
 
 named = $(foreach name,$(1),$(filter %/$(name)_test.c %/$(name)_test.sh,$(TESTS)))
-tests_guest-6.12 = $(call placed,guest,$(TESTS))
-tests_guest-6.1 = $(tests_guest-6.12)
+KERNELS_IN_GUESTS = $(KERNELS)
+tests_guest = $(call placed,guest,$(TESTS))
 tests_vm = $(call placed,vm,$(TESTS))
 tests_user = $(call placed,user|plain,$(TESTS))
 tests_sanitize = $(call placed,user,$(TESTS))
@@ -28,17 +26,18 @@ tests_sanitize = $(call placed,user,$(TESTS))
 # QUICK makes the difference between make test and make test-all.
 ifdef QUICK
 TESTS := $(filter-out $(call named,$(LONG_TESTS)),$(TESTS))
-tests_guest-6.12 := $(filter-out $(tests_user),$(tests_guest-6.12)) $(call named,$(EQUIVALENCE_TESTS))
-tests_guest-6.1 := $(call named,$(COMPAT_TESTS))
+tests_guest := $(filter-out $(tests_user),$(tests_guest)) $(call named,$(EQUIVALENCE_TESTS))
+KERNELS_IN_GUESTS := 6.12
 tests_sanitize := $(filter-out $(call named,$(SLOW_TESTS)), \
 	$(filter %.c $(call named,$(BAD_INPUT_TESTS)),$(tests_sanitize)))
 tests_user := $(filter-out $(tests_sanitize),$(tests_user))
 export EADR_TEST_QUICK := 1
+# The other kernel loads the module in the vm stage.
 export EADR_KERNEL ?= 6.1
 endif
 
 logs = $(patsubst %,$(RESULTS)/$(1)/%.log,$(notdir $(2)))
-logs_guest = $(call logs,guest,6.12 6.1)
+logs_guest = $(call logs,guest,$(KERNELS_IN_GUESTS))
 logs_vm = $(call logs,vm,$(tests_vm))
 logs_user = $(call logs,user,$(tests_user))
 logs_sanitize = $(call logs,sanitize,$(tests_sanitize))
@@ -85,8 +84,8 @@ stage-sanitize: $(KERNEL_TOOLS)/.fetched
 stage-fuzz: $(KERNEL_TOOLS)/.fetched
 	+exec $(FUZZ_MAKE) RESULTS=$(RESULTS) $(logs_fuzz)
 
-$(logs_guest): $(RESULTS)/guest/%.log: guest-% $$(call needs,$$(tests_guest-$$*))
-	exec scripts/test-job $@ selftests/run $(O) $* $(tests_guest-$*)
+$(logs_guest): $(RESULTS)/guest/%.log: guest-% $(call needs,$(tests_guest))
+	exec scripts/test-job $@ selftests/run $(O) $* $(tests_guest)
 
 $(logs_vm): all guest-6.1 guest-6.12
 $(logs_vm) $(logs_user) $(logs_sanitize) $(logs_portable):

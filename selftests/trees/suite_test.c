@@ -238,6 +238,59 @@ TEST(a_recovery_uses_nothing_that_the_failure_destroyed)
 	}
 }
 
+/* The trials then find the older counter, which only the tree can refute. */
+TEST(a_line_replayed_within_the_lag_of_its_counter_is_refused)
+{
+	const char *machine;
+
+	for (int i = 0; (machine = design(i, "scheme=osiris counter_cache.ways=16")); i += 2) {
+		struct eadr_region *region = temporary(SCATTER_SIZE, machine);
+		uint8_t *line, *mac, old_line[64], old_mac[8];
+		struct eadr_local *local;
+
+		ASSERT_NE(NULL, region);
+		local = eadr_local_of(region);
+		line = local->host.base + local->machine->image.area[EADR_AREA_DATA];
+		mac = local->host.base + local->machine->image.tree.area[EADR_TREE_MACS];
+		for (uint64_t n = 1; n <= 5; n++)
+			ASSERT_OK(write_line(region, 0, n));
+		memcpy(old_line, line, sizeof(old_line));
+		memcpy(old_mac, mac, sizeof(old_mac));
+		ASSERT_OK(write_line(region, 0, 6) ?: eadr_power_fail(region));
+		memcpy(line, old_line, sizeof(old_line));
+		memcpy(mac, old_mac, sizeof(old_mac));
+		eadr_recover(region);
+		EXPECT_EQ(UINT64_MAX, read_line(region, 0)) TH_LOG("%s", machine);
+		eadr_close(region);
+	}
+}
+
+TEST(a_quarantine_outlasts_a_failure_and_spreads_no_further)
+{
+	const char *machine;
+
+	for (int i = 0; (machine = design(i, "counter_cache.ways=16")); i++) {
+		struct eadr_region *region = temporary(SCATTER_SIZE, machine);
+		uint64_t offset = 0, length;
+		struct eadr_local *local;
+		uint8_t *counters;
+
+		ASSERT_NE(NULL, region);
+		local = eadr_local_of(region);
+		counters = local->host.base + local->machine->image.area[EADR_AREA_COUNTERS];
+		/* A scrub empties the counter cache. */
+		ASSERT_OK(write_line(region, 0, 1) ?: is_whole(region));
+		counters[9] ^= 1;
+		ASSERT_OK(write_line(region, 4096, 7) ?: write_line(region, 0, 2));
+		counters[9] ^= 1;
+		ASSERT_EQ(0, eadr_power_fail(region) ?: eadr_recover(region)) TH_LOG("%s", machine);
+		EXPECT_EQ(7, read_line(region, 4096)) TH_LOG("%s", machine);
+		ASSERT_OK(eadr_scrub(region, &offset, &length));
+		EXPECT_TRUE(!offset && length == 4096) TH_LOG("%s", machine);
+		eadr_close(region);
+	}
+}
+
 TEST(no_recovery_takes_longer_than_its_worst_case)
 {
 	const char *machine;

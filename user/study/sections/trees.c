@@ -282,6 +282,13 @@ static bool combine(const struct study *study, const char *model, size_t index,
 	return point_cost(point, &pair->cost);
 }
 
+static bool is_cheaper(const struct eadr_cost *a, const struct eadr_cost *b)
+{
+	if (a->battery_mj != b->battery_mj)
+		return a->battery_mj < b->battery_mj;
+	return a->full_recovery_ms < b->full_recovery_ms;
+}
+
 static void write_best(struct page *page, const struct study *study, const char *model)
 {
 	struct combination pair, best = {};
@@ -295,7 +302,7 @@ static void write_best(struct page *page, const struct study *study, const char 
 			fastest = fmin(fastest, pair.time);
 	for (size_t i = 0; i < count; i++)
 		if (combine(study, model, i, &pair) && pair.time <= fastest * (1 + TIE) &&
-		    (!best.scheme || pair.cost.battery_mj < best.cost.battery_mj))
+		    (!best.scheme || is_cheaper(&pair.cost, &best.cost)))
 			best = pair;
 	if (!best.scheme)
 		return;
@@ -318,7 +325,7 @@ static void write_combinations(struct page *page, const struct study *study)
 			write_best(page, study, eadr_model_name(i));
 	page_paragraph(
 		page,
-		"Best is the smallest battery among the pairs within %.0f%% of the fastest. The four schemes above were run with every design, and the others with %s alone.",
+		"Best is the smallest battery, and then the shortest recovery, among the pairs within %.0f%% of the fastest. The four schemes above were run with every design, and the others with %s alone.",
 		100 * TIE, trees->name);
 }
 

@@ -14,7 +14,7 @@ BAD_INPUT_TESTS := refusal io replay report spreadsheet record
 # Of the tests that run in both hosts, make test takes these into the guest too.
 EQUIVALENCE_TESTS := pad
 # Only make test-all runs these: they boot many guests, or take over ten seconds each.
-LONG_TESTS := kernel outage demo installed vm download exec_device crash_sound paper
+LONG_TESTS := ext4_model kernel outage demo installed vm download exec_device crash_sound paper
 
 named = $(foreach name,$(1),$(filter %/$(name)_test.c %/$(name)_test.sh,$(TESTS)))
 KERNELS_IN_GUESTS = $(KERNELS)

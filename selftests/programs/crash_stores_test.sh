@@ -71,7 +71,8 @@ redis() {
 		socket=$2
 		./redis-server --port 0 --unixsocket "$2" --dir "$1" --appendonly yes --appendfsync "$3" --save '' >&2 &
 		shift 3
-		until redis-cli -s "$socket" ping 2>/dev/null | grep -q PONG; do
+		for _ in $(seq 1000); do
+			redis-cli -s "$socket" ping 2>/dev/null | grep -q PONG && break
 			kill -0 $! || exit
 			sleep 0.02
 		done
@@ -79,8 +80,8 @@ redis() {
 		redis-cli -s "$socket" shutdown nosave
 		wait
 	END
-	sh serve d socket always
-	record d sh serve d socket "$1" 'set a 1' 'set b 2' 'set c 3'
+	sh serve d "$PWD/socket" always
+	record d sh serve d "$PWD/socket" "$1" 'set a 1' 'set b 2' 'set c 3'
 	on_disk "$2" 'keys=$(sh serve $EADR_PMEM $EADR_OUTPUT.socket no dbsize) && [ $keys -ge $(wc -l <$EADR_OUTPUT) ]'
 }
 
@@ -97,7 +98,8 @@ git_commit() {
 	"$@" add file
 	"$@" commit -qm first
 	echo two >d/file
-	record d "$@" commit -qam second
+	"$@" add file
+	record d "$@" commit -qm second
 	on_disk "$status" 'git -C $EADR_PMEM fsck --no-reflogs'
 }
 

@@ -107,6 +107,8 @@ static int take(const char *what, const char *a, const char *b)
 		return (IS("fsync") ? fsync : fdatasync)(open(a, O_RDONLY));
 	if (IS("syncfs"))
 		return syncfs(open(".", O_RDONLY));
+	if (IS("pause"))
+		return usleep(1000 * atoi(a));
 	if (IS("say"))
 		return put(STDOUT_FILENO, a);
 	return change_name(what, a, b);

@@ -42,6 +42,12 @@ static int check_repeats(struct json_object *repeats)
 	return 0;
 }
 
+/* By a time limit or a signal. Older rows lack the field. */
+static bool was_stopped(struct json_object *row)
+{
+	return !strcmp(row_text(row, "complete"), "false");
+}
+
 static void add_shard(struct json_object *total, struct json_object *shard)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(counts); i++)
@@ -53,6 +59,8 @@ static void add_shard(struct json_object *total, struct json_object *shard)
 				       count_of(total, other_counts[i]) +
 					       count_of(shard, other_counts[i]));
 	merge_bugs(total, shard);
+	if (was_stopped(shard))
+		result_add_bool(total, "complete", false);
 	if (*row_text(total, "fault"))
 		return;
 	for (size_t i = 0; i < ARRAY_SIZE(evidence); i++)
@@ -66,6 +74,7 @@ static struct json_object *start_total(struct json_object *shard)
 	json_object_deep_copy(shard, &total, NULL);
 	json_object_object_del(need_memory(total), "shard");
 	json_object_object_del(total, "bugs");
+	json_object_object_del(total, "scope");
 	for (size_t i = 0; i < ARRAY_SIZE(counts); i++)
 		result_add_u64(total, counts[i], 0);
 	for (size_t i = 0; i < ARRAY_SIZE(other_counts); i++)
@@ -91,7 +100,9 @@ static uint64_t first_missing(struct json_object *shards)
 /* An unencrypted scheme leaks by design, so the test's own verdict counts. */
 static bool has_fault(struct json_object *total)
 {
-	return *row_text(total, "fault") || count_of(total, "failures");
+	/* A program's test has no "fault" for the failures that are put down to known bugs. */
+	return *row_text(total, "fault") ||
+	       (count_of(total, "failures") && !*row_text(total, "complete"));
 }
 
 /* Returns 1 if the test found a fault or lacks a shard. */
@@ -149,7 +160,7 @@ static void write_verdict(struct page *page, struct json_object *total)
 
 	page_cell(page, "%" PRIu64 " of %s", count_of(total, "shards") - missing,
 		  row_text(total, "shards"));
-	if (has_fault(total) || missing)
+	if (has_fault(total) || missing || was_stopped(total))
 		page_marked_cell(page, MARK_BAD, has_fault(total) ? "FAULT" : "incomplete");
 	else
 		page_marked_cell(page, MARK_GOOD, "passed");

@@ -32,7 +32,7 @@ static __always_inline int eadr_reserve(struct eadr_machine *m, u64 offset, u64 
 	if (unlikely(m->image.geometry.counter_lag) && !err)
 		err = eadr_host_reserve(m->host, eadr_ecc_offset(m, first), span / EADR_LINE_WORDS,
 					for_write);
-	if (unlikely(m->tree) && !err)
+	if (unlikely(m->tree) && !err && !eadr_host_is_scratch(m->host))
 		err = eadr_reserve_tree(m, first, span, for_write);
 	if (likely(!err))
 		return 0;

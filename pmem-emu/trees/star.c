@@ -288,8 +288,9 @@ static int restore_marked(struct eadr_machine *m, const u64 *first, u32 layer, u
 
 static int star_recover(struct eadr_machine *m)
 {
-	u64 first[MAX_LAYERS + 1];
-	int err = restore_marked(m, first, layers_of(m, first) - 1, 0);
+	u64 first[MAX_LAYERS + 1] = {};
+	u32 layers = layers_of(m, first);
+	int err = restore_marked(m, first, layers - 1, 0);
 
 	if (err)
 		return err;

@@ -64,6 +64,20 @@ static u64 finish_update(struct eadr_machine *m, u64 done)
 	return done;
 }
 
+/* The default, which is so common that it has a loop of its own. */
+static u64 pipeline_hashes(struct eadr_machine *m, const struct eadr_update *update)
+{
+	struct eadr_hash_unit *units = m->tree->engine.levels;
+	u64 hash = eadr_param(m, EADR_HASH_LATENCY), done = update->loaded;
+	u32 level;
+
+	for (level = update->level; level < update->top; level++) {
+		done = max(done, units[level].free_at) + hash;
+		units[level].free_at = done;
+	}
+	return done;
+}
+
 /* A hash waits for its child's. The MACs of a counter tree need only the parents to be there. */
 u64 eadr_update_time(struct eadr_machine *m, const struct eadr_update *update)
 {
@@ -72,6 +86,8 @@ u64 eadr_update_time(struct eadr_machine *m, const struct eadr_update *update)
 
 	if (update->level == update->top)
 		return update->start;
+	if (engine_of(m) == EADR_ENGINE_PIPELINED && !eadr_shape(m)->lazy)
+		return pipeline_hashes(m, update);
 	for (level = update->level; level < update->top; level++) {
 		struct eadr_hash_unit *unit = &m->tree->engine.levels[level];
 		u64 hashed = use_unit(m, unit, eadr_shape(m)->lazy ? start : done);

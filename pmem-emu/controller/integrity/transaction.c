@@ -98,7 +98,7 @@ static void apply(struct eadr_machine *m)
 	eadr_host_commit(m->host, m->image.area[EADR_AREA_JOURNAL], EADR_JOURNAL_EMPTY);
 }
 
-static u64 send_metadata(struct eadr_machine *m, u64 offset, u64 start)
+static __always_inline u64 send_metadata(struct eadr_machine *m, u64 offset, u64 start)
 {
 	m->stats[EADR_STAT_TREE_WRITES]++;
 	return eadr_bus_write(m, EADR_BUS_META, offset, NULL, start);

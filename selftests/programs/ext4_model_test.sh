@@ -64,10 +64,11 @@ find_file_system() {
 
 # recover FILE: replays the journal, and adds each tree to the file "found".
 recover() {
-	e2fsck -p "$1?offset=$offset" >/dev/null 2>&1 || [ $? = 1 ]
+	dd if="$1" of=image bs=1M skip=$((offset >> 20)) conv=sparse status=none
+	e2fsck -p image >/dev/null 2>&1 || [ $? = 1 ]
 	rm -rf tree
 	mkdir tree
-	debugfs -R 'rdump / tree' "$1?offset=$offset" >/dev/null 2>&1
+	debugfs -R 'rdump / tree' image >/dev/null 2>&1
 	for said in tree/*.said; do
 		name=${said#tree/}
 		echo "${name%%.*} $(tr -cd x <"$said" | wc -c) $(steps "${said%.said}" show)"

@@ -251,7 +251,9 @@ static void choose_stages(struct planner *planner)
 				&sites,
 				stack_site(trace,
 					   trace->points[plan->states[list[i].point].point].stack));
-		list[i].group = round;
+		/* A point has one state with nothing lost, and several others, which come a round later. */
+		list[i].group =
+			round + (plan->states[list[i].point].variant != VARIANT_NOTHING_LOST);
 	}
 	qsort(list, plan->count, sizeof(*list), by_group);
 	for (uint32_t i = 0; i < plan->count; i++) {

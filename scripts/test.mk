@@ -9,7 +9,7 @@ PARALLEL = $(if $(findstring jobserver,$(MAKEFLAGS)),,-j$(shell nproc))
 
 # make test runs the C tests under the sanitizers, and the shell tests, which start eadr thousands of
 # times, without. These are the exceptions: C tests that are slow, and shell tests of bad input.
-SLOW_TESTS := crash_programs
+SLOW_TESTS := crash_programs crash_tamper suite verify attacker designs
 BAD_INPUT_TESTS := refusal io replay report spreadsheet record
 # Of the tests that run in both hosts, make test takes these into the guest too.
 EQUIVALENCE_TESTS := pad

@@ -10,23 +10,23 @@ configure_vm = sed -e "s|@HELPERS@|$$(realpath -m --relative-to="$(1)" "$(2)")|"
 	-e "s|@SOURCE@|$$(realpath -m --relative-to="$(1)" "$(3)")|" \
 	-e 's|@GUESTS@|$(4)|' -e 's|@VERSION@|$(VERSION)|' user/vm/eadr-vm.in
 
-.PHONY: module-at-hand $(foreach step,module kernel guest,$(KERNELS:%=$(step)-%)) \
+.PHONY: $(foreach step,module kernel guest,$(KERNELS:%=$(step)-%)) \
 	kernel-default guest-default
-all: $(O)/eadr-vm module-at-hand
+
+# eadr-vm builds the module when it first needs it, for the kernel that it boots.
+all: $(O)/eadr-vm
+	@command -v qemu-system-x86_64 >/dev/null || \
+		echo "Left out: QEMU, which eadr-vm needs. make demo installs it."
 
 $(O)/eadr-vm: user/vm/eadr-vm.in Makefile
 	@mkdir -p $(@D)
 	$(call configure_vm,$(O),user/vm,.,guest) >$@
 	chmod +x $@
 
-# Plain make downloads nothing, and builds the module only for the kernel that eadr-vm prefers.
-module-at-hand: module-6.12
-	@command -v qemu-system-x86_64 >/dev/null || \
-		echo "Left out: QEMU, which eadr-vm needs. make demo installs it."
-
 # Lint reads the symbols of these objects. They also show that each file includes what it needs.
 module-6.1 kernel-6.1: export KMOD_APART = 1
 
+# These download nothing.
 $(KERNELS:%=module-%): module-%:
 	+@$(PREPARE) --offline $* . $(O)/guest >/dev/null
 

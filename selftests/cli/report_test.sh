@@ -216,6 +216,10 @@ every_tick_is_labelled_and_no_line_is_hidden() {
 	assert_grep 'items .not to scale.' r/figure-1.svg
 	assert_grep ' dt .*"bbe"' r/figure-1.gp
 	assert_eq 2 "$(grep -o 'pt [0-9]*' r/figure-1.gp | sort -u | wc -l)"
+	printf '{"items":%s,"cycles":1}\n' 4 8 16 32 64 128 >rows
+	run 0 eadr report rows --out r
+	assert_grep 'set logscale x' r/figure-1.gp
+	assert_eq 2 "$(grep -Ec '>(4|128)<' r/figure-1.svg)"
 }
 
 a_row_of_units_is_not_a_run() {

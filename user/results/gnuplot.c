@@ -14,6 +14,7 @@
 #include "user/common/macros.h"
 
 #define GROUP_WIDTH 0.84
+#define X_MARGIN 0.02
 #define ROOM_FOR_VALUE 1.25
 #define LOG_TICKS "set ytics (0.5, 1, 1.5, 2, 3, 5, 10, 20, 30, 50, 100)\n"
 #define SHADE "#f6e3a1"
@@ -94,17 +95,29 @@ static int height_of(const struct plot *plot)
 	return plot->narrow ? 380 : 420;
 }
 
+/* Lines get a margin, since gnuplot drops a tick that rounding puts just past the axis's end. */
+static void write_x_range(const struct plot *plot, FILE *script)
+{
+	double first = plot->x[0], last = plot->x[plot->points ? plot->points - 1 : 0], margin;
+
+	if (!plot->lines) {
+		fprintf(script, "set xrange [-0.55:%g]\n", plot->points - 0.45);
+	} else if (plot->log_x) {
+		margin = pow(last / first, X_MARGIN);
+		fprintf(script, "set logscale x\nset xrange [%.17g:%.17g]\n", first / margin,
+			last * margin);
+	} else {
+		margin = (last - first) * X_MARGIN;
+		fprintf(script, "set xrange [%.17g:%.17g]\n", first - margin, last + margin);
+	}
+}
+
 static void write_x_axis(const struct plot *plot, FILE *script)
 {
 	double gap = plot_tick_gap(plot) * (width_of(plot) - MARGINS);
 	size_t longest = 0;
 
-	if (!plot->lines)
-		fprintf(script, "set xrange [-0.55:%g]\n", plot->points - 0.45);
-	else if (plot->log_x)
-		fputs("set logscale x\n", script);
-	if (plot->lines)
-		fputs("set autoscale xfix\n", script);
+	write_x_range(plot, script);
 	fputs("set xtics (", script);
 	for (size_t i = 0; i < plot->points; i++) {
 		fputs(i ? ", " : "", script);

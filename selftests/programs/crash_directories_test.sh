@@ -100,7 +100,7 @@ saved() {
 	shift
 	after make:b.tmp:new "$@"
 	for fs in posix ext4; do
-		crashtest "$status" --model adr --fs $fs --check \
+		crashtest "$status" --model adr --fs "$fs" --check \
 			'grep -qx new $EADR_PMEM/b || { [ ! -s $EADR_OUTPUT ] && grep -qx B $EADR_PMEM/b; }'
 	done
 }

@@ -44,16 +44,16 @@ a_pool_set_leads_to_the_copies() {
 	need_programs
 	need_command pmempool
 	mkdir a b tmp
-	printf 'PMEMPOOLSET\n8M %s/a/part # one\n8M %s/a/more\nREPLICA\n16M %s/b/part\n' "$PWD" "$PWD" "$PWD" >set
+	printf 'PMEMPOOLSET\n8M %s/a/part # one\n8M %s/a/more\nREPLICA\n16M %s/b/part\n' "$PWD" "$PWD" "$PWD" >pool.set
 	export PMEM_IS_PMEM_FORCE=1
-	pmempool create obj --layout ledger set
-	ledger add set 0
-	set -- --preset tiny --json --points 12 --check 'ledger check $EADR_PMEM' -- ledger unlogged set 1
-	run 1 env TMPDIR=tmp eadr crashtest --pmem set --pmem a/part --pmem a/more --pmem b/part "$@"
+	pmempool create obj --layout ledger pool.set
+	ledger add pool.set 0
+	set -- --preset tiny --json --points 12 --check 'ledger check $EADR_PMEM' -- ledger unlogged pool.set 1
+	run 1 env TMPDIR=tmp eadr crashtest --pmem pool.set --pmem a/part --pmem a/more --pmem b/part "$@"
 	assert_eq '1 0' "$(query '(.bugs | length), (.warnings | length)')"
 	assert_grep 'entries add up to' out
 	assert_no_grep "$PWD/[ab]/" "$(query '.bugs[0].image')"
-	refused 'has the part .*/b/part, which --pmem does not name' eadr crashtest --pmem set --pmem a "$@"
+	refused 'has the part .*/b/part, which --pmem does not name' eadr crashtest --pmem pool.set --pmem a "$@"
 }
 
 a_crash_on_a_pool_that_was_made_is_not_excused() {
@@ -102,6 +102,15 @@ a_released_capture_gives_its_verdict() {
 	crashtest 1 "$@" --model adr
 }
 
+# Of: steps data mkdir:s make:s/t:new fsync:s/t rename:s/t:a symlink:a:l link:a:h mode:a:600 size:a:1
+# fsync:. remove:h say:done
+a_capture_of_a_directory_does_too() {
+	need_programs
+	cp "$SELFTESTS/data/v2.capture" run
+	crashtest 0 --check 'tree=$(steps $EADR_PMEM show); [ ! -s $EADR_OUTPUT ] || echo "$tree" >>seen'
+	assert_eq 'a=n h=n l=n s/ . a=n l=n s/ .' "$(sort -u seen | xargs)"
+}
+
 tap_case every_truncation_is_seen
 tap_case a_missed_write_is_never_a_pass
 tap_case a_name_made_outside_is_never_a_pass
@@ -111,4 +120,5 @@ tap_case a_synced_file_that_is_not_named
 tap_case the_scope_names_what_was_not_tested
 tap_case libpmem2_is_given_its_granularity
 tap_case a_released_capture_gives_its_verdict
+tap_case a_capture_of_a_directory_does_too
 tap_done

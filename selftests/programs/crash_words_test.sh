@@ -30,7 +30,7 @@ lacks() {
 
 a_long_string_is_cut_wherever_it_lies() {
 	for model in adr write-only; do
-		states string_across_lines --model $model
+		states string_across_lines --model "$model"
 		has ....11..........
 	done
 }
@@ -48,12 +48,12 @@ the_lines_of_a_string_go_in_any_order() {
 
 a_write_tears_at_its_atomic_size() {
 	for model in adr write-only; do
-		states written --model $model
+		states written --model "$model"
 		has 1111............
-		states written --model $model --atomic-write 64
+		states written --model "$model" --atomic-write 64
 		has 11111111........
 		lacks 1111............
-		states written --model $model --atomic-write 512
+		states written --model "$model" --atomic-write 512
 		lacks 11111111........
 		lacks ........11111111
 	done
@@ -62,16 +62,16 @@ a_write_tears_at_its_atomic_size() {
 a_bug_that_needs_a_tear_says_so() {
 	states written
 	for model in adr write-only; do
-		crashtest 1 --model $model --check 'words $EADR_PMEM show | grep -Eqx "1+|[.]+"'
+		crashtest 1 --model "$model" --check 'words $EADR_PMEM show | grep -Eqx "1+|[.]+"'
 		query '.bugs[].torn' | grep 'torn write.*--atomic-write 512'
 	done
 }
 
 a_vector_tears_only_if_asked() {
 	for model in adr write-only; do
-		states vector --model $model
+		states vector --model "$model"
 		lacks 1...............
-		states vector --model $model --atomic-store 8
+		states vector --model "$model" --atomic-store 8
 		has 1...............
 	done
 }

@@ -43,7 +43,7 @@ msync_costs_what_fsync_does() {
 
 flushes_that_evict() {
 	for model in adr write-only; do
-		captured 0 --model $model -- words pm evictions
+		captured 0 --model "$model" -- words pm evictions
 		assert_eq 1000 "$(json l1_misses)"
 	done
 }

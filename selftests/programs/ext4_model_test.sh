@@ -41,7 +41,7 @@ plan() {
 		allowed ext4
 		allowed instant
 		echo "$number 0 a=A b=B ." >>ext4
-		for round in $(seq $ROUNDS); do
+		for round in $(seq "$ROUNDS"); do
 			d=$number.$round
 			echo "steps . mkdir:$d make:$d/a:A make:$d/b:B make:$d.said:........" >>job
 			pause=40
@@ -89,7 +89,7 @@ every_tree_that_ext4_leaves_is_in_the_model() {
 		sleep 0.05
 	done
 	count=0
-	until grep -q ended printed || [ $count = 200 ]; do
+	until grep -q ended printed || [ "$count" = 200 ]; do
 		kill -STOP "$(cat pid)"
 		until ! grep -Eq '^State:.[^T]' "/proc/$(cat pid)/task/"*/status; do :; done
 		cp --sparse=always nvdimm "failure$((count += 1))"

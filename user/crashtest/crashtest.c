@@ -146,6 +146,14 @@ static void warn_of_links(const struct capture_info *info)
 	}
 }
 
+static bool changes_files(const struct trace *trace)
+{
+	for (uint32_t i = 1; i < trace->last_point; i++)
+		if (trace->points[i].kind != POINT_OUTPUT)
+			return true;
+	return false;
+}
+
 static int read_run(struct crashtest *test)
 {
 	const struct capture_info *info = capture_info(test->capture);
@@ -157,8 +165,9 @@ static int read_run(struct crashtest *test)
 	if (test->options->plan.at > trace->last_point)
 		return eadr_fail(-EINVAL, "there is no point %" PRIu64 ": the run has %" PRIu32,
 				 test->options->plan.at, trace->last_point);
-	if (!trace->last_store)
-		notify_warning("the program changed no byte of its files");
+	if (!changes_files(trace))
+		notify_warning("the program changed no byte of %s",
+			       trace->last_store ? "a file that has a name" : "its files");
 	if (info->version == 1)
 		notify_warning(
 			"%s is of version 1, which was not compared with the real files and can lack a truncation; record it again",

@@ -10,7 +10,7 @@
 #define EADR_MARK_(last) \
 	__asm__ __volatile__(".byte 0x0f, 0x1f, 0x80, 0x45, 0x41, 0x44, " #last : : : "memory")
 #else
-#define EADR_MARK_(last) ((void)0)
+#define EADR_MARK_(last) ((void)(last))
 #endif
 
 /* The initialization has ended: the statistics start again, and crash points count from here. */

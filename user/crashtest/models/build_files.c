@@ -146,11 +146,11 @@ static void clear_tail(struct builder *builder, uint32_t inode, uint64_t size)
 	uint64_t address = size % PAGE_BYTES ? find_address(builder, inode, size) : NO_ADDRESS;
 
 	for (size_t length; address != NO_ADDRESS && address % PAGE_BYTES; address += length) {
+		struct store store = { address, .stack = builder->event->stack };
+
 		length = EADR_LINE_SIZE - address % EADR_LINE_SIZE;
-		if (put_bytes(builder,
-			      (struct store){ address, .stack = builder->event->stack,
-					      .length = length },
-			      zeros, false))
+		store.length = length;
+		if (put_bytes(builder, store, zeros, false))
 			x86_settle(&builder->cpu, line_of(address));
 	}
 }

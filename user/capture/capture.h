@@ -39,6 +39,7 @@ struct capture_request {
 	size_t path_count;
 	const char *output; /* a file for the program's standard output, or NULL to discard it */
 	const char *record; /* a file that keeps the capture, or NULL; it implies @stacks */
+	uint64_t schedule; /* if not 0, the seed of an order of threads that seeks crash bugs */
 	bool keep_output; /* the program shares our standard output instead */
 	bool terminal; /* otherwise give it a terminal, so that stdio writes each line at once */
 	bool stacks; /* give stacks, and CAPTURE_OUTPUT */

@@ -309,6 +309,26 @@ int crashtest_run(struct crashtest *test, const struct crashtest_options *option
 	return err;
 }
 
+struct coverage crashtest_coverage(const struct crashtest *test)
+{
+	struct coverage sum = test->options->earlier;
+	const struct runner *runner = &test->runner;
+
+	sum.runs++;
+	sum.points += test->trace.last_point;
+	sum.setup_points += test->init.points;
+	sum.points_tried += test->points_tried;
+	sum.stacks += test->plan.stacks;
+	sum.stacks_tried += test->stacks_tried;
+	sum.states += test->states;
+	sum.machine_states += runner->machine_states;
+	sum.failures += runner->failures;
+	sum.leaks += runner->findings[FAULT_LEAK].states;
+	sum.pad_reuses += runner->findings[FAULT_PAD_REUSE].states;
+	sum.counter_overflows += runner->counter_overflows;
+	return sum;
+}
+
 void crashtest_free(struct crashtest *test, bool keep_files)
 {
 	bugs_free(&test->bugs);

@@ -6,6 +6,12 @@
 #include "init_phase.h"
 #include "user/crashtest/triage/triage.h"
 
+/* What one run or several have covered. */
+struct coverage {
+	uint64_t runs, points, setup_points, points_tried, stacks, stacks_tried;
+	uint64_t states, machine_states, failures, leaks, pad_reuses, counter_overflows;
+};
+
 struct crashtest_options {
 	struct capture_request program; /* its argv is NULL if @capture is to be read */
 	const char *capture;
@@ -16,6 +22,8 @@ struct crashtest_options {
 	double timeout, time_limit; /* in seconds, or 0 */
 	uint64_t jobs;
 	bool nested, no_init;
+	uint64_t schedules; /* of which this run is one, or 0 */
+	struct coverage earlier; /* by the schedules before it */
 };
 
 struct crashtest {
@@ -42,6 +50,8 @@ struct crashtest {
  * @test after a failure too. Signals are held until then.
  */
 int crashtest_run(struct crashtest *test, const struct crashtest_options *options);
+/* With that of the earlier schedules. */
+struct coverage crashtest_coverage(const struct crashtest *test);
 void crashtest_free(struct crashtest *test, bool keep_files);
 
 #endif

@@ -20,6 +20,18 @@ static EADR_FORMAT(2, 3) void add_gap(struct sentence *sentence, const char *for
 	va_end(args);
 }
 
+static void add_thread_gaps(struct sentence *sentence, const struct crashtest *test)
+{
+	if (test->options->schedules)
+		add_gap(sentence,
+			"other orders of the threads (more --schedules, or another --seed, try some), or of processes");
+	else if (test->trace.threads > 1)
+		add_gap(sentence,
+			"other orders of the %" PRIu64
+			" threads or processes that stored (--schedules N tries some, for threads)",
+			test->trace.threads);
+}
+
 static void add_model_gaps(struct sentence *sentence, const struct trace *trace)
 {
 	bool renamed = trace->renames || trace->moved_in;
@@ -28,10 +40,6 @@ static void add_model_gaps(struct sentence *sentence, const struct trace *trace)
 		add_gap(sentence,
 			"flushes and fsync, which were not tested %s(--model adr does that)",
 			trace->model.fs == FS_INSTANT ? "" : "for data ");
-	if (trace->threads > 1)
-		add_gap(sentence,
-			"other orders of the %" PRIu64 " threads or processes that stored",
-			trace->threads);
 	if (trace->model.fs == FS_INSTANT && trace->change_count)
 		add_gap(sentence,
 			"the loss of names and sizes, though the program %s files (%s--fs ext4 does that)",
@@ -61,7 +69,7 @@ static void add_search_gaps(struct sentence *sentence, const struct crashtest *t
 	}
 	if (test->init.points + lenient)
 		add_gap(sentence, "%" PRIu64 " points of initialization (--init none does that)",
-			test->init.points + lenient);
+			test->options->earlier.setup_points + test->init.points + lenient);
 	if (skipped)
 		add_gap(sentence, "%" PRIu64 " points between the program's own marks", skipped);
 	if (!test->complete)
@@ -75,20 +83,27 @@ static void add_search_gaps(struct sentence *sentence, const struct crashtest *t
 char *crashtest_scope(const struct crashtest *test)
 {
 	const struct trace *trace = &test->trace;
+	struct coverage covered = crashtest_coverage(test);
 	char *text = NULL;
 	size_t size;
 	struct sentence sentence = { need_memory(open_memstream(&text, &size)) };
 
 	fprintf(sentence.out,
-		"This verdict covers %" PRIu64 " crash states, at %" PRIu64 " of the %" PRIu32
-		" crash points of one run, under %s",
-		test->states, test->points_tried, trace->last_point,
-		trace->model.adr ? "ADR" : "eADR");
+		"This verdict covers %" PRIu64 " crash states, at %" PRIu64 " of the %" PRIu64
+		" crash points of ",
+		covered.states, covered.points_tried, covered.points);
+	if (test->options->schedules)
+		fprintf(sentence.out, "%" PRIu64 " schedule%s", covered.runs,
+			covered.runs > 1 ? "s" : "");
+	else
+		fputs("one run", sentence.out);
+	fprintf(sentence.out, ", under %s", trace->model.adr ? "ADR" : "eADR");
 	if (test->runner.dump.bound_count && !trace->points[trace->last_point].output)
 		fputs(", as one operation, since the program printed nothing", sentence.out);
 	else if (test->runner.dump.bound_count)
 		fprintf(sentence.out, ", as %zu operations", test->runner.dump.bound_count - 1);
 	add_model_gaps(&sentence, trace);
+	add_thread_gaps(&sentence, test);
 	add_search_gaps(&sentence, test);
 	fputc('.', sentence.out);
 	return need_memory(fclose(sentence.out) ? NULL : text);

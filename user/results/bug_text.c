@@ -61,6 +61,11 @@ static void put_stack(FILE *out, struct json_object *owner)
 		put_line(out, "    %s", json_object_get_string(item(owner, "stack", i)));
 }
 
+static const char *in_thread(struct json_object *owner)
+{
+	return *bug_field(owner, "thread") ? " in thread " : "";
+}
+
 static void put_stores(FILE *out, struct json_object *bug, const char *name, const char *title)
 {
 	for (size_t i = 0; item(bug, name, i); i++) {
@@ -75,9 +80,10 @@ static void put_stores(FILE *out, struct json_object *bug, const char *name, con
 			put_line(out, "  %s: %s bytes at %s+0x%" PRIx64 ": %s", title, bytes,
 				 bug_field(store, "file"), offset, summary);
 		else
-			put_line(out, "  %s: %s bytes at %s+0x%" PRIx64 ", stored%s by", title,
+			put_line(out, "  %s: %s bytes at %s+0x%" PRIx64 ", stored%s%s%s by", title,
 				 bytes, bug_field(store, "file"), offset,
-				 bug_is(store, "non_temporal") ? " non-temporally" : "");
+				 bug_is(store, "non_temporal") ? " non-temporally" : "",
+				 in_thread(store), bug_field(store, "thread"));
 		put_stack(out, store);
 	}
 }
@@ -98,8 +104,8 @@ char *bug_text(struct json_object *bug)
 
 	put_message(out, bug_field(bug, "message"));
 	if (*bug_field(bug, "point"))
-		put_line(out, "  The power fails at point %s, %s:", bug_field(bug, "point"),
-			 bug_field(bug, "when"));
+		put_line(out, "  The power fails at point %s, %s%s%s:", bug_field(bug, "point"),
+			 bug_field(bug, "when"), in_thread(bug), bug_field(bug, "thread"));
 	else
 		fputs("  The power fails at:\n", out);
 	put_stack(out, bug);
@@ -112,6 +118,7 @@ char *bug_text(struct json_object *bug)
 		fputs("  The test ended before this state was minimized, so its cause may lie elsewhere.\n",
 		      out);
 	put_field(out, bug, "states", "Bad states: ");
+	put_field(out, bug, "schedule", "Schedule: ");
 	put_field(out, bug, "id", "Id: ");
 	put_field(out, bug, apart ? "damaged" : "image", "Image: ");
 	if (apart)

@@ -11,6 +11,12 @@
 SysRes VG_(am_shared_mmap_file_float_valgrind)(SizeT length, UInt prot, Int fd, Off64T offset);
 Bool VG_(is_valid_tid)(ThreadId tid);
 void VG_(vg_yield)(void); /* lets the process's other threads run */
+Bool VG_(is_exiting)(ThreadId tid);
+void VG_(poll_signals)(ThreadId tid);
+/* The lock that lets one thread run at a time, and the status of one that gives it up freely. */
+void VG_(acquire_BigLock)(ThreadId tid, const HChar *who);
+void VG_(release_BigLock)(ThreadId tid, Int status, const HChar *who);
+#define THREAD_YIELDING 4
 
 /* How the core handles one system call, and the flag with which @before says that it may block. */
 struct syscall_handlers {

@@ -3,8 +3,10 @@
 #include "core.h"
 #include "events.h"
 #include "mappings.h"
+#include "preempt.h"
 #include "ring.h"
 #include "stacks.h"
+#include "turns.h"
 
 #define WIDEST_STORE 32
 #define SPACE_SHIFT 48
@@ -56,10 +58,9 @@ void events_start(UInt first)
 	}
 }
 
-void events_new_thread(ThreadId parent, ThreadId child)
+void events_new_thread(ThreadId tid)
 {
-	if (parent != VG_INVALID_THREADID)
-		threads[child] = new_thread();
+	threads[tid] = new_thread();
 }
 
 /* Valgrind's own answer to this is the stack of every thread. */
@@ -247,19 +248,29 @@ void event_send_range(UInt kind, Addr start, SizeT length)
 	send_range(kind, start, length, 0);
 }
 
+/* One instruction's, as opposed to the kernel's. */
+static inline Bool send_access(UInt kind, Addr address, UWord size, UWord ahead)
+{
+	Bool sent = send_range(kind, address, size, ahead);
+
+	if (UNLIKELY(turns_matter) && sent)
+		preempt_after_access(address, is_store(kind));
+	return sent;
+}
+
 void on_load(Addr address, UWord size, UWord ahead)
 {
-	send_range(CAPTURE_LOAD, address, size, ahead);
+	send_access(CAPTURE_LOAD, address, size, ahead);
 }
 
 void on_store(Addr address, UWord size, UWord ahead)
 {
-	send_range(CAPTURE_STORE, address, size, ahead);
+	send_access(CAPTURE_STORE, address, size, ahead);
 }
 
 void on_store_nt(Addr address, UWord size, UWord ahead)
 {
-	if (send_range(CAPTURE_STORE_NT, address, size, ahead))
+	if (send_access(CAPTURE_STORE_NT, address, size, ahead))
 		running->unfenced = True;
 	else
 		running->unfenced_elsewhere = True;
@@ -296,6 +307,8 @@ static void merge(UInt kind, Addr address, UWord size, UWord ahead)
 		stamp(&first, ahead);
 		*record = first;
 		merging = True;
+		if (turns_matter)
+			preempt_after_access(address, kind == CAPTURE_STORE);
 	}
 	for (UWord i = 0; kind == CAPTURE_STORE && i < size; i++)
 		string->bytes[record->size++] = ((UChar *)address)[i];
@@ -333,6 +346,8 @@ void on_locked(Addr address, UWord size, UWord ahead, UWord failed)
 		on_store(address, size, ahead);
 		store_flag = 0;
 	}
+	if (turns_matter)
+		preempt_after_atomic(failed != 0);
 }
 
 void on_flush(Addr address, UWord kind, UWord ahead)

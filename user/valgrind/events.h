@@ -25,7 +25,7 @@ void on_undecoded(Addr address, UWord size);
 
 /* @first is the number of the process's first thread. */
 void events_start(UInt first);
-void events_new_thread(ThreadId parent, ThreadId child);
+void events_new_thread(ThreadId tid);
 void events_forked(ThreadId tid);
 /* What follows is this thread's. Returns its number. */
 UInt events_switch_to(ThreadId tid);

@@ -4,7 +4,9 @@
 #include "events.h"
 #include "instrument.h"
 #include "mappings.h"
+#include "preempt.h"
 #include "ring.h"
+#include "turns.h"
 
 #include <libvex_guest_amd64.h>
 
@@ -25,7 +27,7 @@ struct block {
 	Addr address;
 	UInt length;
 	struct instruction instruction;
-	Bool locked;
+	Bool locked, stored;
 	IRExpr *is_leaf_7;
 };
 
@@ -115,6 +117,7 @@ static void add_access(struct block *b, Bool store, IRExpr *address, UInt size, 
 	if (b->locked ||
 	    (!store && (class == INSTRUCTION_STORE_NT || (ring->flags & RING_NO_LOADS))))
 		return;
+	b->stored |= store;
 	args = mkIRExprVec_3(address, word(size), word(b->ahead));
 	/* Wherever it goes, it gives the next fence something to wait for. */
 	if (class == INSTRUCTION_STORE_NT) {
@@ -252,11 +255,48 @@ static IRExpr *low_half(struct block *b, IRExpr *value)
 	return binary(b, Iop_And64, value, word(0xffffffff));
 }
 
+static void leave_if(struct block *b, IRExpr *condition, Addr next)
+{
+	commit_count(b);
+	addStmtToIRSB(b->out, IRStmt_Exit(condition, Ijk_Yield, IRConst_U64(next), GUEST(RIP)));
+}
+
+static void count_down(struct block *b, UInt blocks)
+{
+	IRExpr *left = read_ours(b, &blocks_left);
+	IRExpr *ended = binary(b, Iop_CmpLE64S, left, word(0));
+
+	call(b, HELPER(on_turn_end), mkIRExprVec_0(), ended);
+	leave_if(b, ended, b->address);
+	if (blocks)
+		addStmtToIRSB(b->out, IRStmt_Store(Iend_LE, word((Addr)&blocks_left),
+						   binary(b, Iop_Sub64, left, word(blocks))));
+}
+
+/* A turn can end before a block, a flush or a fence, and after any store. */
+static void add_turn_end(struct block *b, Bool first)
+{
+	Bool persists = b->instruction.class == INSTRUCTION_FLUSH ||
+			b->instruction.class == INSTRUCTION_FENCE;
+
+	if (first || b->stored || b->locked)
+		count_down(b, first);
+	b->stored = False;
+	if (persists) {
+		call(b, HELPER(on_persist), mkIRExprVec_0(), NULL);
+		count_down(b, 0);
+	}
+}
+
 static void start_instruction(struct block *b, const IRSB *in, Int mark)
 {
+	Bool first = !b->address;
+
 	b->address = in->stmts[mark]->Ist.IMark.addr;
 	b->length = in->stmts[mark]->Ist.IMark.len ?: readable_at(b->address);
 	decode(b->address, b->length, &b->instruction);
+	if (ring->schedule)
+		add_turn_end(b, first);
 	b->locked = b->instruction.locked && has_cas(in, mark);
 	b->ahead += b->instruction.class != INSTRUCTION_STRING;
 	switch (b->instruction.class) {
@@ -319,6 +359,19 @@ static void answer_request(struct block *b)
 	addStmtToIRSB(b->out, IRStmt_Put(GUEST(RDX), IRExpr_RdTmp(answer)));
 }
 
+static void offer_syscall(struct block *b)
+{
+	IRTemp result = newIRTemp(b->out->tyenv, Ity_I64);
+	IRExpr *number = get(b, GUEST(RAX)), *served;
+	IRExpr **args = mkIRExprVec_5(number, get(b, GUEST(RDI)), get(b, GUEST(RSI)),
+				      get(b, GUEST(RDX)), get(b, GUEST(R10)));
+
+	call(b, HELPER(on_syscall), args, NULL)->tmp = result;
+	served = binary(b, Iop_CmpNE64, IRExpr_RdTmp(result), word(0));
+	addStmtToIRSB(b->out, IRStmt_Put(GUEST(RAX), keep(b, IRExpr_ITE(served, word(0), number))));
+	leave_if(b, served, b->address + b->length);
+}
+
 /*
  * A flush ends its block: Valgrind cannot decode clwb or clflushopt, and takes clflush for a
  * change to code. The program goes straight on instead. Unless annotations are wanted, it must
@@ -341,6 +394,10 @@ static void end_block(struct block *b)
 		if (ring->flags & RING_ANNOTATIONS)
 			answer_request(b);
 		out->jumpkind = Ijk_Boring;
+	} else if (ring->schedule && out->jumpkind == Ijk_Sys_syscall) {
+		offer_syscall(b);
+	} else if (ring->schedule && out->jumpkind == Ijk_Yield) {
+		call(b, HELPER(on_pause), mkIRExprVec_0(), NULL);
 	}
 	commit_count(b);
 }

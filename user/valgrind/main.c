@@ -6,6 +6,7 @@
 #include "ring.h"
 #include "stacks.h"
 #include "syscalls.h"
+#include "turns.h"
 
 #include <pub_tool_options.h>
 
@@ -60,6 +61,8 @@ static void start(void)
 	}
 	drop_preload();
 	events_start(VG_(strtoll10)(thread_digits, NULL));
+	if (ring->schedule)
+		turns_start(1);
 }
 
 static void finish(Int status)
@@ -108,6 +111,8 @@ static void on_run(ThreadId tid, ULong blocks)
 {
 	/* A call that a signal has cut short, and that is to be restarted, never ended. */
 	ring_unlock_calls(tid);
+	if (ring->schedule)
+		turns_run(tid);
 	send_signal_frame();
 	events_switch_to(tid);
 	mappings_refresh();
@@ -117,11 +122,15 @@ static void on_run(ThreadId tid, ULong blocks)
 
 static void on_stop(ThreadId tid, ULong blocks)
 {
-	if (blocks - turn_start < TURN_BLOCKS)
+	Bool parks = ring->schedule && turns_stop(tid);
+
+	if (!parks && blocks - turn_start < TURN_BLOCKS)
 		return;
 	turn_start = blocks;
 	events_flush(False);
 	ring_unlock();
+	if (parks)
+		turns_park(tid);
 }
 
 static void before_syscall(ThreadId tid, UInt number, UWord *args, UInt count)
@@ -143,6 +152,7 @@ static void before_syscall(ThreadId tid, UInt number, UWord *args, UInt count)
 		ring->waited = ring->head;
 	}
 	ring_unlock();
+	turns_syscall(tid, number, args);
 }
 
 static void after_syscall(ThreadId tid, UInt number, UWord *args, UInt count, SysRes result)
@@ -170,16 +180,29 @@ static void on_kernel_write(CorePart part, ThreadId tid, Addr address, SizeT len
 		on_kernel_access(CAPTURE_STORE, tid, address, length);
 }
 
+static void on_new_thread(ThreadId parent, ThreadId child)
+{
+	if (parent == VG_INVALID_THREADID)
+		return;
+	events_new_thread(child);
+	if (ring->schedule)
+		turns_add_thread(child);
+}
+
 static void on_thread_exit(ThreadId tid)
 {
 	ring_unlock_calls(tid);
 	finish(0);
+	if (ring->schedule)
+		turns_remove_thread(tid);
 }
 
 static void on_fork(ThreadId tid)
 {
 	ring_forked();
 	events_forked(tid);
+	if (ring->schedule)
+		turns_start(tid);
 }
 
 static void describe(void)
@@ -199,7 +222,7 @@ static void describe(void)
 	VG_(track_pre_mem_read)(on_kernel_read);
 	VG_(track_post_mem_write)(on_kernel_write);
 	VG_(track_new_mem_stack_signal)(on_signal_frame);
-	VG_(track_pre_thread_ll_create)(events_new_thread);
+	VG_(track_pre_thread_ll_create)(on_new_thread);
 	VG_(track_pre_thread_ll_exit)(on_thread_exit);
 	VG_(atfork)(NULL, NULL, on_fork);
 

@@ -111,6 +111,7 @@ static int make_ring(struct launch *launch)
 	launch->ring_fd = fd;
 	ring->version = RING_VERSION;
 	ring->reader = getpid();
+	ring->schedule = request->schedule;
 	ring->path_count = request->path_count;
 	ring->flags = (request->stacks || request->record ? RING_STACKS : 0) |
 		      (request->no_loads && !request->record ? RING_NO_LOADS : 0) |

@@ -69,6 +69,10 @@ static void print_note(const char *text)
 static void print_warning(const char *text)
 {
 	warnings = warnings ?: need_memory(json_object_new_array());
+	/* Each run of a program that is run several times gives the same ones. */
+	for (size_t i = 0; i < json_object_array_length(warnings); i++)
+		if (!strcmp(json_object_get_string(json_object_array_get_idx(warnings, i)), text))
+			return;
 	json_object_array_add(warnings, result_string(text));
 	cli_note("warning: %s", text);
 }

@@ -16,6 +16,7 @@ static struct guarded {
 	dev_t device;
 	ino_t inode;
 	const char *what;
+	char *path;
 } * guarded;
 static size_t guarded_count;
 
@@ -36,7 +37,24 @@ void outfile_protect(const char *path, const char *what)
 	if (!S_ISREG(st.st_mode) || guarded_as(&st))
 		return;
 	guarded = need_memory(reallocarray(guarded, guarded_count + 1, sizeof(*guarded)));
-	guarded[guarded_count++] = (struct guarded){ st.st_dev, st.st_ino, what };
+	guarded[guarded_count++] =
+		(struct guarded){ st.st_dev, st.st_ino, what, need_memory(strdup(path)) };
+}
+
+void outfile_forget_removed(void)
+{
+	size_t kept = 0;
+	struct stat st;
+
+	for (const struct guarded *file = guarded; file < guarded + guarded_count; file++) {
+		if (!strcmp(file->path, "-") ||
+		    (!stat(file->path, &st) && st.st_dev == file->device &&
+		     st.st_ino == file->inode))
+			guarded[kept++] = *file;
+		else
+			free(file->path);
+	}
+	guarded_count = kept;
 }
 
 static bool is_image(const char *path)

@@ -7,6 +7,8 @@
 
 /* Guards @path ("-" is standard input) under any name. @what is as in "the trace". */
 void outfile_protect(const char *path, const char *what);
+/* Stops guarding files that have been removed, since a new file may get the same inode. */
+void outfile_forget_removed(void);
 /*
  * The rest return negative errnos, with eadr_errmsg() set. This one fails if @path is guarded,
  * or is an image's key.

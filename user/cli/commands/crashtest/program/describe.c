@@ -16,6 +16,13 @@ static void add_stack(struct json_object *object, const struct trace *trace, uin
 	json_object_object_add(object, "stack", frames_json(capture_stack(trace->capture, stack)));
 }
 
+static void add_thread(struct json_object *object, const struct trace *trace,
+		       const struct store *store)
+{
+	if (trace->threads > 1 || store->thread)
+		result_add_u64(object, "thread", store->thread);
+}
+
 /* As "the rename of a to b (save.c:17) was lost; the directory was never synced". */
 static char *summarize_loss(const struct trace *trace, uint32_t index, const char *operation)
 {
@@ -38,6 +45,7 @@ static struct json_object *describe_store(const struct trace *trace, uint32_t in
 	result_add_u64(entry, "offset", store->metadata ? 0 : file_offset(trace, store->address));
 	result_add_bool(entry, "non_temporal", store->non_temporal);
 	add_stack(entry, trace, store->stack);
+	add_thread(entry, trace, store);
 	if (operation && lost)
 		result_take_string(entry, "summary", summarize_loss(trace, index, operation));
 	else if (operation)
@@ -203,6 +211,12 @@ struct json_object *bug_describe(const struct crashtest *test, const struct requ
 	result_add_u64(object, "point", bug->state.point);
 	result_take_string(object, "when", describe_point(trace, bug->state.point));
 	add_stack(object, trace, stack_at(trace, bug->state.point));
+	result_add_string(object, "point_place",
+			  stack_place(trace, stack_at(trace, bug->state.point)));
+	if (trace->points[bug->state.point].kind == POINT_STORE)
+		add_thread(object, trace, &trace->stores[trace->points[bug->state.point].last]);
+	if (test->options->schedules)
+		result_add_u64(object, "schedule", test->options->earlier.runs + 1);
 	add_stores(object, trace, bug);
 	if (bug->needs_tear)
 		result_take_string(object, "torn", describe_tear(trace->model.atomic_write));

@@ -13,42 +13,37 @@
 
 static void add_coverage(struct json_object *result, const struct crashtest *test)
 {
-	const struct machine_finding *findings = test->runner.findings;
+	struct coverage covered = crashtest_coverage(test);
 
-	result_add_u64(result, "points", test->trace.last_point);
-	result_add_u64(result, "setup_points", test->init.points);
-	result_add_u64(result, "points_tried", test->points_tried);
-	result_add_u64(result, "stacks", test->plan.stacks);
-	result_add_u64(result, "stacks_tried", test->stacks_tried);
-	result_add_u64(result, "states", test->states);
-	result_add_u64(result, "machine_states", test->runner.machine_states);
-	result_add_u64(result, "failures", test->runner.failures);
-	result_add_u64(result, "leaks", findings[FAULT_LEAK].states);
-	result_add_u64(result, "pad_reuses", findings[FAULT_PAD_REUSE].states);
+	result_add_u64(result, "points", covered.points);
+	result_add_u64(result, "setup_points", covered.setup_points);
+	result_add_u64(result, "points_tried", covered.points_tried);
+	result_add_u64(result, "stacks", covered.stacks);
+	result_add_u64(result, "stacks_tried", covered.stacks_tried);
+	result_add_u64(result, "states", covered.states);
+	result_add_u64(result, "machine_states", covered.machine_states);
+	result_add_u64(result, "failures", covered.failures);
+	result_add_u64(result, "leaks", covered.leaks);
+	result_add_u64(result, "pad_reuses", covered.pad_reuses);
 }
 
 /* The first that is not known. */
-static void add_first_fault(struct json_object *result, const struct crashtest *test,
-			    struct json_object *bugs)
+static void add_first_fault(struct json_object *result, struct json_object *bugs)
 {
-	const struct trace *trace = &test->trace;
 	struct json_object *first;
-	char *fault = NULL;
 	size_t i = 0;
 
 	while ((first = json_object_array_get_idx(bugs, i)) && bug_is(first, "known"))
 		i++;
-	if (first) {
-		const struct bug *bug = &test->bugs.items[i];
-
-		fault = format_text("point %" PRIu32 ", in %s: %s", bug->state.point,
-				    stack_place(trace, stack_at(trace, bug->state.point)),
-				    bug->message);
-	}
-	result_add_string(result, "fault", fault ?: "");
+	if (first)
+		result_take_string(result, "fault",
+				   format_text("point %s, in %s: %s", bug_field(first, "point"),
+					       bug_field(first, "point_place"),
+					       bug_field(first, "message")));
+	else
+		result_add_string(result, "fault", "");
 	result_add_string(result, "reproduce", bug_field(first, "reproduce"));
 	result_add_string(result, "image", bug_field(first, "image"));
-	free(fault);
 }
 
 static void add_command_line(struct json_object *result, char *const *argv)
@@ -82,6 +77,7 @@ static void add_request(struct json_object *result, const struct crashtest *test
 	result_add_u64(result, "sample",
 		       request->points == POINTS_DEFAULT ? test->plan.sample : request->points);
 	result_add_u64(result, "at", request->at);
+	result_add_u64(result, "schedules", test->options->schedules);
 	result_add_u64(result, "wear", 0);
 	result_add_bool(result, "nested", request->nested);
 	result_add_bool(result, "kills", false);
@@ -94,12 +90,12 @@ static int print_json(const struct crashtest *test, const struct request *reques
 		      struct json_object *result, struct json_object *bugs, const char *scope)
 {
 	result_add_bool(result, "encrypted", test->encrypted);
-	result_add_u64(result, "counter_overflows", test->runner.counter_overflows);
+	result_add_u64(result, "counter_overflows", crashtest_coverage(test).counter_overflows);
 	result_add_u64(result, "kill_states", 0);
 	add_coverage(result, test);
 	result_add_bool(result, "complete", test->complete);
 	result_add_string(result, "setup", test->init.reason ?: "");
-	add_first_fault(result, test, bugs);
+	add_first_fault(result, bugs);
 	add_request(result, test, request);
 	json_object_object_add(result, "bugs", json_object_get(bugs));
 	result_add_string(result, "scope", scope);
@@ -128,20 +124,43 @@ static int print_for_people(const struct crashtest *test, struct json_object *re
 	return cli_flush();
 }
 
-int program_outcome_print(const struct crashtest *test, const struct request *request,
-			  struct findings *findings)
+static struct json_object *find_bug(struct json_object *bugs, uint64_t id)
 {
-	struct json_object *result = result_new(), *bugs = need_memory(json_object_new_array());
+	for (size_t i = 0; i < json_object_array_length(bugs); i++)
+		if (strtoull(bug_field(json_object_array_get_idx(bugs, i), "id"), NULL, 16) == id)
+			return json_object_array_get_idx(bugs, i);
+	return NULL;
+}
+
+bool program_outcome_add(struct json_object *bugs, const struct crashtest *test,
+			 const struct request *request)
+{
+	size_t before = json_object_array_length(bugs);
+
+	for (const struct bug *bug = test->bugs.items; bug < test->bugs.items + test->bugs.count;
+	     bug++) {
+		struct json_object *same = before ? find_bug(bugs, bug->id) : NULL;
+
+		if (same)
+			json_object_int_inc(json_object_object_get(same, "states"), bug->states);
+		else
+			json_object_array_add(bugs, bug_describe(test, request, bug));
+	}
+	return json_object_array_length(bugs) > before;
+}
+
+int program_outcome_print(const struct crashtest *test, const struct request *request,
+			  struct json_object *bugs, struct findings *findings)
+{
+	struct json_object *result = result_new();
 	const struct capture_info *info = test->trace.info;
 	char *scope = crashtest_scope(test);
 	int status;
 
-	for (size_t i = 0; i < test->bugs.count; i++)
-		json_object_array_add(bugs, bug_describe(test, request, &test->bugs.items[i]));
 	status = known_bugs_apply(&findings->known, bugs) ? STATUS_FAULT : STATUS_OK;
 	if (test->complete && !request->at && request->shard.count < 2)
 		known_bugs_warn_unseen(&findings->known);
-	if (!test->complete && !test->states)
+	if (!test->complete && !crashtest_coverage(test).states)
 		status = cli_check(eadr_fail(
 			-ETIME, "the test was stopped before it had checked any crash state"));
 	else
@@ -155,7 +174,6 @@ int program_outcome_print(const struct crashtest *test, const struct request *re
 		status = worse_status(status, print_json(test, request, result, bugs, scope));
 	else
 		status = worse_status(status, print_for_people(test, result, bugs, scope));
-	json_object_put(bugs);
 	free(scope);
 	return status;
 }

@@ -6,8 +6,11 @@
 #include "program.h"
 
 /* Gives STATUS_FAULT if there is a bug that is not known. */
+/* Adds the test's bugs to the array @bugs. Returns whether any was not in it yet. */
+bool program_outcome_add(struct json_object *bugs, const struct crashtest *test,
+			 const struct request *request);
 int program_outcome_print(const struct crashtest *test, const struct request *request,
-			  struct findings *findings);
+			  struct json_object *bugs, struct findings *findings);
 /* The object for one of "bugs", in describe.c. */
 struct json_object *bug_describe(const struct crashtest *test, const struct request *request,
 				 const struct bug *bug);

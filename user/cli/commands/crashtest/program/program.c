@@ -4,8 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "outcome.h"
-#include "user/cli/output/result.h"
+#include "runs.h"
 #include "user/common/process/outfile.h"
 
 #define LONGEST_TIMEOUT 1e6
@@ -71,6 +70,8 @@ const struct option_spec program_request_specs[] = {
 	  option_seconds, FIELD(timeout) },
 	{ "time-limit", "SECONDS", "stop then, and give the result so far", option_seconds,
 	  FIELD(time_limit) },
+	{ "schedules", "N", "run PROGRAM N times, each with its threads in another seeded order",
+	  option_number, FIELD(schedules), .min = 1 },
 	{ "fs", "MODEL", "instant, ext4 or posix (default: ext4 for a directory, else instant)",
 	  option_fs, FIELD(model.fs) },
 	{ "atomic-write", "N", "bytes of a write() that do not tear (default 8; 512 for a disk)",
@@ -91,7 +92,7 @@ bool program_requested(const struct program_request *program)
 
 	return program->run.paths.count || program->run.output || program->check || program->dump ||
 	       program->record || program->init || program->timeout || program->time_limit ||
-	       model->fs || model->atomic_store || model->atomic_write ||
+	       program->schedules || model->fs || model->atomic_store || model->atomic_write ||
 	       program->findings.known_path || program->findings.junit_path;
 }
 
@@ -119,6 +120,12 @@ static int check_request(const struct request *request, const struct program_req
 				   operands->items[0]);
 	if (!live && (program->run.output || program->record))
 		return cli_error("--stdout and --record are for a program after --");
+	if (program->schedules && !live)
+		return cli_error(
+			"a capture has one order of threads; --schedules is for a program after --");
+	if (program->schedules && (program->record || request->at))
+		return cli_error(
+			"--schedules makes several runs, and --record and --at are for one; each bug's capture is kept with it");
 	return STATUS_OK;
 }
 
@@ -145,6 +152,7 @@ static int make_options(const struct request *request, const struct program_requ
 		.no_init = program->init && !strcmp(program->init, "none"),
 		.timeout = program->timeout,
 		.jobs = program->jobs,
+		.schedules = program->schedules,
 		.nested = request->nested,
 	};
 	options->program.record = program->record;
@@ -164,24 +172,6 @@ static int open_findings(struct findings *findings, const struct crashtest_optio
 	return findings_open(findings);
 }
 
-/* The result is written before a signal that was held can end the process. */
-static int run_test(const struct request *request, const struct crashtest_options *options,
-		    struct findings *findings)
-{
-	struct crashtest test;
-	int status = cli_check(crashtest_run(&test, options));
-
-	if (test.refusal) {
-		print_escaped(stderr, test.refusal);
-		fputc('\n', stderr);
-	}
-	if (!status)
-		status = program_outcome_print(&test, request, findings);
-	status = findings_close(findings, JUNIT_SUITE, status);
-	crashtest_free(&test, status != STATUS_REFUSED && test.bugs.count);
-	return status;
-}
-
 int crashtest_program(const struct request *request, struct program_request *program,
 		      const struct operands *operands)
 {
@@ -194,7 +184,7 @@ int crashtest_program(const struct request *request, struct program_request *pro
 	if (status)
 		findings_close(&program->findings, JUNIT_SUITE, status);
 	else
-		status = run_test(request, &options, &program->findings);
+		status = program_runs(request, &options, &program->findings);
 	eadr_config_free((struct eadr_config *)options.config);
 	return status;
 }

@@ -20,7 +20,7 @@ struct program_request {
 	const char *check, *dump, *record, *init;
 	struct persistency model;
 	double timeout, time_limit;
-	uint64_t jobs;
+	uint64_t jobs, schedules;
 };
 
 /* By enum fs_model; the default has no name. */

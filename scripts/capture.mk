@@ -47,5 +47,7 @@ $(O)/selftests/subjects/%: selftests/programs/subjects/%.c $(wildcard selftests/
 		$$(call if_changed,$$(PLAIN_CC))
 	$(call compile,$(PLAIN_CC),$< $(SUBJECT_LIBS))
 
+$(O)/selftests/subjects/heap_list: user/examples/file_heap.h
+
 $(O)/examples/kvstore: user/examples/kvstore.c $$(call if_changed,$$(PLAIN_CC))
 	$(call compile,$(PLAIN_CC),$< $(SUBJECT_LIBS))

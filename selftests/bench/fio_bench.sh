@@ -7,6 +7,7 @@ set -eu
 
 eadr-vm --program fio --program dmsetup --module dm-crypt --module xts --timeout 1800 <<-'END' |
 	set -e
+	seed=0
 	umount /pmem
 	dmsetup create baseline --noudevsync --table "0 65536 crypt aes-xts-plain64 \
 		$(xxd -p -c 64 -l 64 /dev/urandom) 0 /dev/pmem0 0 \
@@ -16,19 +17,18 @@ eadr-vm --program fio --program dmsetup --module dm-crypt --module xts --timeout
 	mount -o dax=always /dev/dm-1 /pmem
 	for scheme in bbe sepencr; do
 		eadr create /pmem/$scheme --size 32M --scheme $scheme
-		eadr attach --block /pmem/$scheme >/dev/null
+		dd if=/dev/zero of=$(eadr attach --block /pmem/$scheme) bs=1M count=32 oflag=direct status=none
 	done
-	for job in fill write:64K read:64K randwrite:4K randread:4K; do
-		[ $job = fill ] && rounds=1 pattern=write:1M || rounds=5 pattern=$job
-		for round in $(seq $rounds); do
+	for job in write:64K read:64K randwrite:4K randread:4K; do
+		for round in 1 2 3 4 5; do
 			for device in dm-0 eadrblk0 eadrblk1 eadr0 eadr1; do
 				printf '%s\n' "[$job $device]" stonewall filename=/dev/$device \
-					rw=${pattern%:*} bs=${pattern#*:} randseed=$round
+					rw=${job%:*} bs=${job#*:} randseed=$((seed += 1))
 			done
 		done
 	done >/tmp/jobs
-	printf '%s\n' '[global]' size=32M direct=1 ioengine=psync thread | cat - /tmp/jobs |
-		fio --minimal - | awk -F';' '$3 !~ /^fill/ { print $3, ($7 + $48) / 1024 }'
+	printf '%s\n' '[global]' size=32M io_size=8M direct=1 ioengine=psync thread | cat - /tmp/jobs |
+		fio --minimal - | awk -F';' '{ print $3, ($7 + $48) / 1024 }'
 END
 	sort -k1,2 -k3n | awk '
 	++seen[$1, $2] == 3 { median[$1, $2] = $3; if ($2 == "dm-0") jobs[++n] = $1 }

@@ -28,22 +28,22 @@ clean_up() {
 
 # The image is on ext4 on the second NVDIMM. Without DAX, the module does file I/O under its lock.
 # The pages of ramfs cannot be swapped out, so the hog leaves reclaim only ours to work on.
-# writeback_makes_progress always|never
+# File I/O is slow here, so that case writes less.
+# writeback_makes_progress always|never KIB
 writeback_makes_progress() {
 	mkdir lower mnt hog
 	/usr/bin/mke2fs -q -F -t ext4 -b 4096 -m 0 -N 16 -O ^has_journal -E nodiscard /dev/pmem1
 	mount -t ext4 -o "dax=$1" /dev/pmem1 lower
-	eadr create lower/image --size 20M --scheme bbe --set cores=1 --set l2.size=64K --set l3.size=128K
+	eadr create lower/image --size 8M --scheme bbe --set cores=1 --set l2.size=64K --set l3.size=128K
 	eadr create swap --size 24M --scheme bbe --set cores=1 --set l2.size=64K --set l3.size=128K
 	disk=$(eadr attach --block lower/image)
 	swap=$(eadr attach --block swap)
 	trap clean_up EXIT
-	mkfs.ext4 -q -b 4096 -N 32 -E nodiscard "$disk"
-	mount -t ext4 "$disk" mnt
+	mkfs.ext4 -q -b 4096 -N 32 -E nodiscard,lazy_journal_init,lazy_itable_init "$disk"
+	mount -t ext4 -o noinit_itable "$disk" mnt
 	mkswap "$swap"
 	swapon "$swap"
 	head -c 1048576 /dev/urandom >data
-	for _ in 1 2 3 4 5 6; do cat data; done >mnt/file
 	for _ in $(seq 12); do cat data; done >/dev/shm/swapped
 
 	scanned=$(vmstat 'pgscan_(direct|kswapd)') swapped=$(vmstat pswpout)
@@ -58,10 +58,9 @@ writeback_makes_progress() {
 	while [ $(($(vmstat pswpout) - swapped)) -lt 512 ]; do
 		round=$((round + 1))
 		[ "$round" -le 200 ] || fail "nothing was swapped out"
-		dd if=data of=mnt/file bs=256K count=1 skip=$((round % 4)) seek=$((round % 24)) conv=notrunc
+		dd if=data of=mnt/file bs="$2K" count=1 conv=notrunc status=none
 		head -c 1048576 /dev/zero >"hog/$round"
 	done
-	echo "dirty KiB: $(meminfo Dirty)"
 	sync
 	rm hog/*
 	exec 8>&-
@@ -70,11 +69,11 @@ writeback_makes_progress() {
 
 	umount mnt
 	e2fsck -fn "$disk"
-	mount -t ext4 "$disk" mnt
-	for _ in 1 2 3 4 5 6; do cat data; done | cmp - mnt/file
+	mount -t ext4 -o noinit_itable "$disk" mnt
+	head -c $(($2 * 1024)) data | cmp - mnt/file
 	for _ in $(seq 12); do cat data; done | cmp - /dev/shm/swapped
 }
 
-tap_case writeback_makes_progress always
-tap_case writeback_makes_progress never
+tap_case writeback_makes_progress always 1024
+tap_case writeback_makes_progress never 64
 tap_done

@@ -27,11 +27,12 @@ clean_up() {
 	rm -f "/dev/shm/eadr-test.$$" "/dev/shm/eadr-test.$$.key"
 }
 
+# However slow the machine is, no timer commits what the test did not sync.
 mount_ext4() {
 	need_command mkfs.ext4
 	mkfs.ext4 -q -N 32 -E nodiscard "$1"
 	mkdir mnt
-	mount -t ext4 "$1" mnt
+	mount -t ext4 -o commit=600 "$1" mnt
 }
 
 cut_power() {

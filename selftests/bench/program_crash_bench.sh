@@ -50,3 +50,18 @@ PMEM_IS_PMEM_FORCE=1 kvstore pool load 200 >output
 		printf "Ten times the transactions, target 12: %.1fx, and %.1fx by CPU\n", $9 / $4,
 			($10 + $11) / ($5 + $6)
 	}'
+
+# first_bug PROGRAM CHECK ARG...: how soon a planted bug is printed.
+first_bug() {
+	local program=$EADR_BUILD/selftests/subjects/$1 check=$2 after
+
+	shift 2
+	rm -f pool
+	TMPDIR=$work eadr crashtest --pmem pool --model adr --json --check "$program $check" \
+		-- "$program" "$@" >result 2>log || [ $? = 1 ]
+	after=$(sed -n 's/.*found a bug after \([0-9]*\) states.*/\1/p' log | head -n 1)
+	echo "The first bug of ${program##*/}, target a tenth or 50: after $after of $(jq .states result) states"
+}
+
+first_bug ledger 'check $EADR_PMEM' unlogged pool 20
+first_bug accounts '$EADR_PMEM check' pool run

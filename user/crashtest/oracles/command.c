@@ -4,7 +4,9 @@
 #include <stdlib.h>
 #include <sys/mman.h>
 #include <sys/param.h>
+#include <sys/prctl.h>
 #include <sys/resource.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 #include "command.h"
@@ -40,7 +42,8 @@ int checker_open(struct checker *checker, struct trace *trace, uint64_t jobs, do
 	/* The copies need not be durable. PMDK is much quicker without msync, and may insist on DAX. */
 	setenv("PMEM_IS_PMEM_FORCE", "1", 0);
 	setenv("PMEM2_FORCE_GRANULARITY", "BYTE", 0);
-	if (pipe2(checker->alive, O_CLOEXEC))
+	/* The shell of a worker that was killed is then ours to wait for. */
+	if (prctl(PR_SET_CHILD_SUBREAPER, 1) || pipe2(checker->alive, O_CLOEXEC))
 		return eadr_fail_errno("cannot start the checker");
 	jobs = jobs ?: (uint64_t)sysconf(_SC_NPROCESSORS_ONLN);
 	return temp_folder_make(&checker->folder, "check", copy_bytes(trace) * (jobs + 1));
@@ -173,17 +176,24 @@ int checker_try(struct checker *checker, const char *option, const struct attemp
 	return err;
 }
 
+static void wait_for_shells(int alive)
+{
+	ssize_t size;
+	pid_t pid;
+
+	while ((size = read(alive, &pid, sizeof(pid))) > 0 || (size < 0 && errno == EINTR))
+		while (size > 0 && waitpid(pid, NULL, 0) < 0 && errno == EINTR)
+			;
+}
+
 void checker_close(struct checker *checker)
 {
-	char byte;
-
 	if (!checker->trace)
 		return;
 	give_up_copy(checker);
 	if (checker->alive[0] >= 0) {
 		close(checker->alive[1]);
-		while (read(checker->alive[0], &byte, 1) < 0 && errno == EINTR)
-			;
+		wait_for_shells(checker->alive[0]);
 		close(checker->alive[0]);
 	}
 	temp_folder_close(&checker->folder, false);

@@ -155,6 +155,7 @@ static _Noreturn void serve(const struct shell_setup *setup, int socket)
 	struct shell_job job;
 	sigset_t child;
 	int children, err = 0;
+	pid_t self = getpid();
 
 	setsid();
 	close_other_fds(kept, ARRAY_SIZE(kept));
@@ -162,8 +163,9 @@ static _Noreturn void serve(const struct shell_setup *setup, int socket)
 	sigemptyset(&child);
 	sigaddset(&child, SIGCHLD);
 	children = signalfd(-1, &child, SFD_CLOEXEC | SFD_NONBLOCK);
-	if (children < 0 || prctl(PR_SET_CHILD_SUBREAPER, 1) ||
-	    setenv("EADR_PMEM", setup->pmem, 1) || setenv("EADR_OUTPUT", setup->output, 1))
+	if (write(setup->alive, &self, sizeof(self)) < 0 || children < 0 ||
+	    prctl(PR_SET_CHILD_SUBREAPER, 1) || setenv("EADR_PMEM", setup->pmem, 1) ||
+	    setenv("EADR_OUTPUT", setup->output, 1))
 		err = errno;
 	while (recv(socket, &job, sizeof(job), 0) == sizeof(job)) {
 		struct reply reply = {};

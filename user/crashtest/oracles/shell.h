@@ -10,7 +10,7 @@
 struct shell_setup {
 	const char *folder; /* is removed when the shell is closed, or when its owner dies */
 	const char *pmem, *output; /* for EADR_PMEM and EADR_OUTPUT */
-	int alive; /* a descriptor that it holds until all of that is done */
+	int alive; /* a pipe, to which it writes its pid, and which it holds until it ends */
 };
 
 /* All zeros is a shell that is closed. */

@@ -115,12 +115,13 @@ static int check_lines(struct tampering *t, struct eadr_range reach)
 	return err;
 }
 
-/* Gives 1 if the whole image is refused. */
+/* Gives 1 if the whole image is refused before any recovery has changed it. */
 static int open_and_check(struct tampering *t, const struct eadr_branch *branch,
 			  struct eadr_range reach)
 {
 	struct eadr_explorer *x = t->x;
 	int err = eadr_branch_open(x, branch);
+	bool was_cut = false;
 
 	if (!err) {
 		u64 cut = x->crash.cut ? 1 : 0;
@@ -130,6 +131,7 @@ static int open_and_check(struct tampering *t, const struct eadr_branch *branch,
 			return x->error;
 		do {
 			err = eadr_arm(x->region, cut, 0) ?: eadr_recover(x->region);
+			was_cut |= err == -ECANCELED;
 			cut += 1 + cut / 4;
 		} while (err == -ECANCELED);
 		eadr_arm(x->region, 0, 0);
@@ -139,7 +141,7 @@ static int open_and_check(struct tampering *t, const struct eadr_branch *branch,
 	if (err != -EILSEQ && err != -ESTALE)
 		return err;
 	if (reach.length == x->region->size)
-		return 1;
+		return !was_cut;
 	return eadr_fail(-EBADMSG, "undamaged lines cannot be read: %s", eadr_errmsg());
 }
 
@@ -155,7 +157,7 @@ static int check_attack(struct tampering *t, const struct eadr_attack *attack,
 	err = open_and_check(t, branch, attack->reach);
 	if (err < 0 || *x->leaks.leak || *x->leaks.reuse)
 		return min(err, 0);
-	/* A refusal changes nothing, so all of the image is then as good as it was. */
+	/* Such a refusal changes nothing, so all of the image is then as good as it was. */
 	if (err)
 		reach.length = 0;
 	else

@@ -60,6 +60,21 @@ two_bugs_are_found_accepted_and_mended() {
 	assert_eq 'true true 0' "$(query '.bugs[].known, .complete, (.warnings | length)')"
 }
 
+# Both show at the same print, with the same message.
+a_known_bug_hides_no_other() {
+	mkdir d
+	steps d make:a:o make:b:o
+	set -- --model adr --check 'cat $EADR_PMEM/* | grep -q XX || [ ! -s $EADR_OUTPUT ]'
+	record d steps d write:a:X fsync:a store:b:X say:done
+	crashtest 1 "$@"
+	query '.bugs[].id' >known
+	crashtest 0 "$@" --known known
+	steps d make:a:o make:b:o
+	record d steps d write:a:X store:b:X say:done
+	crashtest 1 "$@" --known known
+	assert_eq 'false true' "$(query '[.bugs[].known] | sort | .[]')"
+}
+
 a_list_of_known_bugs_is_checked() {
 	record file survival flushed file 1
 	printf '\357\273\277# accepted\r\n\r\n\t0123456789ABCDEF # gone\r\n' >known
@@ -82,10 +97,10 @@ any_text_stays_text_in_junit() {
 }
 
 # Once it has rejected a state, it hangs on every other.
-STALLS='[ ! -e found ] || sleep 600; '$CHECK' || { touch found; false; }'
+STALLS='[ ! -e found ] || sleep 600; '$CHECK' 2>&1 | grep "no data" || exit 0; touch found; false'
 
 a_time_limit_keeps_what_was_found() {
-	record file survival two_bugs file 6
+	record file survival not_flushed_among_others file 6
 	crashtest 1 --model adr --jobs 1 --init none --timeout 600 --time-limit 3 --check "$STALLS"
 	assert_eq 'false false' "$(query '.complete, .bugs[].minimized')"
 	query .scope | grep 'left when the test was stopped'
@@ -154,6 +169,7 @@ a_crash_of_the_checker_can_be_debugged() {
 }
 
 tap_case two_bugs_are_found_accepted_and_mended
+tap_case a_known_bug_hides_no_other
 tap_case a_list_of_known_bugs_is_checked
 tap_case any_text_stays_text_in_junit
 tap_case a_time_limit_keeps_what_was_found

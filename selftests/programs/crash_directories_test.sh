@@ -79,6 +79,32 @@ a_size_needs_its_own_sync() {
 a_lost_truncation_brings_the_old_bytes_back() {
 	after make:a:new
 	leaves ext4 write-only 'a=A b=B' 'a= b=B' 'a=new b=B'
+	rm -r d
+	after make:c: size:c:4 syncfs make:c:new
+	leaves ext4 write-only 'a=A b=B c=????' 'a=A b=B c=' 'a=A b=B c=new'
+}
+
+a_truncation_syncs_nothing() {
+	after make:c:newX size:c:3 fsync:.
+	leaves ext4 adr 'a=A b=B c=???' 'a=A b=B c=new'
+}
+
+a_mapped_store_joins_the_transaction() {
+	after remove:b store:a:X fsync:a
+	leaves ext4 adr 'a=X'
+}
+
+a_mode_can_come_from_an_access_list() {
+	mkdir d
+	echo old >d/a
+	chmod 755 d/a
+	record d sed -i s/old/new/ d/a
+	crashtest 0 --fs instant --check 'grep -q . $EADR_PMEM/a && test -x $EADR_PMEM/a'
+}
+
+a_torn_pool_set_is_a_state_like_any_other() {
+	after make:set: size:set:200 "write:set:$(printf 'PMEMPOOLSET\n8M %s/d/a\n#' "$PWD")"
+	crashtest 0 --points all --check 'ls $EADR_PMEM'
 }
 
 a_map_sync_fault_commits() {
@@ -213,6 +239,10 @@ tap_case a_name_needs_its_own_directory
 tap_case a_size_follows_its_data_but_for_posix
 tap_case a_size_needs_its_own_sync
 tap_case a_lost_truncation_brings_the_old_bytes_back
+tap_case a_truncation_syncs_nothing
+tap_case a_mapped_store_joins_the_transaction
+tap_case a_mode_can_come_from_an_access_list
+tap_case a_torn_pool_set_is_a_state_like_any_other
 tap_case a_map_sync_fault_commits
 tap_case syncfs_makes_everything_durable
 tap_case a_safe_save_passes

@@ -60,6 +60,9 @@ output_is_not_held_back() {
 		survival announced_by_stdio file 3
 	query .scope | grep 'as 4 operations'
 	assert_eq '0 1 2' "$(xargs <said)"
+	mkdir d
+	run 0 eadr crashtest --pmem d --json --dump 'ls $EADR_PMEM' -- steps d make:a: fsync:. append:/dev/stdout:x
+	query .scope | grep 'as 2 operations'
 }
 
 tap_case atomic_and_durable_operations_pass

@@ -68,6 +68,32 @@ a_crash_on_a_pool_that_was_made_is_not_excused() {
 	assert_eq 0 "$(json setup_points)"
 }
 
+initialization_ends_when_the_files_are_valid() {
+	mkdir d
+	record d steps d make:a:good make:a:bad make:a:good fsync:a make:b:x
+	crashtest 1 --check 'grep -qx good $EADR_PMEM/a'
+}
+
+blanking_a_file_is_initialization() {
+	echo old >a
+	record a steps . size:a:0 size:a:4096 store:a:X
+	crashtest 0 --check 'grep -qa "^[oX]" $EADR_PMEM'
+	assert_eq 2 "$(json setup_points)"
+}
+
+an_absent_first_path_excuses_no_checker() {
+	need_programs
+	refused 'never opened' eadr crashtest --pmem log --pmem db --check true -- steps . make:log:x make:db:y remove:log
+}
+
+a_checker_must_leave_the_originals_alone() {
+	need_programs
+	mkdir d
+	refused 'the original files changed' eadr crashtest --pmem d --check 'echo >>"$(cat $EADR_PMEM/a)"' -- \
+		steps d "make:a:$PWD/d/b"
+	assert_grep "warning: d/a holds the path $PWD/d;" err
+}
+
 a_synced_file_that_is_not_named() {
 	record file sh -c 'for f in journal next; do echo >$f; dd of=$f conv=fsync,notrunc; done; mv next file'
 	crashtest 0 --check 'cat $EADR_PMEM || true'
@@ -116,6 +142,10 @@ tap_case a_missed_write_is_never_a_pass
 tap_case a_name_made_outside_is_never_a_pass
 tap_case a_pool_set_leads_to_the_copies
 tap_case a_crash_on_a_pool_that_was_made_is_not_excused
+tap_case initialization_ends_when_the_files_are_valid
+tap_case blanking_a_file_is_initialization
+tap_case an_absent_first_path_excuses_no_checker
+tap_case a_checker_must_leave_the_originals_alone
 tap_case a_synced_file_that_is_not_named
 tap_case the_scope_names_what_was_not_tested
 tap_case libpmem2_is_given_its_granularity

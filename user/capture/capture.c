@@ -286,6 +286,18 @@ static int take_resize(struct capture *capture)
 	return err;
 }
 
+static int take_mode(struct capture *capture)
+{
+	const struct capture_record *record = &capture->record;
+	struct capture_file *file;
+
+	if (record->file < capture->info.path_count || !capture->info.path_count)
+		return damaged(capture, "has an unknown file");
+	file = &capture->info.files[record->file];
+	file->mode = (file->mode & S_IFMT) | (record->offset & ALLPERMS);
+	return 1;
+}
+
 /* Returns 1 if the record is an event. */
 static int take_rare_record(struct capture *capture)
 {
@@ -300,9 +312,7 @@ static int take_rare_record(struct capture *capture)
 	case CAPTURE_ENTRY:
 		return take_entry(capture);
 	case CAPTURE_MODE:
-		return record->file < capture->info.path_count || !capture->info.path_count ?
-			       damaged(capture, "has an unknown file") :
-			       1;
+		return take_mode(capture);
 	case CAPTURE_MISMATCH:
 		free(capture->info.mismatch);
 		capture->info.mismatch = text_of(capture);

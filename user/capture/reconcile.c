@@ -192,6 +192,12 @@ static int reconcile_name(struct pass *pass, uint32_t name, const char *path)
 			differs(pass, file->size, format_text("%s was removed by " OUTSIDE, path));
 		return 0;
 	}
+	if (pass->mismatch && number >= info->path_count &&
+	    ((st.st_mode ^ file->mode) & ACCESSPERMS))
+		differs(pass, 0,
+			format_text("%s was given its mode by " OUTSIDE
+				    ", or by a call that was not captured",
+				    path));
 	pass->file = number;
 	pass->path = path;
 	if (!S_ISDIR(file->mode))

@@ -6,10 +6,10 @@
 #include <string.h>
 
 #include "crashtest.h"
+#include "originals.h"
 #include "user/common/process/paths.h"
 #include "user/common/process/signals.h"
 #include "user/crashtest/models/build.h"
-#include "user/crashtest/trace/redirect.h"
 
 #define EADR_PATH_FENCES 8 /* for each flush; PMDK makes a few even on that path */
 #define SEARCH_SHARE 0.8 /* of the time that is left; the rest is to minimize new bugs */
@@ -131,21 +131,6 @@ static int build_trace(struct crashtest *test, const struct capture_info *info)
 	return err;
 }
 
-static void warn_of_links(const struct capture_info *info)
-{
-	for (uint32_t i = 0; i < info->file_count; i++) {
-		char *path;
-
-		if (!info->files[i].target || !link_leads_out(info, i))
-			continue;
-		path = capture_file_path(info, i);
-		notify_warning(
-			"the link %s leads out of what --pmem names, so in the checker's copy it leads nowhere",
-			path);
-		free(path);
-	}
-}
-
 static bool changes_files(const struct trace *trace)
 {
 	for (uint32_t i = 1; i < trace->last_point; i++)
@@ -172,7 +157,8 @@ static int read_run(struct crashtest *test)
 		notify_warning(
 			"%s is of version 1, which was not compared with the real files and can lack a truncation; record it again",
 			info->name);
-	warn_of_links(info);
+	originals_warn(&test->trace);
+	test->originals = originals_digest(info);
 	return 0;
 }
 
@@ -199,6 +185,22 @@ static void suspect_eadr_path(const struct trace *trace)
 			"the program fences, and hardly flushes; if PMEM_NO_FLUSH or the like put it on its eADR path, these bugs say nothing about its ADR path");
 }
 
+/* A stored capture's paths may be in use for something else by now. */
+static int check_originals(struct crashtest *test)
+{
+	static const char changed[] =
+		"the original files changed while the checker ran; it must use only $EADR_PMEM, and follow no absolute path in that";
+	uint64_t before = test->originals;
+
+	test->originals = originals_digest(test->trace.info);
+	if (test->originals == before)
+		return 0;
+	if (test->options->program.argv)
+		return eadr_fail(-EPERM, "%s", changed);
+	notify_warning("%s", changed);
+	return 0;
+}
+
 static int try_oracles(struct crashtest *test)
 {
 	const struct state final = { test->trace.last_point };
@@ -212,7 +214,7 @@ static int try_oracles(struct crashtest *test)
 	if (!err && runner->dump.command)
 		err = dump_try(&runner->dump, &verdict);
 	test->refusal = verdict.message;
-	return err;
+	return err ?: check_originals(test);
 }
 
 static int prepare(struct crashtest *test)
@@ -275,6 +277,7 @@ static int explore(struct crashtest *test)
 	if (err && !eadr_interrupted())
 		return err;
 	err = eadr_interrupted() ? 0 : search(test);
+	err = err ?: check_originals(test);
 	if (err)
 		return err;
 	test->complete = !eadr_interrupted();

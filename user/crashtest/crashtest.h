@@ -36,6 +36,7 @@ struct crashtest {
 	char *capture_path; /* from which the run can be tested again */
 	struct capture *capture;
 	struct trace trace;
+	uint64_t originals; /* their digest */
 	struct runner runner;
 	struct init_phase init;
 	struct plan plan;

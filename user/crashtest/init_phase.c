@@ -11,6 +11,7 @@
 #include <string.h>
 
 #include "init_phase.h"
+#include "user/crashtest/trace/view.h"
 
 static void add_reason(struct init_phase *init, char *reason)
 {
@@ -21,11 +22,13 @@ static void add_reason(struct init_phase *init, char *reason)
 	free(reason);
 }
 
-static void mark_before(struct trace *trace, const struct init_phase *init, uint32_t end)
+static void mark_before(struct trace *trace, uint32_t end)
 {
 	for (uint32_t i = 1; i < end && i < trace->last_point; i++)
 		if (trace->points[i].use == POINT_TRIED)
-			trace->points[i].use = i > init->pool_made ? POINT_LENIENT : POINT_INIT;
+			trace->points[i].use = i > trace->pool_made || i >= trace->valid_from ?
+						       POINT_LENIENT :
+						       POINT_INIT;
 }
 
 static bool starts_with_pool(struct trace *trace)
@@ -61,7 +64,7 @@ static void mark_pool_creation(struct trace *trace, struct init_phase *init)
 		if (!stack->value)
 			continue;
 		point->use = POINT_INIT;
-		init->pool_made = i;
+		trace->pool_made = i;
 	}
 	eadr_table_free(&stacks);
 	if (creator)
@@ -71,10 +74,23 @@ static void mark_pool_creation(struct trace *trace, struct init_phase *init)
 
 static bool is_blank(struct trace *trace, uint32_t point)
 {
-	size_t size = (size_t)trace->page_count * PAGE_BYTES;
+	static const uint8_t zeros[PAGE_BYTES];
+	const struct state state = { point };
+	struct view view = {};
+	bool blank = true;
 
 	trace_seek(trace, point);
-	return !size || (!*trace->image && !memcmp(trace->image, trace->image + 1, size - 1));
+	view_make(&view, trace, &state);
+	for (uint64_t i = 0; blank && i < trace->page_count; i++) {
+		const struct trace_page *page = &trace->pages[i];
+		uint32_t name = view.inodes[page->inode].name;
+
+		if (name != CAPTURE_NO_NAME && view.named[name] == page->inode &&
+		    page_is_visible(trace, &state, page))
+			blank = !memcmp(trace->image + i * PAGE_BYTES, zeros, PAGE_BYTES);
+	}
+	view_free(&view);
+	return blank;
 }
 
 /* The state from which the program's own work starts: the start, blank files, or a new pool. */
@@ -154,7 +170,8 @@ static int mark_until_accepted(struct runner *runner, const struct plan_options 
 		return 0;
 	}
 	init->origin = good;
-	mark_before(trace, init, find_end(trace, good));
+	trace->valid_from = good;
+	mark_before(trace, find_end(trace, good));
 	add_reason(
 		init,
 		format_text(
@@ -169,11 +186,12 @@ int init_phase_find(struct runner *runner, const struct plan_options *options,
 	struct trace *trace = runner->trace;
 	int err = 0;
 
-	init->pool_made = starts_with_pool(trace) ? 0 : NEVER;
+	trace->valid_from = NEVER;
+	trace->pool_made = starts_with_pool(trace) ? 0 : NEVER;
 	mark_pool_creation(trace, init);
 	if (trace->marked) {
 		init->origin = trace->marked - 1;
-		mark_before(trace, init, trace->marked);
+		mark_before(trace, trace->marked);
 		add_reason(init, format_text("the program marks where it ends"));
 	} else if (!options->at || runner->dump.command) {
 		err = mark_until_accepted(runner, options, init);

@@ -8,8 +8,6 @@
 struct init_phase {
 	uint64_t points; /* that are not tried */
 	uint32_t origin; /* the point from which the files are valid */
-	uint32_t
-		pool_made; /* the last point of a pool's creation; 0 if it was there, NEVER if there is none */
 	char *reason; /* for the user, or NULL if there is nothing to say */
 };
 

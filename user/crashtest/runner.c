@@ -81,23 +81,25 @@ const struct verdict *runner_check(struct runner *runner, const struct state *st
 	return NULL;
 }
 
-static const struct verdict *as_fault(const struct runner *runner, uint32_t point,
+static const struct verdict *as_fault(const struct trace *trace, uint32_t point, bool loses,
 				      const struct verdict *verdict)
 {
 	if (!verdict || !verdict->message)
 		return NULL;
-	return runner->trace->points[point].use != POINT_LENIENT || verdict->signal ? verdict :
-										      NULL;
+	if (trace->points[point].use != POINT_LENIENT ||
+	    (verdict->signal && point > trace->pool_made))
+		return verdict;
+	return !loses && point >= trace->valid_from ? verdict : NULL;
 }
 
 const struct verdict *runner_fault(struct runner *runner, const struct state *state)
 {
-	return as_fault(runner, state->point, runner_check(runner, state));
+	return as_fault(runner->trace, state->point, state->count, runner_check(runner, state));
 }
 
 const struct verdict *runner_known_fault(struct runner *runner, const struct state *state)
 {
-	return as_fault(runner, state->point, recall(runner, state));
+	return as_fault(runner->trace, state->point, state->count, recall(runner, state));
 }
 
 void runner_forget(struct runner *runner)
@@ -160,6 +162,7 @@ static int run_state(void *arg, uint64_t index, struct json_object *row)
 	if (!err && !recovery.faults[FAULT_WRONG_BYTES])
 		err = runner_judge(runner, &(struct attempt){ .state = &state }, &verdict);
 	result_add_u64(row, "digest", state_digest(&state, runner->trace));
+	result_add_u64(row, "lost", state.count);
 	result_add_u64(row, "overflows", recovery.counter_overflows);
 	for (int i = 0; i < MACHINE_FAULTS; i++)
 		result_add_u64(row, fault_names[i], !!recovery.faults[i]);
@@ -216,7 +219,8 @@ static int collect_state(void *arg, uint64_t index, int err, struct json_object 
 		return err;
 	planned->done = true;
 	runner->checked++;
-	fault = as_fault(runner, planned->point, remember_row(runner, row));
+	fault = as_fault(runner->trace, planned->point, number_in(row, "lost"),
+			 remember_row(runner, row));
 	runner->failures += fault || number_in(row, fault_names[FAULT_WRONG_BYTES]);
 	if (fault && !eadr_table_find(&runner->announced, fault->shape)) {
 		need_memory(eadr_table_enter(&runner->announced, fault->shape, 0));

@@ -96,9 +96,16 @@ static UInt decode_names(UInt number, const UWord *args, struct path paths[2], B
 	}
 }
 
+/* An access list sets the mode too. */
+static Bool starts_with_path(UInt number)
+{
+	return number == __NR_truncate || number == __NR_chmod || number == __NR_setxattr ||
+	       number == __NR_lsetxattr;
+}
+
 static Bool changes_attributes(UInt number)
 {
-	return number == __NR_truncate || number == __NR_chmod || number == __NR_fchmod ||
+	return starts_with_path(number) || number == __NR_fchmod || number == __NR_fsetxattr ||
 	       number == __NR_fchmodat || number == NR_FCHMODAT2;
 }
 
@@ -210,12 +217,11 @@ static void after_open(struct path path, UWord flags, Int fd, Bool existed)
 
 static void after_attributes(UInt number, const UWord *args)
 {
-	struct path path =
-		number == __NR_truncate || number == __NR_chmod ? in_cwd(args[0]) : in_dir(args);
+	struct path path = starts_with_path(number) ? in_cwd(args[0]) : in_dir(args);
 	struct ring_inode *file = NULL;
 	struct vki_stat st;
 
-	if (number == __NR_fchmod)
+	if (number == __NR_fchmod || number == __NR_fsetxattr)
 		file = file_by_fd(args[0], &st);
 	else if (stat_at(path.dir, path.text, 0, &st))
 		file = file_by_stat(&st);

@@ -162,7 +162,7 @@ int launch_prepare(struct launch *launch, const struct capture_request *request)
 }
 
 /* The tool knows standard output by its file, so that it can follow dup(). */
-static void describe_output(struct capture_ring *ring, int fd)
+static void describe_output(struct capture_ring *ring, int fd, bool ours)
 {
 	struct stat out, errors;
 
@@ -170,7 +170,8 @@ static void describe_output(struct capture_ring *ring, int fd)
 		return;
 	ring->output_device = out.st_dev;
 	ring->output_inode = out.st_ino;
-	if (S_ISCHR(out.st_mode) || (out.st_dev == errors.st_dev && out.st_ino == errors.st_ino))
+	if ((!ours && S_ISCHR(out.st_mode)) ||
+	    (out.st_dev == errors.st_dev && out.st_ino == errors.st_ino))
 		ring->flags |= RING_OUTPUT_SHARED;
 }
 
@@ -242,7 +243,8 @@ int launch_program(struct launch *launch)
 		err = eadr_fail_errno("cannot make a pipe");
 	if (err)
 		return err;
-	describe_output(launch->ring, launch->output ? job.output_pipe[1] : STDOUT_FILENO);
+	describe_output(launch->ring, launch->output ? job.output_pipe[1] : STDOUT_FILENO,
+			launch->output);
 	err = start_supervisor(launch, &job);
 	if (launch->output) {
 		close(job.output_pipe[0]);

@@ -19,6 +19,22 @@ uint64_t find_address(const struct builder *builder, uint32_t inode, uint64_t of
 	return page->value * PAGE_BYTES + offset % PAGE_BYTES;
 }
 
+/* The last truncation that cut @offset off, if that can still be lost; or 0. */
+static uint32_t pending_cut(const struct builder *builder, uint32_t inode, uint64_t offset)
+{
+	const struct trace *trace = builder->trace;
+
+	for (uint32_t cut = builder->inodes[inode].last_cut;
+	     cut && trace->stores[cut].durable_at == NEVER;) {
+		const struct change *change = &trace->changes[trace->stores[cut].address];
+
+		if (change->new <= offset && offset < change->old)
+			return cut;
+		cut = change->earlier_cut;
+	}
+	return 0;
+}
+
 uint64_t add_page(struct builder *builder, uint32_t inode, uint64_t offset)
 {
 	struct trace *trace = builder->trace;
@@ -31,7 +47,8 @@ uint64_t add_page(struct builder *builder, uint32_t inode, uint64_t offset)
 	reserve(&trace->image, &builder->room.image, count, PAGE_BYTES);
 	reserve(&trace->newest, &builder->room.newest, count, PAGE_LINES * sizeof(uint32_t));
 	trace->pages[number] = (struct trace_page){ offset - offset % PAGE_BYTES, .inode = inode };
-	trace->pages[number].since = trace->pages[entry->value].until;
+	trace->pages[number].since = pending_cut(builder, inode, offset - offset % PAGE_BYTES) ?:
+					     trace->pages[entry->value].until;
 	entry->value = number;
 	builder->pages[number] = (struct open_page){ builder->inodes[inode].newest_page };
 	builder->inodes[inode].newest_page = count;
@@ -79,7 +96,8 @@ void add_change(struct builder *builder, struct change change, uint32_t director
 }
 
 /* Of an inode's pages: those that the truncation @until cut off, or with 0 all. */
-static void settle_pages(struct builder *builder, uint32_t inode, uint32_t until)
+static void settle_pages(struct builder *builder, uint32_t inode, uint32_t until,
+			 void (*settle)(struct x86 *cpu, uint64_t line))
 {
 	uint32_t *link = &builder->inodes[inode].newest_page;
 
@@ -91,7 +109,7 @@ static void settle_pages(struct builder *builder, uint32_t inode, uint32_t until
 			continue;
 		}
 		for (uint64_t line = 0; line < PAGE_LINES; line++)
-			x86_settle(&builder->cpu, page * PAGE_LINES + line);
+			settle(&builder->cpu, page * PAGE_LINES + line);
 		*link = builder->pages[page].older;
 	}
 }
@@ -102,12 +120,13 @@ void forget_change(void *arg, const struct change *change)
 	struct builder *builder = arg;
 
 	if (change->kind == CHANGE_SIZE && change->new < change->old)
-		settle_pages(builder, change->target, change->store);
+		settle_pages(builder, change->target, change->store,
+			     change->new ? x86_settle_cut : x86_settle);
 	if (change->kind != CHANGE_NAME || change->old == NO_INODE)
 		return;
 	builder->inodes[change->old].pending_names--;
 	if (is_gone(&builder->inodes[change->old]) && !S_ISDIR(builder->inodes[change->old].mode)) {
-		settle_pages(builder, change->old, 0);
+		settle_pages(builder, change->old, 0, x86_settle);
 		if (builder->trace->model.fs == FS_POSIX)
 			fs_sync(&builder->fs, change->old, true);
 	}
@@ -150,8 +169,10 @@ static void clear_tail(struct builder *builder, uint32_t inode, uint64_t size)
 
 		length = EADR_LINE_SIZE - address % EADR_LINE_SIZE;
 		store.length = length;
-		if (put_bytes(builder, store, zeros, false))
-			x86_settle(&builder->cpu, line_of(address));
+		if (!put_bytes(builder, store, zeros, false))
+			continue;
+		x86_settle_cut(&builder->cpu, line_of(address));
+		builder->trace->stores[builder->trace->last_store].durable_at = 0;
 	}
 }
 
@@ -161,7 +182,8 @@ static void take_resize(struct builder *builder)
 	struct trace *trace = builder->trace;
 	uint32_t number = builder->trace->inode_of[event->file];
 	struct open_inode *inode = &builder->inodes[number];
-	const struct change change = { inode->size, event->offset, number, .kind = CHANGE_SIZE };
+	const struct change change = { inode->size, event->offset, number,
+				       .earlier_cut = inode->last_cut, .kind = CHANGE_SIZE };
 
 	inode->size = change.new;
 	if (!builder->started || (event->flags & CAPTURE_EXISTING)) {
@@ -180,6 +202,8 @@ static void take_resize(struct builder *builder)
 				trace->pages[page - 1].until = trace->last_store + 1;
 	}
 	add_change(builder, change, NO_INODE, event);
+	if (change.new < change.old)
+		inode->last_cut = trace->last_store;
 	inode->changed = true;
 	builder->emptied |= event->file < trace->info->path_count && (!change.new || !change.old);
 	if (!is_gone(inode))

@@ -233,8 +233,7 @@ void take_store(struct builder *builder)
 		start_operation(builder);
 	if ((event->flags & CAPTURE_MAP_SYNC) && builder->trace->model.fs >= FS_EXT4)
 		fault_in(builder);
-	if (event->kind == CAPTURE_WRITE)
-		fs_touch(&builder->fs, inode_of(builder, event));
+	fs_touch(&builder->fs, inode_of(builder, event));
 	for (size_t done = 0; done < event->length;)
 		done += take_part(builder, event->offset + done, event->data + done,
 				  event->length - done);

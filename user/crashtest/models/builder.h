@@ -15,7 +15,7 @@ struct open_inode {
 	uint32_t mode;
 	uint32_t links;
 	uint32_t pending_names; /* changes that took a name from it, and are not yet durable */
-	uint32_t last_append; /* store */
+	uint32_t last_append, last_cut; /* stores */
 	uint32_t newest_page; /* plus 1 */
 	bool was_named, changed;
 };

@@ -186,6 +186,17 @@ void x86_settle(struct x86 *cpu, uint64_t line)
 	complete_line(cpu, NULL, line);
 }
 
+void x86_settle_cut(struct x86 *cpu, uint64_t line)
+{
+	const struct store *stores = cpu->trace->stores;
+
+	for (uint32_t i = cpu->trace->newest[line]; i > cpu->lines[line].durable_up_to;
+	     i = stores[i].previous)
+		if (stores[i].appended && stores[i].durable_at == NEVER)
+			return;
+	x86_settle(cpu, line);
+}
+
 void x86_settle_range(struct x86 *cpu, uint32_t inode, uint64_t from, uint64_t to)
 {
 	const struct trace *trace = cpu->trace;

@@ -42,6 +42,8 @@ void x86_clflush(struct x86 *cpu, uint32_t thread, uint64_t line);
 void x86_fence(struct x86 *cpu, uint32_t thread);
 /* Makes every store to @line durable, or to the lines that the bytes @from to @to lie in. */
 void x86_settle(struct x86 *cpu, uint64_t line);
+/* For bytes that a truncation takes away: the same, unless that would make an append durable. */
+void x86_settle_cut(struct x86 *cpu, uint64_t line);
 void x86_settle_range(struct x86 *cpu, uint32_t inode, uint64_t from, uint64_t to);
 void x86_free(struct x86 *cpu);
 

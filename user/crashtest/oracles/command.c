@@ -118,6 +118,14 @@ int checker_run(struct checker *checker, const struct attempt *attempt, struct v
 	return 0;
 }
 
+static bool is_empty(const struct copy *copy)
+{
+	for (size_t i = 0; i < copy->trace->info->path_count; i++)
+		if (copy->present[i] != NO_INODE)
+			return false;
+	return true;
+}
+
 /*
  * A test of names needs to open nothing, and a file that the program removed cannot be opened.
  * A command is then taken to use its copy if it fails without one, or if there is none.
@@ -130,8 +138,11 @@ static int uses_copy(struct checker *checker, const struct attempt *attempt, boo
 	int err;
 
 	copy_watch_read(&checker->copy.watch, false);
-	*uses = checker->copy.watch.opened || lstat(checker->copy.first, &st);
-	if (*uses || !S_ISDIR(st.st_mode))
+	if (checker->copy.watch.blind)
+		notify_warning(
+			"inotify is not to be had, so it is not known whether the checker opens its copy");
+	*uses = checker->copy.watch.opened || checker->copy.watch.blind || is_empty(&checker->copy);
+	if (*uses || lstat(checker->copy.first, &st) || !S_ISDIR(st.st_mode))
 		return 0;
 	remove_tree(AT_FDCWD, checker->copy.first);
 	without.state = NULL;

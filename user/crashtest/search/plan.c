@@ -128,13 +128,15 @@ static void plan_point(struct planner *planner, uint32_t point, unsigned int fla
 	struct plan *plan = planner->plan;
 	uint8_t variants[MAX_VARIANTS];
 	unsigned int count = variants_list(planner->trace, point, flags, variants);
+	bool lenient = planner->trace->points[point].use == POINT_LENIENT;
 	struct state state = {};
 
 	plan->points += ours;
 	for (unsigned int i = 0; i < count; i++) {
 		variant_state(&state, planner->trace, point, variants[i], planner->options->seed);
+		/* A state that may be excused does not stand for its equal that may not. */
 		if (tally(seen,
-			  state_digest(&state, planner->trace) + planner->trace->points[point].use))
+			  state_digest(&state, planner->trace) + (lenient ? 1 + !state.count : 0)))
 			continue;
 		planner->states++;
 		if (!ours)

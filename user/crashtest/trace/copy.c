@@ -224,14 +224,16 @@ static int redirect_parts(const struct update *update, uint32_t inode, int fd, c
 {
 	const struct copy *copy = update->copy;
 	uint64_t size = copy->view.inodes[inode].size;
-	char start[sizeof(POOL_SET_MAGIC)] = "", *text, *name, *redirected = NULL;
+	char start[sizeof(POOL_SET_MAGIC)] = "", *text, *name = NULL, *redirected = NULL;
 	int err;
 
 	if (size > MAX_POOL_SET || pread(fd, start, sizeof(start) - 1, 0) < 0 ||
 	    strcmp(start, POOL_SET_MAGIC))
 		return 0;
 	text = need_memory(calloc(size + 1, 1));
-	name = inode_path(copy->trace, inode);
+	/* In any other state the text may be torn. */
+	if (update->state->point == copy->trace->last_point && !update->state->count)
+		name = inode_path(copy->trace, inode);
 	if (pread(fd, text, size, 0) < 0)
 		err = eadr_fail_errno("cannot read %s", path);
 	else

@@ -35,7 +35,7 @@ void copy_watch_add(struct copy_watch *watch, uint32_t inode, const char *path)
 
 	watch->watched[inode] = (struct watched_inode){ descriptor, .changed = descriptor < 0 };
 	if (descriptor < 0)
-		watch->opened = true;
+		watch->blind = true;
 	else
 		need_memory(eadr_table_enter(&watch->inodes, descriptor, inode));
 }

@@ -11,7 +11,7 @@ enum copy_watching {
 	WATCH_OPENS, /* and changes */
 };
 
-/* What cannot be watched counts as changed, and as opened. */
+/* What cannot be watched counts as changed. */
 struct copy_watch {
 	const struct trace *trace;
 	enum copy_watching what;
@@ -23,7 +23,7 @@ struct copy_watch {
 		bool has_strangers; /* a directory may have names that are not ours */
 	} * watched; /* for each inode, and then for the copy's folder */
 	bool *replaced; /* for each name */
-	bool opened;
+	bool opened, blind; /* something was; something has no watch */
 };
 
 void copy_watch_init(struct copy_watch *watch, const struct trace *trace, enum copy_watching what);

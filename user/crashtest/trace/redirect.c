@@ -111,6 +111,10 @@ char *redirect_link(const struct capture_info *info, const char *folder, const c
 	char *normal = path_normal(target), *original, *copy;
 	size_t ups = 0;
 
+	if (*target != '/' && !strstr(target, "..")) {
+		free(normal);
+		return format_text("%s", target);
+	}
 	while (path_under(normal + 3 * ups, "..") && normal[3 * ups++ + 2])
 		;
 	if (*normal != '/' && ups < count_slashes(place))
@@ -167,12 +171,12 @@ int redirect_pool_set(const struct capture_info *info, const char *folder, const
 		}
 		part = format_text("%.*s", (int)(end - start), text + start);
 		copy = copy_of_any(info, folder, part);
-		if (!copy)
+		if (!copy && name)
 			err = eadr_fail(
 				-ENOENT,
 				"the pool set %s has the part %s, which --pmem does not name; name every part and replica, or their directories",
 				name, part);
-		fprintf(out, "%.*s%s%.*s", (int)start, text, copy ?: "", (int)(length - end),
+		fprintf(out, "%.*s%s%.*s", (int)start, text, copy ?: NOWHERE, (int)(length - end),
 			text + end);
 		free(part);
 		free(copy);

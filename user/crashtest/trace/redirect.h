@@ -14,7 +14,7 @@ char *redirect_link(const struct capture_info *info, const char *folder, const c
 		    const char *target);
 /* Whether the link @file, where it last was, leads out of the user's paths, and so nowhere in a copy. */
 bool link_leads_out(const struct capture_info *info, uint32_t file);
-/* PMDK's pool set @text, which is @name's. It refuses one with a part that is not captured. */
+/* PMDK's pool set @text. A part that is not captured leads nowhere, or with its @name is refused. */
 int redirect_pool_set(const struct capture_info *info, const char *folder, const char *name,
 		      const char *text, char **redirected);
 

@@ -70,6 +70,7 @@ struct change {
 	uint64_t old, new;
 	uint32_t target;
 	uint32_t store;
+	uint32_t earlier_cut; /* for a truncation: the store of the inode's last one, or 0 */
 	uint8_t kind; /* enum change_kind */
 	bool first_name; /* of its inode */
 };
@@ -103,7 +104,7 @@ enum point_kind {
 
 enum point_use {
 	POINT_TRIED,
-	POINT_LENIENT, /* in the initialization, but a checker must not crash there */
+	POINT_LENIENT, /* in the initialization, but see @pool_made and @valid_from */
 	POINT_INIT,
 	POINT_SKIPPED, /* by the program's own marks */
 };
@@ -139,6 +140,11 @@ struct trace {
 	uint32_t last_store, last_point, page_count, change_count, inode_count;
 	uint32_t made; /* the last point before any store, if a named file was made by then; or 0 */
 	uint32_t marked; /* the first point after the program's own mark, or 0 */
+
+	/* At a lenient point after this, a checker must not crash. NEVER if there is no pool. */
+	uint32_t pool_made;
+	/* At a lenient point from this on, the state with nothing lost must be good. */
+	uint32_t valid_from;
 
 	/* The files at point @at if nothing is lost; trace_seek() moves these. */
 	uint32_t at;

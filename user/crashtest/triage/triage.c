@@ -158,7 +158,8 @@ static size_t blame_new_loss(struct triage *triage, struct state *state, uint64_
 	if (earlier) {
 		bug = blame_onset(triage, before, earlier->shape);
 	} else {
-		if (find_clue(triage, exposed) != NO_BUG)
+		/* Only for the ids of version 1, since this lets one line's bug hide another's. */
+		if (trace->info->version == 1 && find_clue(triage, exposed) != NO_BUG)
 			record_clue(triage, culprit, find_clue(triage, exposed));
 		bug = record_clue(triage, exposed, bug_for(triage, culprit, state));
 	}

@@ -135,6 +135,7 @@ refusals() {
 
 tap_case finds other_fences ''
 tap_case finds unflushed not-durable:3@64 'not flushed'
+tap_case finds two_callers 'not-durable:1@64 not-durable:1@128'
 tap_case finds unfenced not-durable:1@64 'no fence followed its flush'
 tap_case finds after_flush not-durable:1@72 'not flushed'
 tap_case finds streamed not-durable:1@64 'non-temporal'

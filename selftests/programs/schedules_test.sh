@@ -38,7 +38,7 @@ one_run_names_the_option() {
 seed_decides_the_order() {
 	export MENDED=1
 	for seed in 5 5 6; do
-		race 0 list --schedules 1 --seed $seed
+		race 0 list --schedules 1 --seed "$seed"
 		od pm | cksum
 	done >orders
 	assert_eq 2 "$(uniq orders | wc -l)"

@@ -16,14 +16,14 @@
 /* cp keeps holes, links and modes. It has a process group of its own, so Ctrl-C lets it finish. */
 static bool copy_tree(const char *from, const char *to)
 {
-	const char *argv[] = { "cp", "-afT", "--reflink=auto", from, to, NULL };
+	char *const argv[] = { "cp", "-afT", "--reflink=auto", (char *)from, (char *)to, NULL };
 	posix_spawnattr_t attributes;
 	int err, how = -1;
 	pid_t pid;
 
 	posix_spawnattr_init(&attributes);
 	posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP);
-	err = posix_spawnp(&pid, argv[0], NULL, &attributes, (char **)argv, environ);
+	err = posix_spawnp(&pid, argv[0], NULL, &attributes, argv, environ);
 	posix_spawnattr_destroy(&attributes);
 	while (!err && waitpid(pid, &how, 0) < 0 && errno == EINTR)
 		;

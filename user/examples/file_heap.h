@@ -43,12 +43,14 @@ static inline void *file_heap_open(const char *file, size_t size)
 {
 	int fd = open(file, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
 	struct stat st;
+	void *mapped;
 
 	if (fd < 0 || fstat(fd, &st) || (!st.st_size && (ftruncate(fd, size) || fsync(fd))))
 		err(2, "%s", file);
 	if (st.st_size)
 		size = st.st_size;
-	if (mmap(file_heap(), size, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0) != file_heap())
+	mapped = mmap(file_heap(), size, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
+	if (mapped != file_heap())
 		errx(2, "%s: cannot map it at %p", file, (void *)file_heap());
 	close(fd);
 	if (size < sizeof(struct file_heap) || (file_heap()->size && file_heap()->size != size))

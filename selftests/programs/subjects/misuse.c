@@ -53,6 +53,16 @@ static void unflushed(void)
 	FENCE("mfence");
 }
 
+/* Both stores are made by one instruction, at one depth of the stack. */
+static void two_callers(void)
+{
+	void *(*volatile fill)(void *bytes, int value, size_t size) = memset;
+
+	fill((void *)(w + 8), 1, 1);
+	fill((void *)(w + 16), 1, 1);
+	FENCE("mfence");
+}
+
 static void unfenced(void)
 {
 	w[8] = 1;
@@ -194,12 +204,25 @@ static void on_valgrind(void)
 int main(int argc, char **argv)
 {
 	static const struct scenario scenarios[] = {
-		SCENARIO(persisted),	SCENARIO(unflushed),	SCENARIO(unfenced),
-		SCENARIO(after_flush),	SCENARIO(streamed),	SCENARIO(written),
-		SCENARIO(failed_swap),	SCENARIO(removed),	SCENARIO(cut_off),
-		SCENARIO(wasteful),	SCENARIO(other_fences), SCENARIO(annotated),
-		SCENARIO(mapped_again), SCENARIO(transaction),	SCENARIO(dirty_read),
-		SCENARIO(helped),	SCENARIO(on_valgrind),	{},
+		SCENARIO(persisted),
+		SCENARIO(unflushed),
+		SCENARIO(unfenced),
+		SCENARIO(after_flush),
+		SCENARIO(streamed),
+		SCENARIO(written),
+		SCENARIO(failed_swap),
+		SCENARIO(removed),
+		SCENARIO(cut_off),
+		SCENARIO(wasteful),
+		SCENARIO(other_fences),
+		SCENARIO(annotated),
+		SCENARIO(mapped_again),
+		SCENARIO(transaction),
+		SCENARIO(dirty_read),
+		SCENARIO(helped),
+		SCENARIO(on_valgrind),
+		SCENARIO(two_callers),
+		{},
 	};
 	const struct scenario *scenario = choose(scenarios, argc, argv);
 

@@ -12,16 +12,16 @@
 #define ROUNDS 20
 #define PUSHERS 3
 #define NODES 6 /* that each pushes */
-#define LINE __attribute__((aligned(64)))
+#define LINE _Alignas(64)
 #define PERSIST(word) __asm__ volatile("clwb %0; sfence" : "+m"(word)::"memory")
 
 static volatile struct {
-	long source LINE;
-	long copy LINE; /* is never ahead of @source */
-	long head LINE; /* a list of nodes, which count from 1 */
+	LINE long source;
+	LINE long copy; /* is never ahead of @source */
+	LINE long head; /* a list of nodes, which count from 1 */
 	struct {
-		long next LINE;
-		long pushed LINE; /* only once the list has it */
+		LINE long next;
+		LINE long pushed; /* only once the list has it */
 	} nodes[1 + PUSHERS * NODES];
 } * pm;
 

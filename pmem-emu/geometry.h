@@ -54,8 +54,8 @@ struct eadr_geometry {
 	u32 xor_latency; /* for each word, and each move, of a line that is under a pad */
 	u32 access_latency; /* AES in the cache: for each word, and not on a fill */
 	u64 register_step; /* how far a drain moves the crash counter */
-	unsigned int
-		early_steps; /* those that are done at the store, and so cost a drain nothing */
+	/* Those that are done at the store, and so cost a drain nothing. */
+	unsigned int early_steps;
 	u32 draining_slots; /* of a pool, how many are kept for lines on their way out */
 	u32 queue_entries; /* under ADR, with a tree: see controller/persist_queue.h */
 	u32 queue_macs; /* that a line waits for on its way into that queue */

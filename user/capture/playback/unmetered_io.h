@@ -13,8 +13,7 @@
 
 struct unmetered_io {
 	struct eadr_region *region;
-	uint64_t
-		events_until_crash; /* events until the power is to fail, as of the last entry; 0 for never */
+	uint64_t events_until_crash; /* as of the last entry; 0 for never */
 	uint64_t carried[UNMETERED_MAX_STATS]; /* what the statistics had counted before */
 };
 

@@ -1,13 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/*
- * What is volatile is a property of addresses, and ends with their mapping, so it is kept here and
- * goes out as a flag on each store. The other annotations become records.
- */
+/* What is volatile goes to address_use.c. The other annotations become records. */
+#include "address_use.h"
 #include "annotations.h"
 #include "events.h"
 #include "mappings.h"
-
-#include <pub_tool_rangemap.h>
 
 #define RUNNING_ON_VALGRIND_REQUEST 0x1001
 #define PMEMCHECK_BASE ('P' << 24 | 'C' << 16)
@@ -55,69 +51,6 @@ static const struct translation {
 	[REMOVE_THREAD_FROM_TX_N] = { CAPTURE_TX_LEAVE, .has_number = True },
 	[IGNORE_IN_TX] = { CAPTURE_TX_IGNORE, .has_range = True },
 };
-
-enum address_use {
-	UNSAID,
-	PERSISTENT,
-	VOLATILE
-};
-
-/* IS_MAPPING's answers. */
-enum {
-	NOT_REGISTERED,
-	ALL_REGISTERED,
-	PART_REGISTERED
-};
-
-static RangeMap *uses;
-static struct {
-	UWord first, last, use;
-} recent = { .last = ~0UL };
-
-static Addr end_of(Addr start, SizeT length)
-{
-	return start + VG_MIN(length, ~start);
-}
-
-static void set_use(Addr start, SizeT length, enum address_use use)
-{
-	if (end_of(start, length) == start)
-		return;
-	if (!uses)
-		uses = VG_(newRangeMap)(VG_(malloc), "eadr.uses", VG_(free), UNSAID);
-	VG_(bindRangeMap)(uses, start, end_of(start, length) - 1, use);
-	VG_(lookupRangeMap)(&recent.first, &recent.last, &recent.use, uses, start);
-}
-
-static enum address_use use_at(Addr address)
-{
-	if (address < recent.first || address > recent.last)
-		VG_(lookupRangeMap)(&recent.first, &recent.last, &recent.use, uses, address);
-	return recent.use;
-}
-
-Bool annotations_say_volatile(Addr start, SizeT length)
-{
-	return use_at(start) == VOLATILE && length - 1 <= recent.last - start;
-}
-
-void annotations_forget(Addr start, SizeT length)
-{
-	if (uses)
-		set_use(start, length, UNSAID);
-}
-
-static UWord how_registered(Addr start, Addr end)
-{
-	for (Addr at = start; at < end; at = recent.last + 1) {
-		if (use_at(at) == PERSISTENT)
-			return at == start && recent.last >= end - 1 ? ALL_REGISTERED :
-								       PART_REGISTERED;
-		if (recent.last >= end - 1)
-			break;
-	}
-	return NOT_REGISTERED;
-}
 
 static void translate(const struct translation *to, const UWord *args)
 {

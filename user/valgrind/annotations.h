@@ -7,9 +7,5 @@
 
 /* Translated code calls this, under RING_ANNOTATIONS. It returns the answer, or @otherwise. */
 UWord on_request(const UWord *request, UWord otherwise);
-/* Whether the program has said that the whole range is not persistent. */
-Bool annotations_say_volatile(Addr start, SizeT length);
-/* The range has been unmapped, or mapped anew. */
-void annotations_forget(Addr start, SizeT length);
 
 #endif

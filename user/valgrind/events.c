@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "annotations.h"
+#include "address_use.h"
 #include "core.h"
 #include "events.h"
 #include "mappings.h"
@@ -187,8 +187,7 @@ static inline Bool is_store(UInt kind)
 
 static inline UChar store_flags(const struct mapping *mapping, Addr start, SizeT length)
 {
-	Bool is_volatile =
-		(ring->flags & RING_ANNOTATIONS) && annotations_say_volatile(start, length);
+	Bool is_volatile = (ring->flags & RING_ANNOTATIONS) && is_volatile_range(start, length);
 
 	return mapping->store_flags | store_flag | (is_volatile ? CAPTURE_VOLATILE : 0);
 }

@@ -4,19 +4,6 @@
 #include "mappings.h"
 #include "ring.h"
 
-struct ring_inode *file_by_number(ULong device, ULong inode)
-{
-	struct ring_inode *file;
-
-	for (UInt i = 0; i < ring->path_count; i++) {
-		file = &ring->paths[i].inode;
-		if (file->inode == inode && file->device == device && file->state == RING_KNOWN)
-			return file;
-	}
-	file = ring->has_directory ? ring_inode_slot(ring, device, inode) : NULL;
-	return file && file->state >= RING_KNOWN ? file : NULL;
-}
-
 void file_forget(const struct vki_stat *st)
 {
 	struct ring_inode *file = file_by_number(st->st_dev, st->st_ino);

@@ -18,7 +18,6 @@ static inline Bool stat_fd(Int fd, struct vki_stat *st)
 }
 
 /* These give NULL for any other inode. */
-struct ring_inode *file_by_number(ULong device, ULong inode);
 struct ring_inode *file_by_stat(const struct vki_stat *st);
 struct ring_inode *file_by_fd(Int fd, struct vki_stat *st);
 /* The inode is new, so any file that had its number is gone. */

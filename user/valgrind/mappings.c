@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "annotations.h"
-#include "files.h"
+#include "address_use.h"
 #include "mappings.h"
 #include "ring.h"
 
@@ -73,7 +72,7 @@ void mappings_remove(Addr start, Addr end)
 {
 	UInt first = split(start), last = split(end);
 
-	annotations_forget(start, end - start);
+	forget_use(start, end - start);
 	if (first == last)
 		return;
 	VG_(memmove)(mappings + first, mappings + last, (count - last) * sizeof(*mappings));

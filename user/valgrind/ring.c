@@ -207,3 +207,16 @@ void ring_drain(void)
 	ring_lock();
 	wait_for_tail(ring->head);
 }
+
+struct ring_inode *file_by_number(ULong device, ULong inode)
+{
+	struct ring_inode *file;
+
+	for (UInt i = 0; i < ring->path_count; i++) {
+		file = &ring->paths[i].inode;
+		if (file->inode == inode && file->device == device && file->state == RING_KNOWN)
+			return file;
+	}
+	file = ring->has_directory ? ring_inode_slot(ring, device, inode) : NULL;
+	return file && file->state >= RING_KNOWN ? file : NULL;
+}

@@ -21,5 +21,7 @@ void ring_unlock_calls(ThreadId tid);
 void ring_put(const struct capture_record *record, const void *data);
 /* Waits until the command has dealt with every record. */
 void ring_drain(void);
+/* The persistent file that has this inode, or NULL. */
+struct ring_inode *file_by_number(ULong device, ULong inode);
 
 #endif

@@ -36,7 +36,7 @@ names_survive_in_order_only_on_ext4() {
 a_rename_is_atomic() {
 	after rename:a:b exchange:b:b
 	for fs in ext4 posix; do
-		leaves $fs adr 'a=A b=B' 'b=A'
+		leaves "$fs" adr 'a=A b=B' 'b=A'
 	done
 	rm -r d
 	after exchange:a:b

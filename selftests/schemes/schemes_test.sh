@@ -1,6 +1,7 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0-only OR MIT
 # Each scheme does what it is there for. All of these figures are simulated, and so exact.
+# shellcheck disable=SC2016 # the filters have variables of their own
 . "$(dirname "$0")/../lib/tap.sh"
 
 # A sixteenth of the paper's machine and workloads.
@@ -118,9 +119,9 @@ horus_loses_only_the_line_that_was_changed() {
 # The variants are in the order of more late steps.
 secpb_trades_time_for_battery() {
 	for late in nogap m cm bcm obcm cobcm; do
-		eadr cost --scheme secpb --set secpb.late=$late --json >>costs
+		eadr cost --scheme secpb --set secpb.late="$late" --json >>costs
 		for workload in array queue btree hash rbtree; do
-			scaled $workload --scheme secpb --set secpb.late=$late
+			scaled "$workload" --scheme secpb --set secpb.late="$late"
 		done | jq -s 'map(.cycles) | add' >>cycles
 	done
 	holds '. == (unique | reverse)' cycles

@@ -5,6 +5,8 @@
  * ordering bug needs one unit to overtake another, so the newest units are each tried as the only
  * one lost and the only one kept.
  */
+#include <sys/param.h>
+
 #include "states.h"
 
 #define MAX_UNITS 8
@@ -32,7 +34,6 @@ _Static_assert(FIRST_COMBINATION + MAX_COMBINATIONS <= PAST_WINDOW, "the flag is
 
 struct units {
 	const struct trace *trace;
-	struct eadr_table needed; /* for UNIT_ALONE: the stores that its newest needs */
 	struct unit {
 		uint64_t key;
 		uint32_t newest; /* store */
@@ -60,6 +61,8 @@ static uint64_t unit_key(const struct trace *trace, uint32_t index)
 	const struct store *store = &trace->stores[index];
 	const struct change *change;
 
+	if (!store->written && !store->metadata && !store->non_temporal)
+		return line_of(store->address) * KINDS + LINE;
 	if (store->appended)
 		return (uint64_t)inode_at(trace, store->address) * KINDS + APPENDS;
 	if (store->written && trace->model.atomic_write > EADR_LINE_SIZE)
@@ -181,31 +184,36 @@ static bool is_unit_alone(unsigned int variant)
 	       (variant - FIRST_OF_UNITS) % UNIT_VARIANTS == UNIT_ALONE;
 }
 
-static void need(struct units *units, uint32_t index)
-{
-	if (index)
-		need_memory(eadr_table_enter(&units->needed, index, 0));
-}
-
-/* A store needs only older ones, apart from those joined to it, so one pass from the newest does. */
-static void find_needed(struct units *units, size_t window)
+/*
+ * Sets @needed in each pending store that the unit's newest needs, and clears it in the others. A
+ * store needs only older ones, apart from those joined to it, so one pass from the newest does.
+ */
+static void find_needed(const struct units *units, size_t window)
 {
 	const struct trace *trace = units->trace;
 	const uint32_t *pending = trace->pending;
+	size_t start = trace->pending_count - MIN(window, trace->pending_count);
+	struct store *stores = trace->stores;
 
-	need(units, units->items[(units->variant - FIRST_OF_UNITS) / UNIT_VARIANTS].newest);
-	for (size_t end = trace->pending_count, first; end && trace->pending_count - end < window;
-	     end = first) {
+	while (start && stores[pending[start]].joined)
+		start--;
+	for (size_t i = start; i < trace->pending_count; i++)
+		stores[pending[i]].needed = false;
+	stores[units->items[(units->variant - FIRST_OF_UNITS) / UNIT_VARIANTS].newest].needed =
+		true;
+	for (size_t end = trace->pending_count, first; end > start; end = first) {
 		bool needed = false;
 
 		first = end;
 		do
-			needed |= !!eadr_table_find(&units->needed, pending[--first]);
-		while (first && trace->stores[pending[first]].joined);
+			needed |= stores[pending[--first]].needed;
+		while (first > start && stores[pending[first]].joined);
 		for (size_t i = first; needed && i < end; i++) {
-			need(units, pending[i]);
-			need(units, trace->stores[pending[i]].previous);
-			need(units, trace->stores[pending[i]].after);
+			struct store *store = &stores[pending[i]];
+
+			store->needed = true;
+			stores[store->previous].needed = true;
+			stores[store->after].needed = true;
 		}
 	}
 }
@@ -219,7 +227,7 @@ static bool loses_around_unit(struct units *units, uint32_t index)
 	case UNIT_LOST:
 		return unit_of(units, index) == unit;
 	case UNIT_ALONE:
-		return !eadr_table_find(&units->needed, index) ||
+		return !units->trace->stores[index].needed ||
 		       (units->trace->stores[index].non_temporal && index != unit->newest);
 	default:
 		return index == unit->newest;
@@ -270,5 +278,4 @@ void variant_state(struct state *state, struct trace *trace, uint32_t point, uns
 	if (is_unit_alone(units.variant))
 		find_needed(&units, variant & PAST_WINDOW ? SIZE_MAX : WINDOW);
 	state_choose(state, trace, point, variant & PAST_WINDOW ? SIZE_MAX : WINDOW, loses, &units);
-	eadr_table_free(&units.needed);
 }

@@ -58,6 +58,7 @@ struct store {
 	bool continues : 1; /* the same system call made the store before it */
 	bool joined : 1; /* to the store before it */
 	bool mark : 1; /* for whoever is building a state; clear otherwise */
+	bool needed; /* the same, but it is left as it falls */
 };
 
 enum change_kind {

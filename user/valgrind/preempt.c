@@ -2,7 +2,7 @@
 /*
  * Some stores are picked. The thread may be switched out right after such a store, and at each
  * unlock or other atomic that follows it. It always is before its next flush or fence, which is
- * the last moment at which the store is sure not to be durable.
+ * the last moment at which the store is certainly not durable.
  *
  * The chance that a store is picked falls with the number that its call stack has made. So rare
  * paths are tried as well as common ones, and the switches grow only with the run's logarithm.

@@ -111,13 +111,14 @@ static int list_by_crashtest(struct program *program, bool adr)
 	struct state state = {};
 	struct capture *capture;
 	struct trace trace;
-	int err = capture_open(program->path, &capture);
+	int count = 0, err = capture_open(program->path, &capture);
 
 	if (err)
 		return err;
 	err = trace_build(&trace, capture, &(struct persistency){ adr, FS_INSTANT, 64, 8 }, NULL);
-	for (int i = err ? 0 : variants_list(&trace, trace.last_point, SEARCH_EXTENDED, variants);
-	     i--;) {
+	if (!err)
+		count = variants_list(&trace, trace.last_point, SEARCH_EXTENDED, variants);
+	for (int i = 0; i < count; i++) {
 		variant_state(&state, &trace, trace.last_point, variants[i], 0);
 		state_visit(&state, &trace, note_image, program);
 	}

@@ -186,7 +186,8 @@ static int reconcile_name(struct pass *pass, uint32_t name, const char *path)
 	struct stat st;
 	int err;
 
-	if ((name < info->path_count ? stat : lstat)(path, &st) ||
+	/* Only a link that the user named is followed. */
+	if (fstatat(AT_FDCWD, path, &st, name < info->path_count ? 0 : AT_SYMLINK_NOFOLLOW) ||
 	    ((st.st_mode ^ file->mode) & S_IFMT)) {
 		if (pass->mismatch)
 			differs(pass, file->size, format_text("%s was removed by " OUTSIDE, path));

@@ -91,8 +91,7 @@ struct capture_ring {
 	uint32_t has_directory; /* otherwise @inodes is empty */
 	uint64_t schedule; /* the seed of the threads' order, or 0 to leave it to Valgrind */
 	uint64_t output_device, output_inode;
-	uint32_t
-		generation; /* changes when an inode becomes one of the files, or stops being one */
+	uint32_t generation; /* changes when an inode joins or leaves the files */
 	uint32_t started; /* processes that the tool has started in */
 	uint32_t threads, spaces, stacks; /* the last numbers given out */
 

@@ -80,11 +80,11 @@ static void take_output(struct builder *builder)
 	add_point(builder, POINT_OUTPUT, event->stack);
 }
 
-static void take_event(struct builder *builder)
+static void take_event(struct builder *builder, const struct capture_event *event)
 {
-	const struct capture_event *event = builder->event;
 	struct trace *trace = builder->trace;
 
+	builder->event = event;
 	if (event->kind == CAPTURE_LOAD || event->kind == CAPTURE_READ ||
 	    event->kind == CAPTURE_COMPUTE) {
 		if (!event->instructions || builder->operation.appends)
@@ -174,7 +174,6 @@ static void finish(struct builder *builder)
 
 	builder->event = &(struct capture_event){ CAPTURE_END };
 	end_operation_unless_continued(builder);
-	builder->event = NULL;
 	builder->now.use = POINT_TRIED;
 	add_point(builder, POINT_END, 0);
 	index_pages(builder);
@@ -211,9 +210,8 @@ static int take_events(struct builder *builder, struct capture *capture)
 	struct capture_event event;
 	int result;
 
-	builder->event = &event;
 	for (uint64_t count = 1; (result = capture_next(capture, &event)) > 0; count++) {
-		take_event(builder);
+		take_event(builder, &event);
 		if (MAX(trace->last_store, trace->last_point) > MAX_COUNT) {
 			result = eadr_fail(
 				-E2BIG,
@@ -224,7 +222,6 @@ static int take_events(struct builder *builder, struct capture *capture)
 		if (count % PROGRESS_EVENTS == 0)
 			progress_update(count);
 	}
-	builder->event = NULL;
 	if (!result && !builder->started)
 		return eadr_fail(-EUCLEAN, "%s ends before its program starts", trace->info->name);
 	return result;

@@ -24,8 +24,7 @@ struct file_system {
 	void *arg;
 	struct fs_inode *inodes;
 	size_t inode_room;
-	uint32_t
-		*earlier; /* for each change: the one before it that the same sync covers, plus 1 */
+	uint32_t *earlier; /* for each change: the one before it under the same sync, plus 1 */
 	size_t earlier_room;
 	uint32_t paths[CAPTURE_MAX_PATHS]; /* the last change to each, plus 1 */
 	uint32_t journal; /* its last change, plus 1 */

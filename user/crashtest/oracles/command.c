@@ -29,13 +29,14 @@ static uint64_t copy_bytes(const struct trace *trace)
 
 int checker_open(struct checker *checker, struct trace *trace, uint64_t jobs, double limit)
 {
-	void *shared = mmap(NULL, sizeof(*checker->timeouts), PROT_READ | PROT_WRITE,
-			    MAP_SHARED | MAP_ANONYMOUS, -1, 0);
 	struct rlimit core;
 
 	*checker = (struct checker){ trace, .limit = limit, .short_limit = limit,
 				     .limit_is_given = limit, .alive = { -1, -1 } };
-	checker->timeouts = need_memory(shared == MAP_FAILED ? NULL : shared);
+	checker->timeouts = mmap(NULL, sizeof(*checker->timeouts), PROT_READ | PROT_WRITE,
+				 MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+	if (checker->timeouts == MAP_FAILED)
+		need_memory(NULL);
 	/* A checker that crashes does so in many states. */
 	if (!getrlimit(RLIMIT_CORE, &core))
 		setrlimit(RLIMIT_CORE, &(struct rlimit){ 0, core.rlim_max });

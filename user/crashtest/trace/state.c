@@ -143,7 +143,7 @@ uint64_t state_digest(const struct state *state, struct trace *trace)
 
 		if (trace->stores[index].metadata)
 			digest -= change_digest(index);
-		else if (trace->stores[index].appended && index < point->last &&
+		else if (index < point->last && trace->stores[index].appended &&
 			 trace->stores[index + 1].metadata && !state_find(state, index + 1))
 			digest -= change_digest(index + 1);
 	}

@@ -33,7 +33,7 @@ static void warn_of_path(const struct trace *trace, const char *real)
 			continue;
 		path = inode_path(trace, trace->pages[page].inode);
 		notify_warning(
-			"%s holds the path %s; a checker that follows it judges the originals, and not its copy",
+			"%s holds the path %s; a checker that follows it checks the originals, and not its copy",
 			path, real);
 		free(path);
 		return;

@@ -169,7 +169,7 @@ int checker_try(struct checker *checker, const char *option, const struct attemp
 	if (verdict->message)
 		return eadr_fail(
 			-EINVAL,
-			"the command of %s fails on the final state, with no crash, so it cannot judge one; it must exit with 0 there%s:",
+			"the command of %s fails on the final state, with no crash, so it cannot check one; it must exit with 0 there%s:",
 			option, result.timeout ? ", and --timeout gives it longer" : "");
 	if (!checker->limit_is_given) {
 		checker->limit =

@@ -105,7 +105,7 @@ static int check_request(const struct request *request, const struct program_req
 	if (!program->check && !program->dump)
 		return usage_error(
 			command,
-			"a program needs --check COMMAND or --dump COMMAND, to judge its files");
+			"a program needs --check COMMAND or --dump COMMAND, to check its files");
 	if (live && operands->count > operands->after_dashes)
 		return usage_error(command, "give '%s' or a program, and not both",
 				   operands->items[0]);

@@ -13,8 +13,8 @@ SLOW_TESTS := crash_programs crash_tamper suite verify attacker designs
 BAD_INPUT_TESTS := refusal io replay report spreadsheet record
 # Of the tests that run in both hosts, make test takes these into the guest too.
 EQUIVALENCE_TESTS := pad
-# Only make test-all runs these: they boot many guests, or take over ten seconds each.
-LONG_TESTS := ext4_model kernel outage demo installed vm download exec_device crash_sound paper
+# Only make test-all runs these: most boot guests of their own.
+LONG_TESTS := ext4_model kernel outage demo installed vm download exec_device
 
 named = $(foreach name,$(1),$(filter %/$(name)_test.c %/$(name)_test.sh,$(TESTS)))
 KERNELS_IN_GUESTS = $(KERNELS)

@@ -7,15 +7,20 @@
 #include "subject.h"
 #include "user/common/process/notify.h"
 
+/* The writes are far apart in time, since a queue before the counters would merge them. */
 static int wear_line(struct eadr_region *region, uint64_t offset, uint64_t times)
 {
 	char line[EADR_LINE_SIZE];
 	struct eadr_op op = { EADR_LOAD_UNCACHED, 0, 0, offset, sizeof(line), line };
+	const struct eadr_op write[] = {
+		{ EADR_STORE_UNCACHED, 0, 0, offset, sizeof(line), line },
+		{ EADR_FENCE },
+		{ EADR_COMPUTE, .length = 1 << 24 },
+	};
 	int err = eadr_submit(region, &op, 1, NULL);
 
-	op.code = EADR_STORE_UNCACHED;
 	while (!err && times--)
-		err = eadr_submit(region, &op, 1, NULL) ?: eadr_fence(region);
+		err = eadr_submit(region, write, 3, NULL);
 	return err;
 }
 

@@ -91,21 +91,23 @@ struct worn_page {
 	struct eadr_line lines[EADR_PAGE_LINES];
 };
 
+/* The writes are far apart in time, since a queue before the counters would merge them. */
 static int wear(struct eadr_explorer *x, struct worn_page *page, u64 line, unsigned int times)
 {
 	struct eadr_line values[MINORS];
-	struct eadr_op ops[2 * MINORS];
+	struct eadr_op ops[3 * MINORS];
 
 	for (unsigned int i = 0; i < times; i++) {
 		page->lines[line].word[0] = eadr_fresh_word(x);
 		values[i] = page->lines[line];
-		ops[2 * i] = (struct eadr_op){ .code = EADR_STORE_UNCACHED,
+		ops[3 * i] = (struct eadr_op){ .code = EADR_STORE_UNCACHED,
 					       .offset = page->address + line * EADR_LINE,
 					       .length = EADR_LINE,
 					       .data = &values[i] };
-		ops[2 * i + 1] = (struct eadr_op){ .code = EADR_FENCE };
+		ops[3 * i + 1] = (struct eadr_op){ .code = EADR_FENCE };
+		ops[3 * i + 2] = (struct eadr_op){ .code = EADR_COMPUTE, .length = 1 << 24 };
 	}
-	return eadr_submit(x->region, ops, 2 * times, NULL);
+	return eadr_submit(x->region, ops, 3 * times, NULL);
 }
 
 static int compare_page(struct eadr_explorer *x, const struct worn_page *page)

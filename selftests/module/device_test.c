@@ -61,6 +61,30 @@ TEST_F(device, long_unaligned_vectors_come_back)
 	EXPECT_EQ(0, memcmp(bytes + 70000, seen, 64));
 }
 
+TEST_F(device, clflush_and_clflushopt_persist_and_evict)
+{
+	struct eadr_region *region = self->target.region;
+	uint64_t word = 7, misses;
+	const struct eadr_op ops[] = {
+		{ EADR_STORE, .offset = 0, .length = 8, .data = &word },
+		{ EADR_STORE, .offset = 64, .length = 8, .data = &word },
+		{ EADR_STORE, .offset = 128, .length = 8, .data = &word },
+		{ EADR_CLFLUSHOPT, .offset = 0 },
+		{ EADR_FENCE },
+		{ EADR_CLFLUSH, .offset = 64 },
+	};
+
+	ASSERT_OK(eadr_submit(region, ops, ARRAY_SIZE(ops), NULL));
+	misses = test_stat(region, "l1_misses");
+	for (off_t offset = 0; offset <= 128; offset += 64)
+		EXPECT_EQ(7, word_at(self->fd, offset));
+	EXPECT_EQ(misses + 2, test_stat(region, "l1_misses"));
+	ASSERT_OK(power_cycle(region));
+	EXPECT_EQ(7, word_at(self->fd, 0));
+	EXPECT_EQ(7, word_at(self->fd, 64));
+	EXPECT_EQ(0, word_at(self->fd, 128));
+}
+
 TEST_F(device, ends_as_a_block_device_does)
 {
 	char bytes[8] = "";

@@ -31,6 +31,7 @@ static const char *const engines[] = { "serial", "pipelined", "coalesced", "idea
 static const char *const placements[] = { "auto", "separate", "inline" };
 static const char *const tracked[] = { "dirty", "fills" };
 static const char *const forests[] = { "dynamic", "static" };
+static const char *const core_models[] = { "inorder", "ooo" };
 static const char *const trees[] = {
 	"none",
 #define EADR_TREE(id, name, symbol) [id] = name,
@@ -80,6 +81,12 @@ static const struct eadr_param_info params[EADR_PARAMS] = {
 	[EADR_FOREST_POLICY] = WORDS("forest.policy", forests),
 	[EADR_DOLOS_UNIT] = WORDS("dolos.unit", dolos_units),
 	[EADR_SECPB_LATE] = WORDS("secpb.late", secpb_variants),
+	[EADR_CORE_MODEL] = WORDS("core.model", core_models),
+	[EADR_CORE_WIDTH] = NUMBER("core.width", 1, 64, 8, 8),
+	[EADR_CORE_ROB] = NUMBER("core.rob", 1, EADR_MAX_WINDOW, 192, 192),
+	[EADR_CORE_LOADS] = NUMBER("core.loads", 1, EADR_MAX_WINDOW, 32, 32),
+	[EADR_CORE_STORES] = NUMBER("core.stores", 1, EADR_MAX_WINDOW, 32, 32),
+	[EADR_L1_MSHRS] = NUMBER("l1.mshrs", 1, EADR_MAX_MSHRS, 16, 16),
 };
 
 static const struct {

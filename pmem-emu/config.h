@@ -8,6 +8,8 @@
 #define EADR_MAX_CORES 64
 #define EADR_MAX_WAYS 64
 #define EADR_MAX_BANKS 64
+#define EADR_MAX_WINDOW 4096 /* entries of a reorder buffer, or of a load or store queue */
+#define EADR_MAX_MSHRS 256
 #define EADR_MAX_CACHE_BYTES (1ULL << 30) /* all caches together */
 #define EADR_MAX_REGION_BYTES (1ULL << 40)
 #define EADR_MAX_TREE_LEVELS 11 /* for a region of that size, with its lines under the tree */
@@ -88,6 +90,11 @@ enum eadr_secpb_late {
 	EADR_SECPB_NOGAP,
 };
 
+enum eadr_core_model {
+	EADR_CORE_INORDER,
+	EADR_CORE_OOO,
+};
+
 enum eadr_param {
 	EADR_CORES,
 	EADR_L1_SIZE,
@@ -127,6 +134,12 @@ enum eadr_param {
 	EADR_FOREST_POLICY,
 	EADR_DOLOS_UNIT,
 	EADR_SECPB_LATE,
+	EADR_CORE_MODEL,
+	EADR_CORE_WIDTH,
+	EADR_CORE_ROB,
+	EADR_CORE_LOADS,
+	EADR_CORE_STORES,
+	EADR_L1_MSHRS,
 	EADR_PARAMS
 };
 

@@ -53,8 +53,8 @@ cut_or_damaged() {
 }
 
 other_files() {
-	printf 'EADRCAP\n\3\0\0\0\0\0\0\0' >newer
-	refused 'version 3 .*newer eadr' eadr replay newer
+	printf 'EADRCAP\n\4\0\0\0\0\0\0\0' >newer
+	refused 'version 4 .*newer eadr' eadr replay newer
 	echo '0x40 R' >text
 	refused 'text is not a capture' eadr replay text --format capture
 }

@@ -6,7 +6,7 @@
 #include "source.h"
 
 #define STORED_MAGIC "EADRCAP\n"
-#define CAPTURE_VERSION 2
+#define CAPTURE_VERSION 3
 #define STORED_MAX_BLOCK (256u << 10)
 
 /* Little-endian, like the records. */

@@ -2,7 +2,7 @@
 
 obj-m := eadr.o
 
-eadr-sources := $(filter-out $(src)/kmod/probes.c $(src)/pmem-emu/userspace/%, \
+eadr-sources := $(filter-out $(src)/kmod/probes.c $(src)/pmem-emu/userspace/% $(src)/pmem-emu/ooo/%, \
 	$(wildcard $(addprefix $(src)/,kmod/*.c kmod/*/*.c \
 		pmem-emu/*.c pmem-emu/*/*.c pmem-emu/*/*/*.c)))
 # user/vm/build-module joins most of the sources into larger units, and lists them here.

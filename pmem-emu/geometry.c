@@ -179,5 +179,7 @@ int eadr_plan(struct eadr_settings *settings, u64 size, struct eadr_geometry *ge
 	if (err)
 		return err;
 	add_up(geometry);
+	geometry->charged_words =
+		settings->param[EADR_CORE_MODEL] == EADR_CORE_OOO ? 1 : EADR_LINE_WORDS;
 	return check_power(settings, geometry, error);
 }

@@ -68,6 +68,7 @@ struct eadr_geometry {
 	u32 pads;
 	/* Nor this: for each word stored, where the seal must be kept running. */
 	u32 seal_latency;
+	u32 charged_words; /* the most that an access pays for in one line */
 	struct eadr_tree_shape tree; /* zeros with no tree */
 };
 

@@ -25,6 +25,7 @@ enum eadr_stat_id {
 	EADR_STAT_COUNTER_OVERFLOWS,
 	EADR_STAT_EARLY_WRITEBACKS,
 	EADR_STAT_EVENTS,
+	EADR_STAT_BRANCH_MISSES,
 
 	/* Where the cycles went, summed over the cores. */
 	EADR_STAT_CYCLES_COMPUTE,
@@ -38,7 +39,8 @@ enum eadr_stat_id {
 	EADR_STAT_CYCLES_WPQ,
 	EADR_STAT_CYCLES_FENCE,
 	EADR_STAT_CYCLES_CLEANING,
-	EADR_STAT_CYCLES_INTEGRITY,
+	EADR_STAT_CYCLES_INTEGRITY, /* the last in which an access is charged */
+	EADR_STAT_CYCLES_BRANCH,
 
 	/* Reads with the power on, and when the last write would be in NVM's cells. */
 	EADR_STAT_NVM_TIMED_READS,

@@ -9,7 +9,7 @@ SONAME := libeadr.so.0
 SHARED := libeadr.so.$(VERSION)
 MAN_PAGES := $(addprefix $(O)/man/,eadr.1 eadr-vm.1 libeadr.3)
 MODULE_FILES = Kbuild dkms.conf \
-	$(shell find kmod pmem-emu -name userspace -prune -o -type f -print)
+	$(shell find kmod pmem-emu \( -name userspace -o -name ooo \) -prune -o -type f -print)
 
 .PHONY: userspace
 all: userspace

@@ -92,9 +92,14 @@ static int inspect(struct eadr_host *host, const struct eadr_attachment *attachm
 		return eadr_refuse(error, -ENOMEM, "out of memory");
 	err = inspect_headers(host, headers, attachment->key, summary, error);
 	kfree_sensitive(headers);
-	if (err || !attachment->recover || summary->condition != EADR_FAILED ||
-	    !summary->lost_lines)
+	if (err)
 		return err;
+	if (summary->settings.param[EADR_CORE_MODEL] != EADR_CORE_INORDER)
+		return eadr_refuse(
+			error, -EOPNOTSUPP,
+			"the image has core.model=ooo, and that core runs only in userspace");
+	if (!attachment->recover || summary->condition != EADR_FAILED || !summary->lost_lines)
+		return 0;
 	return eadr_refuse(error, -ENODATA,
 			   "the battery ran out during the drain: %llu lines were lost",
 			   summary->lost_lines);

@@ -46,10 +46,12 @@ static __always_inline int reach(struct eadr_machine *m, struct eadr_cache *l1, 
 	struct eadr_set set = eadr_set_of(&l1->dir, address);
 	int found = eadr_set_find(&l1->dir, set, address);
 	const struct eadr_line *pad;
+	u32 charged;
 
 	piece->skip = offset - address;
 	piece->words = DIV_ROUND_UP(piece->skip % EADR_WORD + piece->length, EADR_WORD);
-	eadr_charge_words(m, piece->words);
+	charged = min(piece->words, m->image.geometry.charged_words);
+	eadr_charge_words(m, charged);
 	if (found >= 0) {
 		eadr_set_touch(set, found);
 		piece->slot = l1->first_slot + set.first + found;
@@ -64,13 +66,13 @@ static __always_inline int reach(struct eadr_machine *m, struct eadr_cache *l1, 
 
 		if (err)
 			return err;
-		eadr_charge_sealed_words(m, piece->words);
+		eadr_charge_sealed_words(m, charged);
 	}
 
 	pad = eadr_slot_pad(m, piece->slot);
 	piece->pad = pad ? (const u8 *)pad + piece->skip : NULL;
 	if (pad)
-		eadr_charge_padded_words(m, piece->words);
+		eadr_charge_padded_words(m, charged);
 	return 0;
 }
 

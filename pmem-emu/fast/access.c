@@ -54,6 +54,7 @@ static __always_inline bool hit(struct eadr_machine *m, u32 core, u64 offset, u8
 	struct piece piece = { .skip = length == EADR_LINE ? 0 : offset % EADR_LINE,
 			       .length = length,
 			       .words = length / EADR_WORD };
+	u64 charged = length == EADR_LINE ? m->image.geometry.charged_words : 1;
 	u64 address = offset - piece.skip, cycles;
 	const struct eadr_cache *l1;
 	struct eadr_set set;
@@ -72,11 +73,11 @@ static __always_inline bool hit(struct eadr_machine *m, u32 core, u64 offset, u8
 		return false;
 
 	eadr_set_touch(set, way);
-	cycles = (u64)piece.words * l1->latency;
+	cycles = charged * l1->latency;
 	m->stats[EADR_STAT_CYCLES_L1] += cycles;
 	m->stats[store ? EADR_STAT_STORES : EADR_STAT_LOADS]++;
 	if (m->fixed_pads) {
-		u64 xor = (u64)piece.words * m->image.geometry.xor_latency;
+		u64 xor = charged * m->image.geometry.xor_latency;
 
 		m->stats[EADR_STAT_CYCLES_XOR] += xor;
 		cycles += xor;

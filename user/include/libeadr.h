@@ -228,7 +228,10 @@ struct eadr_stat {
 	uint64_t value;
 };
 
-/* Stores up to @max statistics, and returns how many there are. */
+/*
+ * Stores up to @max statistics, and returns how many there are. With "core.model" at "ooo" this
+ * library's accesses move their bytes, but cannot be timed, and after one this is EOPNOTSUPP.
+ */
 int eadr_get_stats(struct eadr_region *region, struct eadr_stat *stats, unsigned int max);
 /* ENOENT for an unknown name. */
 int eadr_get_stat(struct eadr_region *region, const char *name, uint64_t *value);

@@ -121,12 +121,50 @@ static noinline int run_batch(struct eadr_local *local, const struct eadr_op *op
 	return err;
 }
 
+static __always_inline int run_op_out_of_order(struct eadr_local *local, const struct eadr_op *op)
+{
+	if (op->code == EADR_EXECUTE) {
+		local->executing = true;
+		return eadr_ooo_execute(local->ooo, op->core, op->data, op->length);
+	}
+	switch (local->executing ? op->code : 0) {
+	case EADR_LOAD:
+		return eadr_ooo_load(local->ooo, op->core, op->offset, op->data, op->length);
+	case EADR_STORE:
+		return eadr_ooo_store(local->ooo, op->core, op->offset, op->data, op->length);
+	case EADR_FLUSH:
+		return eadr_ooo_flush(local->ooo, op->core, op->offset, op->length);
+	case EADR_CLFLUSHOPT:
+	case EADR_CLFLUSH:
+		return eadr_ooo_evict(local->ooo, op->core, op->offset, op->code == EADR_CLFLUSH);
+	case EADR_FENCE:
+		return eadr_ooo_fence(local->ooo, op->core);
+	default:
+		local->timed_in_order = true;
+		return run_op(local->machine, op);
+	}
+}
+
+static noinline int run_out_of_order(struct eadr_local *local, const struct eadr_op *ops,
+				     size_t count, size_t *done)
+{
+	size_t i;
+	int err = 0;
+
+	for (i = 0; i < count && !err; i++)
+		err = run_op_out_of_order(local, &ops[i]);
+	*done = i - !!err;
+	return err;
+}
+
 static int local_submit(struct eadr_region *region, const struct eadr_op *ops, size_t count,
 			size_t *done)
 {
 	struct eadr_machine *m = machine_of(region);
 	int err;
 
+	if (unlikely(region->out_of_order))
+		return result(m, run_out_of_order((struct eadr_local *)region, ops, count, done));
 	if (count != 1)
 		return result(m, run_batch((struct eadr_local *)region, ops, count, done));
 	err = run_op(m, ops);
@@ -223,11 +261,18 @@ static int local_describe(struct eadr_region *region, struct eadr_info *info,
 
 static int local_get_stats(struct eadr_region *region, struct eadr_stat *stats, unsigned int max)
 {
+	const struct eadr_local *local = (struct eadr_local *)region;
 	u64 values[EADR_STATS];
 	unsigned int i;
 
+	if (local->timed_in_order)
+		return eadr_fail(
+			-EOPNOTSUPP,
+			"core.model=ooo cannot time accesses that come without their instructions' registers; use core.model=inorder, or run the program with 'eadr exec'");
 	if (max)
-		eadr_machine_stats(machine_of(region), values);
+		eadr_machine_stats(local->machine, values);
+	if (max && local->ooo)
+		eadr_ooo_stats(local->ooo, values);
 	for (i = 0; i < EADR_STATS && i < max; i++) {
 		stats[i] = (struct eadr_stat){ .value = values[i] };
 		strncpy(stats[i].name, eadr_stat_word(i), sizeof(stats[i].name) - 1);
@@ -237,7 +282,12 @@ static int local_get_stats(struct eadr_region *region, struct eadr_stat *stats, 
 
 static int local_reset_stats(struct eadr_region *region)
 {
-	eadr_machine_reset_stats(machine_of(region));
+	struct eadr_local *local = (struct eadr_local *)region;
+
+	eadr_machine_reset_stats(local->machine);
+	if (local->ooo)
+		eadr_ooo_reset_stats(local->ooo);
+	local->timed_in_order = false;
 	return 0;
 }
 
@@ -278,6 +328,7 @@ static int local_free(struct eadr_region *region)
 
 	if (local->host.fd >= 0)
 		eadr_fork_unguard(&local->guard);
+	eadr_ooo_free(local->ooo);
 	eadr_machine_free(local->machine);
 	eadr_host_unmap(&local->host);
 	if (local->host.fd >= 0)
@@ -358,14 +409,30 @@ static int map_backing(struct eadr_host *host, const struct backing *backing)
 	return err;
 }
 
+static int start_machine(struct eadr_local *local, u64 bytes)
+{
+	struct eadr_summary summary;
+	struct eadr_error error;
+	int err = eadr_machine_open(&local->host, bytes, local->key, &local->machine, &error);
+
+	if (err)
+		return eadr_fail(err, "%s", error.text);
+	eadr_machine_summary(local->machine, &summary);
+	local->region.size = summary.size;
+	local->region.cores = summary.settings.param[EADR_CORES];
+	local->region.out_of_order = summary.settings.param[EADR_CORE_MODEL] == EADR_CORE_OOO;
+	if (!local->region.out_of_order)
+		return 0;
+	local->ooo = eadr_ooo_new(local->machine);
+	return local->ooo ? 0 : eadr_fail(-ENOMEM, "out of memory");
+}
+
 /* Takes over the files, even on failure. With none the image is @header, and zeros after it. */
 static int start(const struct backing *backing, const struct eadr_disk_header *header,
 		 const uint8_t *key, bool recover, struct eadr_region **region)
 {
 	struct eadr_local *local = calloc(1, sizeof(*local));
 	int err = local ? map_backing(&local->host, backing) : -ENOMEM;
-	struct eadr_summary summary;
-	struct eadr_error error;
 
 	if (err) {
 		free(local);
@@ -378,11 +445,8 @@ static int start(const struct backing *backing, const struct eadr_disk_header *h
 	memcpy(local->key, key, sizeof(local->key));
 	local->guard = (struct eadr_fork_guard){ &local->region, local_disown, local_free };
 	err = backing->fd >= 0 ? eadr_fork_guard(&local->guard) : 0;
-	if (!err) {
-		err = eadr_machine_open(&local->host, backing->bytes, key, &local->machine, &error);
-		if (err)
-			eadr_fail(err, "%s", error.text);
-	}
+	if (!err)
+		err = start_machine(local, backing->bytes);
 	if (!err && recover)
 		err = local_recover(&local->region);
 	if (err) {
@@ -392,9 +456,6 @@ static int start(const struct backing *backing, const struct eadr_disk_header *h
 		local_free(&local->region);
 		return err;
 	}
-	eadr_machine_summary(local->machine, &summary);
-	local->region.size = summary.size;
-	local->region.cores = summary.settings.param[EADR_CORES];
 	*region = &local->region;
 	return 0;
 }

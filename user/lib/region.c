@@ -7,6 +7,7 @@
 
 #include "user/common/error.h"
 #include "user/common/interrupt.h"
+#include "pmem-emu/ooo/instruction.h"
 #include "region.h"
 
 static bool is_device(const char *path)
@@ -60,7 +61,7 @@ int eadr_set_core(struct eadr_region *region, unsigned int core)
 }
 
 /* Whether a region's own submit can take @op as it is. */
-static inline bool is_plain(const struct eadr_op *op)
+static inline bool is_plain(const struct eadr_region *region, const struct eadr_op *op)
 {
 	if (op->reserved)
 		return false;
@@ -81,7 +82,7 @@ static inline bool is_plain(const struct eadr_op *op)
 	case EADR_COMPUTE:
 		return !op->offset;
 	default:
-		return false;
+		return op->code == EADR_EXECUTE && region->out_of_order;
 	}
 }
 
@@ -138,7 +139,7 @@ submit_many(struct eadr_region *region, const struct eadr_op *ops, size_t count,
 	int err = 0;
 
 	for (; !err && first < count; first += finished) {
-		for (end = first; end < count && is_plain(&ops[end]); end++)
+		for (end = first; end < count && is_plain(region, &ops[end]); end++)
 			;
 		if (end > first) {
 			err = region->ops->submit(region, ops + first, end - first, &finished);
@@ -161,7 +162,7 @@ int eadr_submit(struct eadr_region *region, const struct eadr_op *ops, size_t co
 		*done = 0;
 		return eadr_fail_interrupted();
 	}
-	if (count == 1 && is_plain(ops))
+	if (count == 1 && is_plain(region, ops))
 		return region->ops->submit(region, ops, 1, done);
 	return submit_many(region, ops, count, done);
 }
@@ -180,8 +181,8 @@ static inline int submit_one(struct eadr_region *region, enum eadr_opcode code, 
 
 	if (eadr_interrupted())
 		return eadr_fail_interrupted();
-	return is_plain(&op) ? region->ops->submit(region, &op, 1, &done) :
-			       submit_unusual(region, &op);
+	return is_plain(region, &op) ? region->ops->submit(region, &op, 1, &done) :
+				       submit_unusual(region, &op);
 }
 
 int eadr_load(struct eadr_region *region, uint64_t offset, void *data, size_t length)

@@ -38,6 +38,7 @@ struct eadr_region {
 	uint64_t size;
 	unsigned int cores;
 	unsigned int core;
+	bool out_of_order; /* it takes EADR_EXECUTE */
 };
 
 /*

@@ -9,6 +9,7 @@
 #include "trace/feed.h"
 #include "user/common/process/outfile.h"
 #include "user/common/process/notify.h"
+#include "user/lib/region.h"
 #include "trace_run.h"
 #include "workload_run.h"
 
@@ -213,6 +214,20 @@ static int run_stored_capture(const struct trace_options *options, struct eadr_t
 	return err;
 }
 
+static int check_dependences(const struct trace_totals *trace)
+{
+	if (!trace->format->decode)
+		return eadr_fail(
+			-EINVAL,
+			"%s: core.model=ooo needs each instruction's registers, and a %s trace has none; use a ChampSim trace, run the program with 'eadr exec', or set core.model=inorder",
+			trace->name, trace->format->name);
+	if (trace->route == ROUTE_CONTROLLER)
+		return eadr_fail(
+			-EINVAL,
+			"core.model=ooo needs the caches, which --route controller leaves out");
+	return 0;
+}
+
 static int start_feed(struct trace_feed *feed, struct eadr_text *text,
 		      const struct trace_options *options, struct trace_summary *summary)
 {
@@ -228,6 +243,11 @@ static int start_feed(struct trace_feed *feed, struct eadr_text *text,
 	if (err)
 		return err;
 	totals = add_totals(summary, eadr_text_name(text), feed->reader.format, options);
+	feed->player.out_of_order = summary->regions[0]->out_of_order;
+	feed->reader.decodes = feed->player.out_of_order;
+	err = feed->reader.decodes ? check_dependences(totals) : 0;
+	if (err)
+		return err;
 	feed->player.uncached = totals->route == ROUTE_CONTROLLER;
 	feed->player.flushes_all = totals->format->flushes_all;
 	if (!options->warmup && !options->limit)

@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "user/common/process/notify.h"
+#include "user/lib/region.h"
 #include "workload_run.h"
 
 const char *workload_word(const char *typed)
@@ -65,19 +66,33 @@ int workload_temporary_size(const struct workload_options *options, uint64_t *si
 			 too_small ? *size : memory);
 }
 
+static int refuse_out_of_order(const struct workload_options *options)
+{
+	return eadr_fail(
+		-EINVAL,
+		"core.model=ooo needs each instruction's registers, and a workload that is run here has only accesses; run it as a program, with 'eadr exec --pmem FILE --memory all -- eadr-workload %s FILE', or set core.model=inorder",
+		options->name);
+}
+
 int workload_check_temporary(struct workload_options *options, const struct eadr_config *config,
 			     uint64_t *size)
 {
 	struct workload workload = {};
-	char cores[EADR_NAME_SIZE];
+	char cores[EADR_NAME_SIZE], model[EADR_NAME_SIZE];
 	struct eadr_info info;
 	int err;
 
 	options->name = workload_word(options->name);
 	workload.options = *options;
-	err = workload_temporary_size(options, size) ?: eadr_config_get(config, "cores", cores);
+	err = workload_temporary_size(options, size);
+	if (!err)
+		err = eadr_config_get(config, "cores", cores);
+	if (!err)
+		err = eadr_config_get(config, "core.model", model);
 	if (err)
 		return err;
+	if (strcmp(model, "inorder"))
+		return refuse_out_of_order(options);
 	info = (struct eadr_info){ .size = *size, .cores = strtoul(cores, NULL, 10) };
 	return workload_fits(&workload, &info) ? eadr_fail(-EINVAL, "%s", workload.message) : 0;
 }
@@ -126,6 +141,8 @@ static int measure(const struct workload_options *options, const struct workload
 int workload_run_in(const struct workload_options *options, struct eadr_region *region,
 		    struct json_object *result)
 {
+	if (region->out_of_order)
+		return refuse_out_of_order(options);
 	return measure(options, NULL, region, result);
 }
 
@@ -135,8 +152,11 @@ int workload_run_scratch(const struct workload_options *options, struct eadr_reg
 	const struct workload_start *start;
 	struct eadr_config *config;
 	struct eadr_info info;
-	int err = eadr_describe(region, &info, &config);
+	int err;
 
+	if (region->out_of_order)
+		return refuse_out_of_order(options);
+	err = eadr_describe(region, &info, &config);
 	if (err)
 		return err;
 	err = warm_start_get(options, config, &start);

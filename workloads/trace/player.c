@@ -25,7 +25,7 @@ static int map_pages(struct player *player)
 		struct eadr_op *op = &player->ops[i];
 		int64_t page;
 
-		if (op->code == EADR_COMPUTE || op->code == EADR_FENCE)
+		if (op->code == EADR_COMPUTE || op->code == EADR_EXECUTE || op->code == EADR_FENCE)
 			continue;
 		page = page_map_find(&player->map, op->offset / TRACE_PAGE_SIZE);
 		if (page < 0)
@@ -70,8 +70,16 @@ static int submit(struct player *player)
 	return err ?: run_ops(player);
 }
 
-static inline int add_op(struct player *player, enum eadr_opcode code, uint64_t offset,
-			 uint64_t length, void *data)
+static inline int submit_if_full(struct player *player)
+{
+	if (player->op_count < PLAYER_BATCH &&
+	    player->word_count <= PLAYER_WORDS - TRACE_MAX_ACCESS / 8)
+		return 0;
+	return submit(player);
+}
+
+static inline int add_op(struct player *player, uint16_t code, uint64_t offset, uint64_t length,
+			 void *data)
 {
 	player->ops[player->op_count++] = (struct eadr_op){
 		.code = code,
@@ -80,10 +88,23 @@ static inline int add_op(struct player *player, enum eadr_opcode code, uint64_t 
 		.length = length,
 		.data = data,
 	};
-	if (player->op_count < PLAYER_BATCH &&
-	    player->word_count <= PLAYER_WORDS - TRACE_MAX_ACCESS / 8)
+	return submit_if_full(player);
+}
+
+/* Instructions with no access between them are neighbours in the words, and share an operation. */
+static inline int add_instruction(struct player *player, const struct trace_entry *entry)
+{
+	uint64_t *words = player->words + player->word_count;
+
+	if (!entry->instructions)
 		return 0;
-	return submit(player);
+	player->instructions++;
+	player->word_count += sizeof(entry->instruction) / sizeof(*words);
+	memcpy(words, &entry->instruction, sizeof(entry->instruction));
+	if (!player->op_count || player->ops[player->op_count - 1].code != EADR_EXECUTE)
+		return add_op(player, EADR_EXECUTE, 0, 1, words);
+	player->ops[player->op_count - 1].length++;
+	return submit_if_full(player);
 }
 
 static inline int spend_idle(struct player *player)
@@ -220,7 +241,8 @@ static int add_rare(struct player *player, const struct trace_entry *entry,
 
 int player_add(struct player *player, const struct trace_entry *entry)
 {
-	int err = advance_time(player, entry);
+	int err =
+		player->out_of_order ? add_instruction(player, entry) : advance_time(player, entry);
 
 	for (unsigned int i = 0; !err && i < entry->count; i++) {
 		const struct trace_access *access = &entry->accesses[i];

@@ -19,6 +19,7 @@ struct player {
 	size_t region_count;
 	unsigned int cores;
 	bool uncached;
+	bool out_of_order; /* each entry has its instruction, and the regions take it */
 	bool flushes_all; /* as the format has it */
 	/* For one trace of a mix. */
 	uint16_t first_core;
@@ -42,7 +43,7 @@ struct player {
 	size_t op_count, word_count;
 	struct eadr_op ops[PLAYER_BATCH]; /* with the trace's addresses, until they are run */
 	uint64_t lines[PLAYER_BATCH];
-	uint64_t words[PLAYER_WORDS]; /* the bytes of the batch's stores */
+	uint64_t words[PLAYER_WORDS]; /* the batch's instructions, and the bytes of its stores */
 	uint8_t loaded[TRACE_MAX_ACCESS];
 };
 

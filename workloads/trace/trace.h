@@ -7,6 +7,8 @@
 #include <stdint.h>
 #include <libeadr.h>
 
+#include "pmem-emu/ooo/instruction.h"
+
 #define TRACE_MAX_ACCESS 4096
 #define TRACE_MAX_ACCESSES 8 /* in one line */
 #define TRACE_MAX_FORMATS 32
@@ -46,6 +48,7 @@ struct trace_entry {
 	uint64_t state; /* the parser's own, kept from line to line; at first 0 */
 	struct trace_access accesses[TRACE_MAX_ACCESSES];
 	uint8_t data[EADR_LINE_SIZE];
+	struct eadr_instruction instruction; /* only where the reader was asked for it */
 };
 
 struct trace_format {
@@ -55,6 +58,8 @@ struct trace_format {
 	bool below_caches;
 	bool flushes_all; /* it can have TRACE_FLUSH_ALL */
 	const char *(*parse)(const char *line, struct trace_entry *entry);
+	/* Only for a format with registers, which has a record for each instruction. */
+	void (*decode)(const char *record, struct eadr_instruction *instruction);
 };
 
 /* Each is in formats/, and has a row in formats/list.c. */

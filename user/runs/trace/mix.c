@@ -41,7 +41,8 @@ static void take_batch(const struct player *player, void *arg)
 	memcpy(batch->ops, player->ops, batch->count * sizeof(*batch->ops));
 	memcpy(batch->words, player->words, player->word_count * sizeof(*batch->words));
 	for (struct eadr_op *op = batch->ops; op < batch->ops + batch->count; op++)
-		if (op->code == EADR_STORE || op->code == EADR_STORE_UNCACHED)
+		if (op->code == EADR_STORE || op->code == EADR_STORE_UNCACHED ||
+		    op->code == EADR_EXECUTE)
 			op->data = batch->words + ((uint64_t *)op->data - player->words);
 	if (queue->first)
 		queue->last->next = batch;

@@ -177,6 +177,8 @@ static int next_record(struct trace_reader *reader)
 	if ((size_t)(reader->end - reader->next) < size)
 		return trace_reader_fail(reader, reader->taken, "the file is cut short inside it");
 	cause = trace_parse(reader->format, reader->next, &reader->entry);
+	if (reader->decodes)
+		reader->format->decode(reader->next, &reader->entry.instruction);
 	reader->next += size;
 	return cause ? trace_reader_fail(reader, reader->taken, cause) : 1;
 }

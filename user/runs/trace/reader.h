@@ -13,6 +13,7 @@
 struct trace_reader {
 	struct eadr_text *text;
 	const struct trace_format *format;
+	bool decodes; /* the caller sets it, to have each entry's instruction */
 	struct trace_entry entry;
 	size_t taken; /* lines or records */
 	/* The lines that were read to find the format. */

@@ -10,7 +10,13 @@
 
 #define IS_BRANCH 8
 #define BRANCH_TAKEN 9
+#define REGISTERS 10
 #define SOURCES 4
+
+/* Pin's numbers. */
+#define STACK_POINTER 6
+#define FLAGS 25
+#define INSTRUCTION_POINTER 26
 
 static uint64_t word_at(const char *bytes)
 {
@@ -53,6 +59,71 @@ static const char *parse_record(const char *record, struct trace_entry *entry, s
 	return NULL;
 }
 
+/* Which of the registers that ChampSim knows are in a list. */
+struct roles {
+	bool stack, flags, next, other;
+};
+
+/* Copies the list without the instruction pointer. */
+static struct roles copy_registers(uint8_t *to, const char *from, int count)
+{
+	struct roles roles = {};
+
+	for (int i = 0; i < count; i++) {
+		uint8_t number = from[i];
+
+		roles.stack |= number == STACK_POINTER;
+		roles.flags |= number == FLAGS;
+		roles.next |= number == INSTRUCTION_POINTER;
+		roles.other |= number && number != STACK_POINTER && number != FLAGS &&
+			       number != INSTRUCTION_POINTER;
+		to[i] = number == INSTRUCTION_POINTER ? 0 : number;
+	}
+	return roles;
+}
+
+/* The record's own flag is not set for calls and returns, so a branch is known by its registers. */
+static enum eadr_instruction_kind kind_of(const char *record, struct roles read,
+					  struct roles written)
+{
+	if (!written.next)
+		return record[IS_BRANCH] ? EADR_BRANCH : EADR_PLAIN;
+	if (read.flags)
+		return EADR_BRANCH;
+	return read.other ? EADR_INDIRECT : EADR_JUMP;
+}
+
+static bool has_addresses(const char *words, int count)
+{
+	uint64_t any = 0;
+
+	for (int i = 0; i < count; i++)
+		any |= word_at(words + 8 * i);
+	return any;
+}
+
+/* A record does not say which sources make an address, so a load waits for them all. */
+static void decode_record(const char *record, struct eadr_instruction *instruction, size_t start,
+			  int destinations)
+{
+	struct roles read, written;
+
+	*instruction = (struct eadr_instruction){
+		.address = word_at(record),
+		.address_sources = SOURCES,
+		.length = record[BRANCH_TAKEN] ? EADR_TAKEN : EADR_NOT_TAKEN,
+	};
+	written = copy_registers(instruction->destinations, record + REGISTERS, destinations);
+	read = copy_registers(instruction->sources, record + REGISTERS + destinations, SOURCES);
+	instruction->kind = kind_of(record, read, written);
+	/* A push, a pop, a call, a return, or the addition of a constant. */
+	if (written.stack &&
+	    (written.next || !read.other || has_addresses(record + start, destinations + SOURCES)))
+		for (int i = 0; i < destinations; i++)
+			if (instruction->destinations[i] == STACK_POINTER)
+				instruction->destinations[i] = 0;
+}
+
 static const char *parse_champsim(const char *record, struct trace_entry *entry)
 {
 	return parse_record(record, entry, 16, 2);
@@ -63,14 +134,26 @@ static const char *parse_cloudsuite(const char *record, struct trace_entry *entr
 	return parse_record(record, entry, 24, 4);
 }
 
+static void decode_champsim(const char *record, struct eadr_instruction *instruction)
+{
+	decode_record(record, instruction, 16, 2);
+}
+
+static void decode_cloudsuite(const char *record, struct eadr_instruction *instruction)
+{
+	decode_record(record, instruction, 24, 4);
+}
+
 const struct trace_format trace_champsim = {
 	.name = "champsim",
 	.record_size = 64,
 	.parse = parse_champsim,
+	.decode = decode_champsim,
 };
 
 const struct trace_format trace_champsim_cloudsuite = {
 	.name = "champsim-cloudsuite",
 	.record_size = 96,
 	.parse = parse_cloudsuite,
+	.decode = decode_cloudsuite,
 };

@@ -9,7 +9,7 @@ LIBEXEC += $(O)/libexec/eadr-workload
 $(O)/eadr: | $(O)/libexec/eadr-workload
 
 # Its instructions are what is measured, so CFLAGS and the sanitizers do not apply.
-PROGRAM_CC = $(PLAIN_CC) -DWORKLOAD_PROGRAM -Iuser/include -I. -fno-strict-aliasing
+PROGRAM_CC = $(PLAIN_CC) -DWORKLOAD_PROGRAM -Iuser/include -I. -fno-strict-aliasing -pthread
 $(O)/libexec/eadr-workload: $(PROGRAM_SOURCES) $(wildcard workloads/*.h) \
 		$$(call if_changed,$$(PROGRAM_CC))
 	$(call compile,$(PROGRAM_CC),$(PROGRAM_SOURCES))

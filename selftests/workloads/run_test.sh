@@ -41,8 +41,8 @@ a_large_structure_agrees_too() {
 
 the_program_stores_the_same_bytes() {
 	tiny image
-	small "$1" image --tx-size 100 >/dev/null
-	"$program" "$1" file --items 50 --ops 40 --tx-size 100
+	small "$1" image --tx-size 100 --threads "${2:-1}" >/dev/null
+	"$program" "$1" file --items 50 --ops 40 --tx-size 100 --threads "${2:-1}"
 	assert_eq "$(eadr io image -c "load 0 $(wc -c <file)" | tr -d '\n')" \
 		"$(od -An -v -tx1 file | tr -d ' \n')"
 }
@@ -53,6 +53,7 @@ the_program_refuses_bad_requests() {
 	refused "unknown workload 'tree'" "$program" tree file
 	refused "ops: '-1' is not a decimal number" "$program" hash file --ops -1
 	refused 'items must be from 1' "$program" hash file --items 0
+	refused 'threads must be from 1 to 8' "$program" hash file --threads 9
 	refused 'usage' "$program" hash
 	[ ! -e file ] || fail 'a refusal left a file'
 }
@@ -102,6 +103,7 @@ for workload in array queue btree hash rbtree; do
 	tap_case a_large_structure_agrees_too $workload
 	tap_case the_program_stores_the_same_bytes $workload
 done
+tap_case the_program_stores_the_same_bytes btree 4
 tap_case the_program_refuses_bad_requests
 tap_case verify_finds_damage
 tap_case verify_needs_the_workload

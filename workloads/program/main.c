@@ -8,6 +8,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <getopt.h>
+#include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/mman.h>
@@ -19,7 +20,18 @@
 #define REFUSED 2
 
 static const char usage[] =
-	"usage: eadr-workload WORKLOAD FILE [--ops N] [--items N] [--tx-size N] [--seed N]";
+	"usage: eadr-workload WORKLOAD FILE [--ops N] [--items N] [--tx-size N] [--threads N] [--seed N]";
+
+/* Each has a copy of the workload too, so that no two threads store to one line. */
+static struct thread {
+	_Alignas(EADR_LINE_SIZE) struct workload workload;
+	struct tx tx;
+	pthread_t id;
+} threads[WORKLOAD_MAX_THREADS];
+
+static const char *path;
+static bool has_warm_start;
+static pthread_barrier_t barrier;
 
 static uint64_t number(const char *option, const char *text)
 {
@@ -38,11 +50,16 @@ static uint64_t number(const char *option, const char *text)
 static const char *parse(int argc, char **argv, struct workload_options *options)
 {
 	static const struct option known[] = {
-		{ "ops", required_argument },	    { "items", required_argument },
-		{ "tx-size", required_argument },   { "seed", required_argument },
-		{ "help", no_argument, NULL, 'h' }, {},
+		{ "ops", required_argument },
+		{ "items", required_argument },
+		{ "tx-size", required_argument },
+		{ "threads", required_argument },
+		{ "seed", required_argument },
+		{ "help", no_argument, NULL, 'h' },
+		{},
 	};
-	uint64_t *values[] = { &options->ops, &options->items, &options->tx_size, &options->seed };
+	uint64_t *values[] = { &options->ops, &options->items, &options->tx_size, &options->threads,
+			       &options->seed };
 	int found, index;
 
 	while (!(found = getopt_long(argc, argv, "h", known, &index)))
@@ -56,7 +73,7 @@ static const char *parse(int argc, char **argv, struct workload_options *options
 }
 
 /* Gives what the file starts with in @header. */
-static char *map(const char *path, uint64_t size, struct header *header)
+static char *map(uint64_t size, struct header *header)
 {
 	static const uint64_t building = HEADER_BUILDING;
 	int fd = open(path, O_RDWR | O_CREAT, 0666);
@@ -88,35 +105,69 @@ static void mark_end_of_setup(void)
 #endif
 }
 
-/* "eadr paper" hands over a file that holds a warm start. */
-static void set_up(struct tx *tx, const struct header *found)
+static void wait_for_all(const struct tx *tx)
 {
-	struct header begun;
+	if (tx->workload->options.threads > 1)
+		pthread_barrier_wait(&barrier);
+}
 
-	layout_begun_header(&tx->workload->options, &begun);
-	step_withdraw(tx);
-	if (memcmp(found, &begun, sizeof(begun)))
-		step_build(tx);
-	else
+/* The first thread has the header to look after, as well as its own instance. */
+static void *run(void *arg)
+{
+	struct tx *tx = arg;
+	bool is_first = !tx->at.core;
+
+	if (_setjmp(tx->abort))
+		errx(1, "%s: %s", path, tx->message);
+	if (is_first)
+		step_withdraw(tx);
+	wait_for_all(tx);
+	if (has_warm_start)
 		step_resume(tx);
-	step_publish(tx);
+	else
+		step_build(tx);
+	wait_for_all(tx);
+	if (is_first) {
+		step_publish(tx);
+		mark_end_of_setup();
+	}
+	wait_for_all(tx);
+	step_transact(tx);
+	return NULL;
 }
 
 int main(int argc, char **argv)
 {
-	static struct workload workload = { .options = WORKLOAD_DEFAULTS };
-	static struct tx tx = { .workload = &workload, .message = workload.message };
-	const char *path = parse(argc, argv, &workload.options);
-	struct header found = {};
+	struct workload workload = { .options = WORKLOAD_DEFAULTS };
+	const struct workload_options *options = &workload.options;
+	const struct structure *structure;
+	struct header found = {}, begun;
+	char *memory;
 
-	if (layout_structure(&workload.options, &tx.structure, workload.message))
+	path = parse(argc, argv, &workload.options);
+	if (layout_structure(options, &structure, workload.message))
 		errx(REFUSED, "%s", workload.message);
-	layout_instance(tx.structure, &workload.options, 0, &tx.at);
-	tx.memory = map(path, layout_region_size(tx.structure, &workload.options), &found);
-	if (_setjmp(tx.abort))
-		errx(1, "%s: %s", path, workload.message);
-	set_up(&tx, &found);
-	mark_end_of_setup();
-	step_transact(&tx);
+	memory = map(layout_region_size(structure, options), &found);
+	/* "eadr paper" hands over a file that holds a warm start. */
+	layout_begun_header(options, &begun);
+	has_warm_start = !memcmp(&found, &begun, sizeof(begun));
+	pthread_barrier_init(&barrier, NULL, options->threads);
+
+	for (unsigned int i = 0; i < options->threads; i++) {
+		struct thread *thread = &threads[i];
+
+		thread->workload = workload;
+		thread->tx.workload = &thread->workload;
+		thread->tx.message = thread->workload.message;
+		thread->tx.structure = structure;
+		thread->tx.memory = memory;
+		layout_instance(structure, options, i, &thread->tx.at);
+		errno = i ? pthread_create(&thread->id, NULL, run, &thread->tx) : 0;
+		if (errno)
+			err(REFUSED, "cannot start thread %u", i);
+	}
+	run(&threads[0].tx);
+	for (unsigned int i = 1; i < options->threads; i++)
+		pthread_join(threads[i].id, NULL);
 	return 0;
 }

@@ -2,7 +2,7 @@
 # The Valgrind tool that captures programs, and the programs that the tests run under it.
 
 CLI_PACKAGES += libdw
-CLI_LIBS += -liberty
+CLI_LIBS += -liberty -lZydis
 
 valgrind = $(shell $(PKG_CONFIG) $(1) valgrind 2>/dev/null)
 TOOL := $(O)/libexec/eadr-capture-amd64-linux

@@ -7,6 +7,7 @@
 #include <sys/param.h>
 
 #include "file_format.h"
+#include "steps.h"
 #include "user/common/process/alloc.h"
 #include "user/common/process/signals.h"
 #include "user/common/process/outfile.h"
@@ -19,7 +20,10 @@ struct capture {
 	struct capture_writer *writer;
 	struct eadr_text *own_text;
 	bool holds_signals, started, ended;
+	bool has_steps; /* they count every instruction, so the other records' counts are left out */
+	bool skips_steps;
 	uint64_t records;
+	struct capture_steps steps;
 	size_t argument_count, argument_room, stack_count, stack_room;
 	struct capture_frame **stacks;
 	uint32_t name; /* of the last CAPTURE_ENTRY */
@@ -86,6 +90,8 @@ static const uint16_t rules[UINT8_MAX + 1] = {
 	[CAPTURE_TX_ADD] = HAS_FILE | HAS_NUMBER,
 	[CAPTURE_TX_REMOVE] = HAS_FILE | HAS_NUMBER,
 	[CAPTURE_TX_IGNORE] = HAS_FILE,
+	[CAPTURE_STEPS] = IS_TEXT,
+	[CAPTURE_CODE] = IS_TEXT,
 };
 
 static const uint8_t known_flags[UINT8_MAX + 1] = {
@@ -123,12 +129,14 @@ static inline const char *fault_of(const struct capture *capture, const struct c
 	if (r->flags & ~known_flags[r->kind])
 		return "has an unknown flag";
 	if (rule & ANY_FILE)
-		return NULL;
-	if (r->file && (!(rule & HAS_FILE) || r->file >= info->file_count))
+		return info->path_count ? NULL : "has an unknown file";
+	if (!(rule & HAS_FILE))
+		return r->file ? "has an unknown file" : NULL;
+	if (r->file >= info->file_count)
 		return "has an unknown file";
 	if (r->kind == CAPTURE_SYNC && (r->flags & CAPTURE_PARENT) && r->file >= info->path_count)
 		return "has an unknown path";
-	size = info->file_count ? info->files[r->file].size : UINT64_MAX;
+	size = info->files[r->file].size;
 	if ((rule & HAS_RANGE) && (r->offset > size || r->length > size - r->offset))
 		return "lies outside its file";
 	if ((rule & IS_LINE) &&
@@ -206,7 +214,7 @@ static int read_names(struct capture *capture)
 		}
 	}
 	capture->peeked = true;
-	if (!err && (!info->argv || (!info->path_count && !capture->source->stop)))
+	if (!err && (!info->argv || (!info->path_count && !info->all_memory)))
 		return damaged(capture, "comes before the names of the program and its files");
 	return err;
 }
@@ -274,7 +282,7 @@ static int take_resize(struct capture *capture)
 	char *path;
 	int err;
 
-	if (!capture->info.path_count || !S_ISREG(file->mode))
+	if (!S_ISREG(file->mode))
 		return damaged(capture, "resizes what is not a regular file");
 	if (record->offset <= CAPTURE_MAX_SIZE) {
 		file->size = record->offset;
@@ -291,20 +299,36 @@ static int take_mode(struct capture *capture)
 	const struct capture_record *record = &capture->record;
 	struct capture_file *file;
 
-	if (record->file < capture->info.path_count || !capture->info.path_count)
+	if (record->file < capture->info.path_count)
 		return damaged(capture, "has an unknown file");
 	file = &capture->info.files[record->file];
 	file->mode = (file->mode & S_IFMT) | (record->offset & ALLPERMS);
 	return 1;
 }
 
-/* Returns 1 if the record is an event. */
+static int take_steps(struct capture *capture)
+{
+	const char *fault;
+
+	if (capture->skips_steps)
+		return 0;
+	if (capture->record.kind == CAPTURE_CODE)
+		fault = steps_add_code(&capture->steps, &capture->record, capture->data);
+	else
+		fault = steps_open(&capture->steps, &capture->record, capture->data);
+	return fault ? damaged(capture, fault) : capture->record.kind == CAPTURE_STEPS;
+}
+
+/* Returns 1 if the record is an event, or has some. */
 static int take_rare_record(struct capture *capture)
 {
 	const struct capture_record *record = &capture->record;
 	char *text;
 
 	switch (record->kind) {
+	case CAPTURE_STEPS:
+	case CAPTURE_CODE:
+		return take_steps(capture);
 	case CAPTURE_CREATE:
 		return take_create(capture);
 	case CAPTURE_RESIZE:
@@ -331,7 +355,10 @@ static int take_rare_record(struct capture *capture)
 		text = text_of(capture);
 		notify_warning("%s", text);
 		free(text);
-		return 0;
+		capture->record =
+			(struct capture_record){ CAPTURE_COMPUTE, .thread = record->thread,
+						 .instructions = record->instructions };
+		return !!record->instructions;
 	case CAPTURE_END:
 		if (record->offset > MAX_STATUS)
 			return damaged(capture, "has an impossible status");
@@ -344,7 +371,15 @@ static int take_rare_record(struct capture *capture)
 	}
 }
 
-int capture_next(struct capture *capture, struct capture_event *event)
+static inline int next_step(struct capture *capture, struct capture_event *event)
+{
+	const char *fault = steps_next(&capture->steps, event);
+
+	return fault ? damaged(capture, fault) : 1;
+}
+
+static __attribute__((noinline)) int next_record(struct capture *capture,
+						 struct capture_event *event)
 {
 	const struct capture_record *record = &capture->record;
 	int result = 0;
@@ -361,13 +396,15 @@ int capture_next(struct capture *capture, struct capture_event *event)
 			return damaged(capture, fault);
 		result = record->kind < CAPTURE_CREATE ? 1 : take_rare_record(capture);
 	}
+	if (result > 0 && record->kind == CAPTURE_STEPS)
+		return next_step(capture, event);
 	*event = (struct capture_event){
 		.kind = record->kind == CAPTURE_FOUND ? CAPTURE_WRITE : record->kind,
 		.flags = record->flags,
 		.file = record->file,
 		.name = capture->name,
 		.thread = record->thread,
-		.instructions = record->instructions,
+		.instructions = capture->has_steps ? 0 : record->instructions,
 		.stack = record->stack,
 		.offset = record->offset,
 		.length = record->length,
@@ -377,12 +414,20 @@ int capture_next(struct capture *capture, struct capture_event *event)
 	return result;
 }
 
+int capture_next(struct capture *capture, struct capture_event *event)
+{
+	if (capture->steps.next != capture->steps.end)
+		return next_step(capture, event);
+	return next_record(capture, event);
+}
+
 static struct capture *capture_new(const char *name)
 {
 	struct capture *capture = need_memory(calloc(1, sizeof(*capture)));
 
 	capture->info.name = name;
 	capture->info.version = CAPTURE_VERSION;
+	capture->steps.info = &capture->info;
 	for (size_t i = 0; i < CAPTURE_MAX_PATHS; i++)
 		capture->info.paths[i].fd = -1;
 	return capture;
@@ -390,6 +435,7 @@ static struct capture *capture_new(const char *name)
 
 static int begin(struct capture *capture, int err, struct capture **result)
 {
+	capture->has_steps = capture->info.all_memory || capture->info.dependences;
 	err = err ?: read_names(capture);
 	if (err)
 		capture_close(capture);
@@ -404,9 +450,11 @@ int capture_start(const struct capture_request *request, struct capture **result
 
 	interrupt_hold();
 	capture->holds_signals = true;
+	capture->info.all_memory = request->all_memory || !request->path_count;
+	capture->info.dependences = request->dependences;
 	err = live_source_new(request, &capture->info, &capture->source);
 	if (!err && request->record)
-		err = capture_writer_new(request->record, &capture->writer);
+		err = capture_writer_new(request->record, &capture->info, &capture->writer);
 	return begin(capture, err, result);
 }
 
@@ -414,8 +462,7 @@ int capture_read(struct eadr_text *text, struct capture **result)
 {
 	struct capture *capture = capture_new(eadr_text_name(text));
 
-	return begin(capture, capture_reader_new(text, &capture->info.version, &capture->source),
-		     result);
+	return begin(capture, capture_reader_new(text, &capture->info, &capture->source), result);
 }
 
 int capture_open(const char *path, struct capture **result)
@@ -432,6 +479,19 @@ int capture_open(const char *path, struct capture **result)
 	else
 		(*result)->own_text = text;
 	return err;
+}
+
+int capture_files_only(struct capture *capture)
+{
+	if (!capture->info.path_count)
+		return eadr_fail(-EINVAL,
+				 "%s was recorded without --pmem, so it has no files to test",
+				 capture->info.name);
+	capture->skips_steps = capture->has_steps;
+	capture->has_steps = false;
+	capture->info.all_memory = false;
+	capture->info.dependences = false;
+	return 0;
 }
 
 const struct capture_info *capture_info(const struct capture *capture)
@@ -453,6 +513,7 @@ int capture_stop(struct capture *capture)
 	struct capture_event event;
 
 	capture->source->stop(capture->source);
+	capture->steps.next = capture->steps.end;
 	return capture_next(capture, &event);
 }
 
@@ -481,6 +542,7 @@ void capture_close(struct capture *capture)
 	eadr_text_close(capture->own_text);
 	for (size_t i = 0; i < capture->stack_count; i++)
 		free(capture->stacks[i]);
+	steps_free(&capture->steps);
 	capture_info_free(&capture->info);
 	free(capture->stacks);
 	if (capture->holds_signals)

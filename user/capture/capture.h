@@ -11,6 +11,7 @@
 #include <libeadr.h>
 
 #include "files.h"
+#include "pmem-emu/ooo/instruction.h"
 #include "user/common/text.h"
 
 struct capture;
@@ -18,6 +19,9 @@ struct capture;
 /*
  * Accesses lie inside the file's size at that moment; a flush starts inside it. A file has no name
  * until an ENTRY gives it one, and there is no CAPTURE_REMOVE, in any version of the format.
+ *
+ * An access or a flush of other memory has CAPTURE_NO_FILE and no data. Its offset is its address,
+ * under 16 bits that tell processes apart. CAPTURE_STEPS only brings its instructions.
  */
 struct capture_event {
 	enum capture_kind kind;
@@ -30,16 +34,19 @@ struct capture_event {
 	uint64_t offset;
 	uint64_t length; /* at most CAPTURE_MAX_DATA, except for READ and SYNC */
 	const uint8_t *data; /* @length bytes, or NULL; it lasts until the next event */
+	const struct eadr_instruction *code; /* with dependences, those that it counts; it lasts */
 	bool found; /* a WRITE of what the file already held when it got its name: durable */
 };
 
 struct capture_request {
 	char *const *argv;
-	const char *const *paths; /* with none, all memory counts, and offsets are addresses */
+	const char *const *paths; /* with none, all memory counts */
 	size_t path_count;
 	const char *output; /* a file for the program's standard output, or NULL to discard it */
 	const char *record; /* a file that keeps the capture, or NULL; it implies @stacks */
 	uint64_t schedule; /* if not 0, the seed of an order of threads that seeks crash bugs */
+	bool all_memory; /* give what instructions do to other memory too */
+	bool dependences; /* give each event's code */
 	bool keep_output; /* the program shares our standard output instead */
 	bool terminal; /* otherwise give it a terminal, so that stdio writes each line at once */
 	bool stacks; /* give stacks, and CAPTURE_OUTPUT */
@@ -75,6 +82,8 @@ int capture_open(const char *path, struct capture **capture);
 /* For a file that may be something else. @text must outlive the capture. */
 bool capture_recognise(struct eadr_text *text);
 int capture_read(struct eadr_text *text, struct capture **capture);
+/* Before the first event: gives just what a capture without other memory and dependences would. */
+int capture_files_only(struct capture *capture);
 const struct capture_info *capture_info(const struct capture *capture);
 
 /*

@@ -9,11 +9,14 @@
 #define CAPTURE_VERSION 3
 #define STORED_MAX_BLOCK (256u << 10)
 
+#define STORED_ALL_MEMORY 0x1u
+#define STORED_DEPENDENCES 0x2u
+
 /* Little-endian, like the records. */
 struct stored_header {
 	char magic[8];
 	uint32_t version;
-	uint32_t flags; /* none yet */
+	uint32_t flags; /* since version 3 */
 };
 
 struct stored_block {
@@ -32,11 +35,15 @@ struct stored_record {
 
 struct capture_writer;
 
-/* @text must outlive the source. Its records are those of the present version, whatever @version is. */
-int capture_reader_new(struct eadr_text *text, unsigned int *version,
+/*
+ * Fills in what the header says of @info. @text must outlive the source, whose records are those
+ * of the present version.
+ */
+int capture_reader_new(struct eadr_text *text, struct capture_info *info,
 		       struct capture_source **source);
 
-int capture_writer_new(const char *path, struct capture_writer **writer);
+int capture_writer_new(const char *path, const struct capture_info *info,
+		       struct capture_writer **writer);
 /* CAPTURE_END completes the file. */
 int capture_writer_add(struct capture_writer *writer, const struct capture_record *record,
 		       const void *data);

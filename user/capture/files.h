@@ -38,7 +38,8 @@ struct capture_info {
 	const char *name; /* for messages: the program, or the capture's file */
 	char **argv; /* ends with NULL */
 	unsigned int version; /* of the format */
-	size_t path_count; /* with none, all memory counts */
+	bool all_memory, dependences; /* as in struct capture_request */
+	size_t path_count; /* 0 only with @all_memory */
 	struct capture_path {
 		char *real; /* absolute, with no symbolic link; NULL in version 1 */
 		int fd; /* while the program is captured, its regular file; otherwise -1 */

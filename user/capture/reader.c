@@ -164,13 +164,14 @@ static void reader_free(struct capture_source *source)
 	free(source);
 }
 
-int capture_reader_new(struct eadr_text *text, unsigned int *version,
+int capture_reader_new(struct eadr_text *text, struct capture_info *info,
 		       struct capture_source **source)
 {
 	const char *name = eadr_text_name(text);
 	struct stored_header header;
 	struct reader *reader;
 	const uint8_t *bytes;
+	uint32_t flags, known;
 	ssize_t err = eadr_text_peek(text, &bytes);
 
 	if (err >= 0 && !capture_recognise(text))
@@ -179,16 +180,20 @@ int capture_reader_new(struct eadr_text *text, unsigned int *version,
 	err = err < 0 ? err : read_exactly(text, &header, sizeof(header));
 	if (err)
 		return err;
-	*version = le32toh(header.version);
-	if (!*version || *version > CAPTURE_VERSION || header.flags)
+	info->version = le32toh(header.version);
+	flags = le32toh(header.flags);
+	known = info->version < 3 ? 0 : STORED_ALL_MEMORY | STORED_DEPENDENCES;
+	if (!info->version || info->version > CAPTURE_VERSION || (flags & ~known))
 		return eadr_fail(
 			-EPROTONOSUPPORT,
 			"%s: the capture has version %u and flags %#x; it needs a newer eadr, or is damaged",
-			name, *version, le32toh(header.flags));
+			name, info->version, flags);
+	info->all_memory = flags & STORED_ALL_MEMORY;
+	info->dependences = flags & STORED_DEPENDENCES;
 	reader = need_memory(calloc(1, sizeof(*reader)));
 	reader->source = (struct capture_source){ .next = reader_next, .free = reader_free };
 	reader->text = text;
-	reader->version = *version;
+	reader->version = info->version;
 	*source = &reader->source;
 	return 0;
 }

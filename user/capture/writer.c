@@ -44,9 +44,13 @@ static int pack(struct capture_writer *writer, const void *bytes, size_t size,
 	return 0;
 }
 
-int capture_writer_new(const char *path, struct capture_writer **result)
+int capture_writer_new(const char *path, const struct capture_info *info,
+		       struct capture_writer **result)
 {
-	const struct stored_header header = { STORED_MAGIC, htole32(CAPTURE_VERSION) };
+	uint32_t flags = (info->all_memory ? STORED_ALL_MEMORY : 0) |
+			 (info->dependences ? STORED_DEPENDENCES : 0);
+	const struct stored_header header = { STORED_MAGIC, htole32(CAPTURE_VERSION),
+					      htole32(flags) };
 	struct capture_writer *writer;
 	struct stat st;
 	FILE *file;

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include <errno.h>
 #include <fts.h>
 #include <signal.h>
 #include <string.h>
@@ -15,12 +16,49 @@ const struct option_spec program_option_specs[] = {
 	{},
 };
 
+static const char *memory_word(unsigned int index)
+{
+	static const char *const words[] = { "all", "pmem" };
+
+	return index < ARRAY_SIZE(words) ? words[index] : NULL;
+}
+
+static int option_memory(const struct option_spec *spec, const char *text, void *field)
+{
+	int index = eadr_choose("--memory", text, memory_word, -EINVAL);
+
+	if (index < 0)
+		return cli_check(index);
+	*(const char **)field = memory_word(index);
+	return STATUS_OK;
+}
+
+const struct option_spec memory_option[] = {
+	{ "memory", "WHICH", "all (the stack and heap too), or pmem: the default with --pmem",
+	  option_memory, .offset = offsetof(struct program_options, memory) },
+	{},
+};
+
+static bool memory_is(const struct program_options *options, const char *word)
+{
+	return options->memory && !strcmp(options->memory, word);
+}
+
+int program_check_memory(const struct program_options *options)
+{
+	if (memory_is(options, "pmem") && !options->paths.count)
+		return cli_error(
+			"--memory pmem counts only the files that --pmem names, and there is no --pmem");
+	return STATUS_OK;
+}
+
 struct capture_request program_request(const struct program_options *options, char *const *argv)
 {
 	return (struct capture_request){ .argv = argv,
 					 .paths = options->paths.items,
 					 .path_count = options->paths.count,
-					 .output = options->output };
+					 .output = options->output,
+					 .all_memory = memory_is(options, "all") };
 }
 
 /* Each file takes whole chunks of the region. */

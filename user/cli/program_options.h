@@ -9,10 +9,15 @@
 struct program_options {
 	struct string_list paths;
 	const char *output;
+	const char *memory; /* "all", "pmem" or NULL */
 };
 
 extern const struct option_spec program_option_specs[];
+/* --memory, for the commands that time a program. It fills the same structure. */
+extern const struct option_spec memory_option[];
 
+/* Refuses --memory pmem without --pmem. */
+int program_check_memory(const struct program_options *options);
 struct capture_request program_request(const struct program_options *options, char *const *argv);
 /* @usual, or more if the files are already too large for that. */
 uint64_t program_region_size(const struct program_options *options, uint64_t usual);

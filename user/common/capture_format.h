@@ -71,6 +71,10 @@ enum capture_kind {
 	CAPTURE_TX_ADD, /* the range */
 	CAPTURE_TX_REMOVE,
 	CAPTURE_TX_IGNORE, /* no transaction needs to add the range */
+
+	/* Since version 3. These two have data, which the reader unpacks. */
+	CAPTURE_STEPS = 41, /* of the process @offset, from the place @length */
+	CAPTURE_CODE, /* the next block, as an array of struct eadr_instruction */
 };
 
 /* A record's flags, each for one kind. */
@@ -86,6 +90,20 @@ enum capture_kind {
 #define CAPTURE_FAILED 0x04u /* a STORE of the old value, by a compare-and-swap that failed */
 #define CAPTURE_MFENCE 0x01u /* a FENCE that orders loads too */
 #define CAPTURE_ELSEWHERE 0x02u /* a FENCE after a flush or non-temporal store to other memory */
+
+/*
+ * A step has 8 bytes: an address in other memory, a kind up to CAPTURE_COMPUTE, a length less 1,
+ * and a count of instructions. CAPTURE_COMPUTE has the next instruction's place for its address.
+ */
+#define STEP_KIND_SHIFT 48
+#define STEP_LENGTH_SHIFT 52
+#define STEP_COUNT_SHIFT 58
+#define STEP_ADDRESS_MASK ((1ULL << STEP_KIND_SHIFT) - 1)
+#define STEP_KIND_MASK 0xf
+#define STEP_MAX_LENGTH 64
+#define STEP_MAX_COUNT 63
+/* A place is a block's number, from 1, above the index of one of its instructions. 0 is none. */
+#define PLACE_BLOCK_SHIFT 8
 
 /* Its data follows, padded with zeros to a multiple of 8 bytes. */
 struct capture_record {

@@ -13,11 +13,12 @@
 
 #include "capture_format.h"
 
-#define RING_VERSION 2
+#define RING_VERSION 3
 #define RING_BYTES (2u << 20)
 #define RING_BATCH (128u << 10) /* the reader is woken for this much */
 #define RING_PATH_MAX 4096
 #define RING_INODES (2 * CAPTURE_MAX_FILES)
+#define RING_BLOCKS (1u << 18)
 
 #define RING_STACKS 0x1u
 #define RING_NO_LOADS 0x2u
@@ -25,6 +26,8 @@
 #define RING_OUTPUT_SHARED 0x8u /* other descriptors may be open on standard output's file */
 #define RING_ANNOTATIONS 0x10u /* pmemcheck's client requests are answered */
 #define RING_NO_LONE_LOADS 0x20u /* loads are left out until there is a second thread */
+#define RING_ALL_MEMORY 0x40u
+#define RING_DEPENDENCES 0x80u
 
 /* Records that only the ring carries. The tool waits until each of the first five is read. */
 enum ring_kind {
@@ -47,6 +50,7 @@ enum ring_kind {
 	RING_AIO,
 	RING_IO_URING,
 	RING_OUTPUT_COPIED,
+	RING_CODE, /* the next block, as an array of struct ring_instruction */
 	RING_KINDS,
 };
 
@@ -55,6 +59,18 @@ enum ring_kind {
 struct ring_identity {
 	uint64_t device, inode, mode;
 	char path[CAPTURE_MAX_DATA - 3 * sizeof(uint64_t)]; /* as much as there is, with no NUL */
+};
+
+struct ring_instruction {
+	uint32_t address; /* its low half */
+	uint8_t length; /* of @bytes, which may go past its end */
+	uint8_t bytes[15];
+};
+
+#define RING_MAX_CODE (CAPTURE_MAX_DATA / sizeof(struct ring_instruction))
+
+struct ring_block {
+	uint64_t hash, number;
 };
 
 enum ring_inode_state {
@@ -93,7 +109,7 @@ struct capture_ring {
 	uint64_t output_device, output_inode;
 	uint32_t generation; /* changes when an inode joins or leaves the files */
 	uint32_t started; /* processes that the tool has started in */
-	uint32_t threads, spaces, stacks; /* the last numbers given out */
+	uint32_t threads, spaces, stacks, blocks; /* the last numbers given out */
 
 	uint32_t lock RING_OWN_LINE; /* the holder's process, or 0; a futex */
 	uint32_t contended;
@@ -109,6 +125,7 @@ struct capture_ring {
 	char reread_path[64] RING_OWN_LINE; /* in /proc, for RING_REREAD */
 	struct ring_path paths[CAPTURE_MAX_PATHS];
 	struct ring_inode inodes[RING_INODES]; /* those in directories; a hash table */
+	struct ring_block known_blocks[RING_BLOCKS]; /* another, under @lock */
 	/* A record is never split: the last of a lap runs on past RING_BYTES. */
 	uint8_t bytes[RING_BYTES + sizeof(struct capture_record) + CAPTURE_MAX_DATA] RING_OWN_LINE;
 };

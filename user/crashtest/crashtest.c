@@ -76,7 +76,8 @@ static int open_capture(struct crashtest *test)
 
 	if (!request.argv) {
 		test->capture_path = format_text("%s", test->options->capture);
-		return capture_open(test->capture_path, &test->capture);
+		return capture_open(test->capture_path, &test->capture) ?:
+			       capture_files_only(test->capture);
 	}
 	test->capture_path = request.record ? format_text("%s", request.record) :
 					      format_text("%s/capture", test->folder.path);

@@ -29,7 +29,8 @@ static int open_capture(struct lint *lint, const struct lint_options *options)
 	int err;
 
 	if (!request.argv)
-		return capture_open(options->capture, &lint->capture);
+		return capture_open(options->capture, &lint->capture) ?:
+			       capture_files_only(lint->capture);
 	request.stacks = true;
 	request.annotations = true;
 	request.no_lone_loads = lint->persistence.adr;

@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include <errno.h>
+
 #include "savings.h"
 #include "user/common/process/result.h"
 #include "user/runs/temporary.h"
@@ -12,6 +14,10 @@ int savings_open(struct savings *savings, const struct capture_info *info,
 		const struct playback_options options = { &savings->regions[i], 1, info };
 
 		err = temporary_open(size, config, true, &savings->regions[i]);
+		if (!err && playback_needs_dependences(savings->regions[i]))
+			return eadr_fail(
+				-EINVAL,
+				"lint counts the cycles of removable flushes only with core.model=inorder");
 		if (!err)
 			err = playback_new(&options, &savings->playbacks[i]);
 	}

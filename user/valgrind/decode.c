@@ -146,6 +146,18 @@ static enum instruction_class classify(const UChar *p, const struct prefixes *pr
 	}
 }
 
+/* Valgrind gives no length for what it cannot decode. */
+UInt marked_length(const IRStmt *mark)
+{
+	Addr address = mark->Ist.IMark.addr;
+
+	if (mark->Ist.IMark.len)
+		return mark->Ist.IMark.len;
+	if (VG_(am_is_valid_for_client)(address, MAX_INSTRUCTION, VKI_PROT_READ))
+		return MAX_INSTRUCTION;
+	return VG_MIN(VG_PGROUNDUP(address + 1) - address, MAX_INSTRUCTION);
+}
+
 void decode(Addr address, UInt available, struct instruction *instruction)
 {
 	/* Zeros follow, so that nothing below has to look for the end. */

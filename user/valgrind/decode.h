@@ -37,6 +37,8 @@ struct instruction {
 #define PREFIX_FS 0x64
 #define PREFIX_GS 0x65
 
+/* How many bytes to read for the instruction that the statement @mark starts. */
+UInt marked_length(const IRStmt *mark);
 /* Reads at most @available bytes. */
 void decode(Addr address, UInt available, struct instruction *instruction);
 

@@ -6,13 +6,14 @@
 #include "preempt.h"
 #include "ring.h"
 #include "stacks.h"
+#include "steps.h"
 #include "turns.h"
 
 #define WIDEST_STORE 32
-#define SPACE_SHIFT 48
 #define MAX_COUNT 0xffffffffLL
 
 Long uncounted;
+ULong in_string;
 
 static struct thread {
 	UInt number;
@@ -20,26 +21,19 @@ static struct thread {
 	Bool unfenced_elsewhere; /* the same, in other memory */
 	ULong string_left; /* bytes, in its string instruction */
 	Bool string_is_long;
+	Bool in_string; /* while another runs */
 } * threads, *running;
 
-/* Where all memory counts, this tells one process's addresses from another's. */
-static ULong space;
+static Bool all_memory, has_steps;
 
-/* "rep movs" and "rep stos" come a step at a time. This is the line of loads, and of stores. */
+/* "rep movs" and "rep stos" come an element at a time. This is the line of loads, and of stores. */
 static struct string {
 	struct capture_record record;
 	UChar bytes[LINE_BYTES];
+	Addr other_start, other_end; /* in other memory, what has been given a step */
 } strings[2];
 static Bool merging;
 static UChar store_flag; /* for the store at hand */
-
-static void new_space(void)
-{
-	if (ring->path_count)
-		return;
-	space = (ULong)__atomic_add_fetch(&ring->spaces, 1, __ATOMIC_SEQ_CST) << SPACE_SHIFT;
-	window.length = ~0UL;
-}
 
 static struct thread new_thread(void)
 {
@@ -51,7 +45,9 @@ void events_start(UInt first)
 	threads = VG_(calloc)("eadr.threads", VG_N_THREADS, sizeof(*threads));
 	running = &threads[1];
 	running->number = first;
-	new_space();
+	all_memory = has_any(ring->flags, RING_ALL_MEMORY);
+	has_steps = has_any(ring->flags, RING_ALL_MEMORY | RING_DEPENDENCES);
+	steps_start();
 	if (ring->flags & RING_ANNOTATIONS) {
 		event_send(CAPTURE_ANNOTATED, 0, 0, 0, NULL);
 		ring_unlock();
@@ -80,7 +76,7 @@ void events_forked(ThreadId tid)
 	running = &threads[tid];
 	*running = new_thread();
 	uncounted = 0;
-	new_space();
+	steps_start();
 }
 
 static void send_strings(void)
@@ -101,7 +97,6 @@ static UInt split_count(Long count)
 
 	for (; count > MAX_COUNT; count -= MAX_COUNT)
 		ring_put(&record, NULL);
-	/* A fault can leave a block before it has added what was counted ahead. */
 	return VG_MAX(count, 0);
 }
 
@@ -121,6 +116,10 @@ static inline void stamp(struct capture_record *record, UWord ahead)
 
 	if (UNLIKELY(merging))
 		send_strings();
+	if (has_steps) {
+		steps_catch_up(ahead);
+		steps_send(running->number);
+	}
 	record->thread = running->number;
 	record->instructions = LIKELY((ULong)count <= MAX_COUNT) ? count : split_count(count);
 	uncounted = -ahead;
@@ -168,15 +167,22 @@ void events_flush(Bool instructions)
 {
 	if (merging)
 		send_strings();
+	steps_send(running->number);
 	if (instructions && uncounted > 0)
 		send(CAPTURE_COMPUTE, 0, 0, 0, NULL, 0);
 }
 
 UInt events_switch_to(ThreadId tid)
 {
-	if (running != &threads[tid])
+	/* A fault can leave a block before it has added what was counted ahead. */
+	uncounted = VG_MAX(uncounted, 0);
+	steps_resume();
+	if (running != &threads[tid]) {
 		events_flush(True);
-	running = &threads[tid];
+		running->in_string = in_string;
+		running = &threads[tid];
+		in_string = running->in_string;
+	}
 	return running->number;
 }
 
@@ -221,11 +227,6 @@ static inline Bool send_range(UInt kind, Addr start, SizeT length, UWord ahead)
 
 	if (kind == CAPTURE_LOAD && !wants_loads())
 		return False;
-	if (!ring->path_count) {
-		send(kind, 0, space | (start & ((1ULL << SPACE_SHIFT) - 1)), length,
-		     is_store(kind) ? (void *)start : NULL, ahead);
-		return True;
-	}
 	for (; start < end && (mapping = mappings_find(start, end)); start = next) {
 		start = VG_MAX(start, mapping->start);
 		next = VG_MIN(end, mapping->end);
@@ -247,10 +248,19 @@ void event_send_range(UInt kind, Addr start, SizeT length)
 	send_range(kind, start, length, 0);
 }
 
-/* One instruction's, as opposed to the kernel's. */
+/* One instruction's, as opposed to the kernel's. Returns whether it reached a file. */
+static inline Bool send_own(UInt kind, Addr address, UWord size, UWord ahead)
+{
+	if (address - window.start < window.length && send_range(kind, address, size, ahead))
+		return True;
+	if (all_memory)
+		steps_add(kind, address, size, ahead);
+	return False;
+}
+
 static inline Bool send_access(UInt kind, Addr address, UWord size, UWord ahead)
 {
-	Bool sent = send_range(kind, address, size, ahead);
+	Bool sent = send_own(kind, address, size, ahead);
 
 	if (UNLIKELY(turns_matter) && sent)
 		preempt_after_access(address, is_store(kind));
@@ -275,26 +285,41 @@ void on_store_nt(Addr address, UWord size, UWord ahead)
 		running->unfenced_elsewhere = True;
 }
 
-/* The steps of one instruction have no instructions between them. */
-static void merge(UInt kind, Addr address, UWord size, UWord ahead)
+/* The first element in each line stands for all that the instruction will do to that line. */
+static void merge_other(UInt kind, Addr address, UWord size, UWord ahead, ULong left)
+{
+	struct string *string = &strings[kind == CAPTURE_STORE];
+	Addr start = address;
+
+	if (address >= string->other_start && address < string->other_end)
+		start = string->other_end;
+	if (start < address + size) {
+		string->other_start = VG_ROUNDDN(address, LINE_BYTES);
+		string->other_end = VG_ROUNDUP(address + size, LINE_BYTES);
+		steps_add(kind, start, VG_MIN(string->other_end, address + left) - start, ahead);
+	}
+	if (left == size)
+		string->other_end = 0;
+}
+
+/* One instruction's elements have no instructions between them. @left bytes start at this one. */
+static void merge(UInt kind, Addr address, UWord size, UWord ahead, ULong left)
 {
 	const struct mapping *mapping = mappings_find(address, address + size);
 	struct string *string = &strings[kind == CAPTURE_STORE];
 	struct capture_record *record = &string->record;
-	ULong offset = space | address;
-	UInt file = 0;
-	UChar flags = 0;
+	ULong offset;
+	UInt file;
+	UChar flags;
 
-	if (address % LINE_BYTES + size > LINE_BYTES ||
-	    (ring->path_count && (!mapping || !mapping->shared))) {
-		send_range(kind, address, size, ahead);
+	if (!mapping || !mapping->shared || address % LINE_BYTES + size > LINE_BYTES) {
+		if (!send_range(kind, address, size, ahead) && all_memory)
+			merge_other(kind, address, size, ahead, left);
 		return;
 	}
-	if (mapping) {
-		offset = address - mapping->start + mapping->offset;
-		file = mapping->file;
-		flags = kind == CAPTURE_STORE ? store_flags(mapping, address, size) : 0;
-	}
+	offset = address - mapping->start + mapping->offset;
+	file = mapping->file;
+	flags = kind == CAPTURE_STORE ? store_flags(mapping, address, size) : 0;
 	if (!record->length || uncounted + ahead || record->file != file ||
 	    record->flags != flags || record->offset + record->length != offset ||
 	    !(offset % LINE_BYTES)) {
@@ -314,32 +339,34 @@ static void merge(UInt kind, Addr address, UWord size, UWord ahead)
 	record->length += size;
 }
 
-void on_string_load(Addr address, UWord size, UWord ahead)
+void on_string_load(Addr address, UWord size, UWord ahead, UWord elements_left)
 {
 	if (wants_loads())
-		merge(CAPTURE_LOAD, address, size, ahead);
+		merge(CAPTURE_LOAD, address, size, ahead, (elements_left + 1) * size);
 }
 
-void on_string_store(Addr address, UWord size, UWord ahead, UWord steps_left)
+void on_string_store(Addr address, UWord size, UWord ahead, UWord elements_left)
 {
-	ULong left = (steps_left + 1) * size;
+	ULong left = (elements_left + 1) * size;
 
 	if (left != running->string_left)
 		running->string_is_long = left > WIDEST_STORE;
 	running->string_left = left - size;
 	store_flag = running->string_is_long ? CAPTURE_STRING : 0;
-	merge(CAPTURE_STORE, address, size, ahead);
+	merge(CAPTURE_STORE, address, size, ahead, left);
 	store_flag = 0;
 }
 
 void on_locked(Addr address, UWord size, UWord ahead, UWord failed)
 {
-	Bool inside = !ring->path_count || mappings_find(address, address + size);
+	Bool inside = mappings_find(address, address + size) != NULL;
 
 	if (inside || running->unfenced)
 		send(CAPTURE_LOCKED, 0, 0, 0, NULL, ahead);
+	else if (all_memory)
+		steps_add(CAPTURE_LOCKED, 0, 1, ahead);
 	running->unfenced = False;
-	if (inside) {
+	if (inside || all_memory) {
 		on_load(address, size, ahead);
 		store_flag = failed ? CAPTURE_FAILED : 0;
 		on_store(address, size, ahead);
@@ -351,7 +378,7 @@ void on_locked(Addr address, UWord size, UWord ahead, UWord failed)
 
 void on_flush(Addr address, UWord kind, UWord ahead)
 {
-	if (send_range(kind, address - address % LINE_BYTES, LINE_BYTES, ahead))
+	if (send_own(kind, address - address % LINE_BYTES, LINE_BYTES, ahead))
 		running->unfenced |= kind != CAPTURE_CLFLUSH;
 	else
 		running->unfenced_elsewhere = True;
@@ -363,6 +390,8 @@ void on_fence(UWord flags, UWord ahead)
 		flags |= CAPTURE_ELSEWHERE;
 	if (window.length || running->unfenced)
 		send(WITH_FLAGS(CAPTURE_FENCE, flags), 0, 0, 0, NULL, ahead);
+	else if (all_memory)
+		steps_add(CAPTURE_FENCE, 0, 1, ahead);
 	running->unfenced = False;
 	running->unfenced_elsewhere = False;
 }

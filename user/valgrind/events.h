@@ -10,13 +10,15 @@
  * block, so each call from a block also says how far @ahead of that count it is.
  */
 extern Long uncounted;
+/* 1 while the running thread is inside a string instruction that has been counted, or else 0. */
+extern ULong in_string;
 
 /* Translated code calls these, after the instruction. */
 void on_load(Addr address, UWord size, UWord ahead);
 void on_store(Addr address, UWord size, UWord ahead);
 void on_store_nt(Addr address, UWord size, UWord ahead);
-void on_string_load(Addr address, UWord size, UWord ahead);
-void on_string_store(Addr address, UWord size, UWord ahead, UWord steps_left);
+void on_string_load(Addr address, UWord size, UWord ahead, UWord elements_left);
+void on_string_store(Addr address, UWord size, UWord ahead, UWord elements_left);
 void on_locked(Addr address, UWord size, UWord ahead, UWord failed);
 void on_flush(Addr address, UWord kind, UWord ahead);
 void on_fence(UWord flags, UWord ahead);
@@ -29,7 +31,7 @@ void events_new_thread(ThreadId tid);
 void events_forked(ThreadId tid);
 /* What follows is this thread's. Returns its number. */
 UInt events_switch_to(ThreadId tid);
-/* Sends what is being merged, and with @instructions their count too. */
+/* Sends what is being merged or gathered, and with @instructions their count too. */
 void events_flush(Bool instructions);
 
 /* In place of a @kind. */

@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "annotations.h"
+#include "blocks.h"
 #include "decode.h"
 #include "events.h"
 #include "instrument.h"
 #include "mappings.h"
 #include "preempt.h"
 #include "ring.h"
+#include "steps.h"
 #include "turns.h"
 
 #include <libvex_guest_amd64.h>
@@ -97,7 +99,7 @@ static IRExpr *in_window(struct block *b, IRExpr *address, IRExpr *guard)
 {
 	IRExpr *inside;
 
-	if (!ring->path_count)
+	if (ring->flags & RING_ALL_MEMORY)
 		return guard;
 	if (!b->window_start) {
 		b->window_start = read_ours(b, &window.start);
@@ -129,7 +131,8 @@ static void add_access(struct block *b, Bool store, IRExpr *address, UInt size, 
 		call(b, HELPER(on_string_store),
 		     mkIRExprVec_4(address, word(size), word(b->ahead), get(b, GUEST(RCX))), guard);
 	else if (class == INSTRUCTION_STRING)
-		call(b, HELPER(on_string_load), args, guard);
+		call(b, HELPER(on_string_load),
+		     mkIRExprVec_4(address, word(size), word(b->ahead), get(b, GUEST(RCX))), guard);
 	else if (store)
 		call(b, HELPER(on_store), args, guard);
 	else
@@ -242,14 +245,6 @@ static Bool has_cas(const IRSB *in, Int mark)
 	return False;
 }
 
-/* Valgrind gives no length for what it cannot decode. */
-static UInt readable_at(Addr address)
-{
-	if (VG_(am_is_valid_for_client)(address, MAX_INSTRUCTION, VKI_PROT_READ))
-		return MAX_INSTRUCTION;
-	return VG_MIN(VG_PGROUNDUP(address + 1) - address, MAX_INSTRUCTION);
-}
-
 static IRExpr *low_half(struct block *b, IRExpr *value)
 {
 	return binary(b, Iop_And64, value, word(0xffffffff));
@@ -288,22 +283,32 @@ static void add_turn_end(struct block *b, Bool first)
 	}
 }
 
+/* It runs again for each element, and once more. It counts the first time, before its accesses. */
+static void count_string(struct block *b)
+{
+	IRExpr *goes_on = binary(b, Iop_CmpNE64, get(b, GUEST(RCX)), word(0));
+
+	add_to_count(b, binary(b, Iop_Sub64, word(1), read_ours(b, &in_string)));
+	addStmtToIRSB(b->out, IRStmt_Store(Iend_LE, word((Addr)&in_string),
+					   keep(b, IRExpr_Unop(Iop_1Uto64, goes_on))));
+}
+
 static void start_instruction(struct block *b, const IRSB *in, Int mark)
 {
 	Bool first = !b->address;
 
 	b->address = in->stmts[mark]->Ist.IMark.addr;
-	b->length = in->stmts[mark]->Ist.IMark.len ?: readable_at(b->address);
+	b->length = marked_length(in->stmts[mark]);
 	decode(b->address, b->length, &b->instruction);
 	if (ring->schedule)
 		add_turn_end(b, first);
+	if (first && (ring->flags & RING_DEPENDENCES))
+		call(b, HELPER(on_block), mkIRExprVec_1(word(block_number(in))), NULL);
 	b->locked = b->instruction.locked && has_cas(in, mark);
 	b->ahead += b->instruction.class != INSTRUCTION_STRING;
 	switch (b->instruction.class) {
-	case INSTRUCTION_STRING: /* It runs again for each step, and counts when none is left. */
-		add_to_count(b,
-			     keep(b, IRExpr_Unop(Iop_1Uto64, binary(b, Iop_CmpEQ64,
-								    get(b, GUEST(RCX)), word(0)))));
+	case INSTRUCTION_STRING:
+		count_string(b);
 		break;
 	case INSTRUCTION_FENCE:
 		call(b, HELPER(on_fence),

@@ -117,6 +117,8 @@ static int make_ring(struct launch *launch)
 		      (request->no_loads && !request->record ? RING_NO_LOADS : 0) |
 		      (request->no_lone_loads && !request->record ? RING_NO_LONE_LOADS : 0) |
 		      (request->annotations ? RING_ANNOTATIONS : 0) |
+		      (request->all_memory || !request->path_count ? RING_ALL_MEMORY : 0) |
+		      (request->dependences ? RING_DEPENDENCES : 0) |
 		      (request->lockstep ? RING_LOCKSTEP : 0);
 	return 0;
 }

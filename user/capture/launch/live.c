@@ -9,6 +9,7 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "dependences.h"
 #include "warnings.h"
 #include "launch.h"
 #include "user/capture/source.h"
@@ -40,6 +41,7 @@ struct live {
 	struct capture_warnings warnings;
 	uint64_t position, batch_end;
 	struct symbols symbols;
+	struct eadr_instruction code[RING_MAX_CODE];
 	size_t stack_size;
 	char stack[MAX_STACK_TEXT];
 };
@@ -122,8 +124,7 @@ static int next_batch(struct live *live)
 /* A mapping goes on to the end of the file's last page, but what is stored there is not kept. */
 static inline void clip(const struct live *live, struct capture_record *record)
 {
-	uint64_t size =
-		live->request.path_count ? live->info->files[record->file].size : UINT64_MAX;
+	uint64_t size = live->request.path_count ? live->info->files[record->file].size : 0;
 
 	if (record->offset + record->length <= size)
 		return;
@@ -155,11 +156,26 @@ static void add_frame(struct live *live, const struct capture_record *record, co
 	free(path);
 }
 
-/* It may have brought instructions, so it goes on as CAPTURE_COMPUTE unless it is a warning. */
+static int give_code(struct live *live, struct capture_record *record, const uint8_t **data)
+{
+	const struct ring_instruction *instructions = (const void *)*data;
+	size_t count = record->size / sizeof(*instructions);
+
+	for (size_t i = 0; i < count; i++)
+		live->code[i] = dependences_of(&instructions[i]);
+	*record = (struct capture_record){ CAPTURE_CODE, .size = count * sizeof(*live->code) };
+	*data = (const uint8_t *)live->code;
+	return 1;
+}
+
+/* It may have brought instructions, so it goes on as CAPTURE_COMPUTE or as a warning. */
 static int take_ring_record(struct live *live, struct capture_record *record, const uint8_t **data)
 {
+	const struct capture_record original = *record;
 	const char *warning = NULL;
 
+	if (record->kind == RING_CODE)
+		return give_code(live, record, data);
 	if (record->kind == RING_FRAME) {
 		add_frame(live, record, *data);
 		return 0;
@@ -184,11 +200,11 @@ static int take_ring_record(struct live *live, struct capture_record *record, co
 	} else {
 		warning = warnings_note(&live->warnings, live->info, record, *data);
 	}
+	*record = (struct capture_record){ .kind = CAPTURE_COMPUTE };
 	if (warning)
-		return give_text(CAPTURE_WARNING, warning, record, data);
-	*record = (struct capture_record){ .kind = CAPTURE_COMPUTE,
-					   .thread = record->thread,
-					   .instructions = record->instructions };
+		give_text(CAPTURE_WARNING, warning, record, data);
+	record->thread = original.thread;
+	record->instructions = original.instructions;
 	return 1;
 }
 

@@ -13,24 +13,24 @@ struct mapped_file *file_map_add(struct file_map *map, uint32_t file)
 	return &map->files[file];
 }
 
-bool file_map_reserve(struct file_map *map, unsigned int index, uint64_t size)
+bool file_map_reserve(struct file_map *map, struct mapped_file *file, uint64_t size)
 {
-	struct mapped_file *file = &map->files[index];
+	bool first = file == map->files;
 	size_t count = (size + FILE_MAP_CHUNK - 1) / FILE_MAP_CHUNK;
 
-	if (!index && size > map->top)
+	if (first && size > map->top)
 		return false;
-	if (!index && size > map->first_end)
+	if (first && size > map->first_end)
 		map->first_end = size;
 	if (count <= file->chunk_count)
 		return true;
-	if (index && count - file->chunk_count > (map->top - map->first_end) / FILE_MAP_CHUNK)
+	if (!first && count - file->chunk_count > (map->top - map->first_end) / FILE_MAP_CHUNK)
 		return false;
 	file->chunks = need_memory(reallocarray(file->chunks, count, sizeof(*file->chunks)));
 	for (size_t i = file->chunk_count; i < count; i++) {
-		if (index)
+		if (!first)
 			map->top -= FILE_MAP_CHUNK;
-		file->chunks[i] = (struct chunk){ index ? map->top : i * FILE_MAP_CHUNK };
+		file->chunks[i] = (struct chunk){ first ? i * FILE_MAP_CHUNK : map->top };
 	}
 	file->chunk_count = count;
 	return true;
@@ -41,4 +41,5 @@ void file_map_free(struct file_map *map)
 	for (size_t i = 0; i < map->file_count; i++)
 		free(map->files[i].chunks);
 	free(map->files);
+	free(map->other.chunks);
 }

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
 /*
  * Where the files lie in a region. The first starts at offset 0. Any may grow, so the others get
- * chunks from the region's end downwards.
+ * chunks from the region's end downwards. So does the program's other memory.
  */
 #ifndef EADR_CAPTURE_PLAYBACK_FILE_MAP_H
 #define EADR_CAPTURE_PLAYBACK_FILE_MAP_H
@@ -33,13 +33,14 @@ struct file_map {
 	uint64_t first_end;
 	struct mapped_file *files;
 	size_t file_count, file_room;
+	struct mapped_file other; /* the pages of other memory, in the order of first use */
 	bool used; /* the region may hold something other than zeros */
 };
 
 /* Adds the files up to that number, as empty ones. */
 struct mapped_file *file_map_add(struct file_map *map, uint32_t file);
 /* Makes room for a file of @size bytes, or returns false. */
-bool file_map_reserve(struct file_map *map, unsigned int file, uint64_t size);
+bool file_map_reserve(struct file_map *map, struct mapped_file *file, uint64_t size);
 void file_map_free(struct file_map *map);
 
 static inline struct chunk *chunk_at(const struct mapped_file *file, uint64_t offset)

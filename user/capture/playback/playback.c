@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
+#include "coverage.h"
 #include "unmetered_io.h"
 #include "op_batch.h"
 #include "file_map.h"
@@ -15,35 +16,48 @@
 
 struct playback {
 	struct playback_options options;
-	bool all_memory;
+	bool all_memory, has_files, out_of_order;
 	bool is_unmetered, started;
 	uint64_t region_size;
 	unsigned int cores;
 	uint32_t thread;
 	struct playback_counts counts;
 	struct file_map map;
-	struct page_map pages; /* where all memory counts */
+	struct page_map pages; /* of other memory */
 	struct op_batch batch;
 	struct unmetered_io unmetered[];
 };
+
+bool playback_needs_dependences(struct eadr_region *region)
+{
+	char model[EADR_NAME_SIZE] = "";
+	struct eadr_config *config = NULL;
+	struct eadr_info info;
+
+	if (!eadr_describe(region, &info, &config))
+		eadr_config_get(config, "core.model", model);
+	eadr_config_free(config);
+	return !strcmp(model, "ooo");
+}
 
 int playback_new(const struct playback_options *options, struct playback **result)
 {
 	struct playback *playback;
 	struct eadr_info info;
+	bool out_of_order = playback_needs_dependences(options->regions[0]);
 	int err = eadr_describe(options->regions[0], &info, NULL);
 
 	*result = NULL;
+	if (!err)
+		err = coverage_check(options, out_of_order);
 	if (err)
 		return err;
-	if (options->uncached && options->info->path_count)
-		return eadr_fail(
-			-EINVAL,
-			"--route controller would lose the bytes of a persistent file; it is for traces, and for programs without --pmem");
 	playback = need_memory(
 		calloc(1, sizeof(*playback) + options->region_count * sizeof(struct unmetered_io)));
 	playback->options = *options;
-	playback->all_memory = !options->info->path_count;
+	playback->has_files = options->info->path_count;
+	playback->all_memory = options->info->all_memory || !playback->has_files;
+	playback->out_of_order = out_of_order;
 	playback->is_unmetered = true;
 	playback->region_size = info.size;
 	playback->cores = info.cores;
@@ -129,7 +143,7 @@ static int resize(struct playback *playback, unsigned int index, uint64_t size)
 
 	if (err)
 		return err;
-	if (!file_map_reserve(&playback->map, index, end))
+	if (!file_map_reserve(&playback->map, file, end))
 		return refuse_size(playback, index, size);
 	if (size < file->size) {
 		file->stale_start = size;
@@ -153,30 +167,76 @@ static int start_counting(struct playback *playback)
 	return err ?: set_unmetered(playback, false);
 }
 
-/* The region's offset, or an error. */
-static inline int64_t locate(struct playback *playback, const struct capture_event *event,
-			     uint64_t offset)
+static int refuse_pages(const struct playback *playback, int err)
+{
+	if (err == -ENOMEM)
+		return eadr_fail(err, "out of memory");
+	return eadr_fail(-ENOSPC, "the program touches more pages than the region has; %s",
+			 playback->options.used ? "make a larger target" : "give a larger --size");
+}
+
+/* The region's offset, or an error. With no files, the pages start at offset 0. */
+static inline int64_t locate_other(struct playback *playback, uint64_t address)
+{
+	struct file_map *map = &playback->map;
+	int64_t page = page_map_find(&playback->pages, address / TRACE_PAGE_SIZE);
+	uint64_t at;
+
+	if (page < 0)
+		return refuse_pages(playback, page);
+	at = page * TRACE_PAGE_SIZE + address % TRACE_PAGE_SIZE;
+	if (at >= map->other.size) {
+		map->other.size += TRACE_PAGE_SIZE;
+		playback->counts.pages++;
+		if (playback->has_files && !file_map_reserve(map, &map->other, map->other.size))
+			return refuse_pages(playback, -ENOSPC);
+	}
+	return playback->has_files ? region_offset(&map->other, at) : at;
+}
+
+static inline uint64_t locate(struct playback *playback, const struct capture_event *event,
+			      uint64_t offset)
 {
 	const struct mapped_file *file = &playback->map.files[event->file];
-	int64_t page;
+	struct chunk *chunk = chunk_at(file, offset);
 
-	if (!playback->all_memory) {
-		struct chunk *chunk = chunk_at(file, offset);
+	touch(playback, chunk, offset);
+	if (event->kind == CAPTURE_STORE)
+		chunk->unsynced |= page_bit(offset);
+	return region_offset(file, offset);
+}
 
-		touch(playback, chunk, offset);
-		if (event->kind == CAPTURE_STORE)
-			chunk->unsynced |= page_bit(offset);
-		return region_offset(file, offset);
+static inline bool is_other(const struct playback *playback, const struct capture_event *event)
+{
+	return event->file == CAPTURE_NO_FILE || !playback->has_files;
+}
+
+/* Time does not depend on the bytes, so other memory is given zeros. */
+static inline int access_other(struct playback *playback, const struct capture_event *event)
+{
+	static const uint8_t zeros[FILE_MAP_PAGE];
+	struct op_batch *batch = &playback->batch;
+
+	for (uint64_t done = 0, step; done < event->length; done += step) {
+		int64_t offset = locate_other(playback, event->offset + done);
+
+		if (offset < 0)
+			return offset;
+		step = within(offset, event->length - done, FILE_MAP_PAGE);
+		if (playback->options.uncached)
+			batch_uncached(batch, event->kind != CAPTURE_LOAD, offset, step);
+		else if (event->kind == CAPTURE_LOAD)
+			batch_load(batch, offset, step);
+		else if (event->kind == CAPTURE_STORE_NT)
+			batch_store_nt(batch, offset, zeros, step);
+		else if (batch->line.filled &&
+			 offset < (int64_t)batch->line.offset + EADR_LINE_SIZE &&
+			 batch->line.offset < offset + step)
+			batch_store(batch, offset, zeros, step);
+		else
+			batch_add(batch, EADR_STORE, offset, step, (void *)zeros);
 	}
-	page = page_map_find(&playback->pages, offset / TRACE_PAGE_SIZE);
-	playback->counts.pages = playback->pages.pages;
-	if (page < 0)
-		return eadr_fail(
-			page,
-			page == -ENOMEM ?
-				"out of memory" :
-				"the program touches more pages than the region has; give a larger --size");
-	return page * TRACE_PAGE_SIZE + offset % TRACE_PAGE_SIZE;
+	return 0;
 }
 
 /* The kernel writes a DAX file with non-temporal stores. */
@@ -184,15 +244,13 @@ static inline int access_range(struct playback *playback, const struct capture_e
 {
 	struct op_batch *batch = &playback->batch;
 
+	if (is_other(playback, event))
+		return access_other(playback, event);
 	for (uint64_t done = 0, step; done < event->length; done += step) {
-		int64_t offset = locate(playback, event, event->offset + done);
+		uint64_t offset = locate(playback, event, event->offset + done);
 
-		if (offset < 0)
-			return offset;
 		step = within(offset, event->length - done, FILE_MAP_PAGE);
-		if (playback->options.uncached)
-			batch_uncached(batch, event->data, offset, step);
-		else if (!event->data)
+		if (!event->data)
 			batch_load(batch, offset, step);
 		else if (event->kind == CAPTURE_STORE)
 			batch_store(batch, offset, event->data + done, step);
@@ -204,7 +262,9 @@ static inline int access_range(struct playback *playback, const struct capture_e
 
 static int flush_line(struct playback *playback, const struct capture_event *event)
 {
-	int64_t offset = locate(playback, event, event->offset);
+	int64_t offset = is_other(playback, event) ?
+				 locate_other(playback, event->offset) :
+				 (int64_t)locate(playback, event, event->offset);
 
 	if (offset < 0)
 		return offset;
@@ -313,7 +373,8 @@ int playback_add(struct playback *playback, const struct capture_event *event)
 	}
 	if (event->instructions) {
 		playback->counts.instructions += event->instructions;
-		batch_add(batch, EADR_COMPUTE, 0, event->instructions, NULL);
+		batch_add(batch, playback->out_of_order ? EADR_EXECUTE : EADR_COMPUTE, 0,
+			  event->instructions, playback->out_of_order ? (void *)event->code : NULL);
 	}
 	err = err ?: play(playback, event);
 	/* One event at a time, so that the counts end where the power does. */
@@ -380,6 +441,7 @@ int playback_add_stats(const struct playback *playback, size_t region, struct js
 
 	if (count < 0)
 		return count;
+	result_add_string(result, "memory", playback->all_memory ? "all" : "pmem");
 	result_add_u64(result, "instructions", counts->instructions);
 	err = result_add_stats(result, playback->options.regions[region]);
 	if (err)

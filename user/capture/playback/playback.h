@@ -16,7 +16,7 @@ struct playback_options {
 	size_t region_count;
 	const struct capture_info *info; /* for the number of files, and their names */
 	bool used; /* the regions may hold something other than zeros */
-	bool uncached; /* straight to the controller; only where all memory counts */
+	bool uncached; /* straight to the controller; only where there are no files */
 	uint64_t fail_at; /* the machine's event, from CAPTURE_START, at which the power fails */
 };
 
@@ -26,8 +26,10 @@ struct playback_counts {
 	uint64_t pages;
 };
 
+/* Whether its core is out of order, so that a capture for it must be asked for them. */
+bool playback_needs_dependences(struct eadr_region *region);
 /*
- * The first file lies at offset 0, and the others are given room from the region's end.
+ * The first file lies at offset 0; the others, and other memory, get room from the region's end.
  * What precedes CAPTURE_START is made durable. The statistics start there, and again at
  * each CAPTURE_MARK.
  */

@@ -46,10 +46,15 @@ static int check_request(const struct request *request, const struct operands *o
 {
 	const char *const outputs[] = { request->record, request->target.bus_log };
 
-	if (!request->program.paths.count)
+	if (program_check_memory(&request->program))
+		return STATUS_REFUSED;
+	if (!request->program.paths.count && !request->program.memory)
 		return usage_error(
 			&exec_command,
-			"--pmem must name the file or directory that the program uses as persistent memory");
+			"--pmem must name the file or directory that the program uses as persistent memory; if it has none, give --memory all");
+	if (!request->program.paths.count && request->fail_at)
+		return cli_error(
+			"--fail-at leaves its result in the program's files, so it needs --pmem");
 	if (operands->after_dashes && operands->after_dashes != operands->count)
 		return usage_error(&exec_command, "'%s' is not an option; the program follows '--'",
 				   operands->items[0]);
@@ -131,7 +136,10 @@ static int start(struct run *run, char *const *argv)
 	if (cli_check(capture_check_outside(&capture, request->target_path)) ||
 	    cli_check(capture_check_outside(&capture, request->target.bus_log)))
 		return STATUS_REFUSED;
-	if (open_target(run) || cli_check(capture_start(&capture, &run->capture)))
+	if (open_target(run))
+		return STATUS_REFUSED;
+	capture.dependences = playback_needs_dependences(run->target.region);
+	if (cli_check(capture_start(&capture, &run->capture)))
 		return STATUS_REFUSED;
 	playback.info = capture_info(run->capture);
 	return cli_check(playback_new(&playback, &run->playback));
@@ -205,9 +213,9 @@ static int play(struct run *run)
 static void print_summary(struct json_object *result)
 {
 	static const char *const fields[] = {
-		"scheme", "model",     "instructions", "cycles",	 "loads",
-		"stores", "nt_stores", "flushes",      "fences",	 "syncs",
-		"events", "nvm_reads", "nvm_writes",   "program_status", "mismatched_bytes",
+		"scheme",    "model",	   "memory",	     "instructions",	 "cycles", "loads",
+		"stores",    "nt_stores",  "flushes",	     "fences",		 "syncs",  "events",
+		"nvm_reads", "nvm_writes", "program_status", "mismatched_bytes",
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(fields); i++)
@@ -220,6 +228,7 @@ static int run_exec(int argc, char **argv)
 	struct request request = {};
 	const struct option_group groups[] = {
 		{ program_option_specs, &request.program },
+		{ memory_option, &request.program },
 		{ exec_options, &request },
 		{ machine_option_specs, &request.machine },
 		{ key_file_option, &request.target },
@@ -251,11 +260,11 @@ static int run_exec(int argc, char **argv)
 const struct command exec_command = {
 	.name = "exec",
 	.summary = "Run an unmodified persistent-memory program on the machine",
-	.usage = "--pmem PATH [OPTION]... -- PROGRAM [ARG]...",
+	.usage = "{--pmem PATH | --memory all} [OPTION]... -- PROGRAM [ARG]...",
 	.details =
 		"PATH is a file or a directory, and need not exist yet. Whatever PROGRAM and its children\n"
 		"load, store, flush, read or write there goes through the machine, and at the end the\n"
-		"region must equal the files.\n"
+		"region must equal the files. --memory all adds the rest of their memory.\n"
 		"\n"
 		"PMDK takes the path that it takes on real persistent memory; with\n"
 		"PMEM_NO_FLUSH=1 (PMEM2_FORCE_GRANULARITY=BYTE for libpmem2) it takes its eADR path.\n"

@@ -27,7 +27,10 @@ int capture_feed_phase(struct capture_feed *feed, uint64_t *left)
 	if (more) {
 		last.thread = event->thread;
 		last.instructions = *left;
+		last.code = event->code;
 		event->instructions -= *left;
+		if (event->code)
+			event->code += *left;
 		*left = 0;
 	}
 	err = playback_add(feed->playback, &last) ?: playback_flush(feed->playback);

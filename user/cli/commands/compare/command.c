@@ -245,12 +245,13 @@ static int run_program(struct request *request, struct capture *capture)
 
 static int compare_program(struct request *request, char *const *argv)
 {
-	const struct capture_request program = program_request(&request->program, argv);
+	struct capture_request program = program_request(&request->program, argv);
 	uint64_t usual = trace_region_size(&request->trace);
 	uint64_t size = request->trace.size ?: program_region_size(&request->program, usual);
 	struct capture *capture = NULL;
 	int status = open_targets(request, size);
 
+	program.dependences = !status && playback_needs_dependences(request->regions[0]);
 	status = status ?: cli_check(capture_start(&program, &capture));
 	status = status ?: run_program(request, capture);
 	capture_close(capture);
@@ -280,7 +281,10 @@ static int check_request(const struct request *request, const struct operands *o
 		return cli_error("--format is for a trace");
 	if (!program && (request->program.output || request->program.paths.count))
 		return cli_error("--pmem and --stdout are for a program, which follows '--'");
-	return STATUS_OK;
+	if (!program && request->program.memory)
+		return cli_error(
+			"--memory is for a program, which follows '--'; a capture keeps the one that it was recorded with");
+	return program_check_memory(&request->program);
 }
 
 static int compare(struct request *request, const struct operands *operands)
@@ -301,6 +305,7 @@ static int run_compare(int argc, char **argv)
 		{ workload_option_specs, &request.workload },
 		{ trace_option_specs, &request.trace },
 		{ program_option_specs, &request.program },
+		{ memory_option, &request.program },
 		{ machine_option_specs_but_scheme, &request.machine },
 		{ jobs_option, &request.workers },
 		{ json_option, &request.json },

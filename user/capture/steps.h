@@ -1,0 +1,88 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/*
+ * Unpacks CAPTURE_STEPS records into events, and keeps the code that they point into. Each function
+ * returns NULL, or what is wrong with the record.
+ */
+#ifndef EADR_CAPTURE_STEPS_H
+#define EADR_CAPTURE_STEPS_H
+
+#include <endian.h>
+#include <string.h>
+
+#include "capture.h"
+
+/* All zeros, with @info, is ready. */
+struct capture_steps {
+	const struct capture_info *info;
+	struct code_block {
+		struct eadr_instruction *instructions;
+		size_t count;
+	} * blocks;
+	size_t block_count, block_room;
+	/* What is left of the record at hand, and of the block that its thread is in. */
+	const uint8_t *next, *end;
+	const struct eadr_instruction *code;
+	size_t code_left;
+	uint64_t space;
+	uint32_t thread;
+};
+
+const char *steps_add_code(struct capture_steps *steps, const struct capture_record *record,
+			   const uint8_t *data);
+/* @data must last until steps->next has reached steps->end. */
+const char *steps_open(struct capture_steps *steps, const struct capture_record *record,
+		       const uint8_t *data);
+void steps_free(struct capture_steps *steps);
+
+static inline const char *steps_go_to(struct capture_steps *steps, uint64_t place)
+{
+	uint64_t index = (place >> PLACE_BLOCK_SHIFT) - 1, done = place % (1 << PLACE_BLOCK_SHIFT);
+
+	if (!place) {
+		steps->code = NULL;
+		steps->code_left = 0;
+		return NULL;
+	}
+	if (index >= steps->block_count || done > steps->blocks[index].count)
+		return "goes to unknown code";
+	steps->code = steps->blocks[index].instructions + done;
+	steps->code_left = steps->blocks[index].count - done;
+	return NULL;
+}
+
+static inline const char *steps_next(struct capture_steps *steps, struct capture_event *event)
+{
+	uint64_t step, address;
+
+	memcpy(&step, steps->next, sizeof(step));
+	steps->next += sizeof(step);
+	step = le64toh(step);
+	address = step & STEP_ADDRESS_MASK;
+	*event = (struct capture_event){
+		.kind = step >> STEP_KIND_SHIFT & STEP_KIND_MASK,
+		.file = CAPTURE_NO_FILE,
+		.thread = steps->thread,
+		.instructions = step >> STEP_COUNT_SHIFT,
+		.offset = steps->space | address,
+		.length = (step >> STEP_LENGTH_SHIFT) % STEP_MAX_LENGTH + 1,
+		.code = steps->code,
+	};
+	if (steps->info->dependences && event->instructions) {
+		if (event->instructions > steps->code_left)
+			return "runs past the end of its code";
+		steps->code += event->instructions;
+		steps->code_left -= event->instructions;
+	}
+	if (event->kind == CAPTURE_COMPUTE) {
+		event->kind = CAPTURE_STEPS;
+		return steps_go_to(steps, address);
+	}
+	if (!event->kind || event->kind > CAPTURE_COMPUTE || !steps->info->all_memory)
+		return "has a step of an unknown kind";
+	if (event->kind >= CAPTURE_CLWB && event->kind <= CAPTURE_CLFLUSH &&
+	    (address % EADR_LINE_SIZE || event->length != EADR_LINE_SIZE))
+		return "flushes what is not a line";
+	return NULL;
+}
+
+#endif

@@ -144,6 +144,39 @@ static void limit(void)
 		  once.seconds, "s", 1);
 }
 
+/* ChampSim's, with registers. Two instructions in eight load and one stores, within 64 KiB. */
+static void write_instructions(void)
+{
+	FILE *file = fopen("once", "w");
+	uint64_t seed = 1;
+
+	for (uint64_t i = 0; file && i < 4 * RECORDS; i++) {
+		uint64_t address = htole64(0x10000000 + test_random(&seed) % 8192 * 8);
+		uint64_t registers = (30 + i % 8) << 16 | (30 + i * 5 % 8) << 32;
+		uint64_t record[8] = { htole64(0x400000 + i % 256 * 4), htole64(registers),
+				       i % 8 == 3 ? address : 0, 0, i % 4 == 0 ? address : 0 };
+
+		fwrite(record, sizeof(record), 1, file);
+	}
+	if (!file || fclose(file))
+		errx(1, "cannot write the instructions");
+}
+
+/* The in-order replay is 22 times as fast as ChampSim, and this one must be 10 times. */
+static void out_of_order(void)
+{
+	struct samples ooo, inorder;
+
+	write_instructions();
+	for (int round = 0; round < ROUNDS; round++) {
+		measure((char *[]){ "eadr", "replay", "once", "--set=core.model=ooo", NULL }, &ooo,
+			round);
+		measure((char *[]){ "eadr", "replay", "once", NULL }, &inorder, round);
+	}
+	print_row("The out-of-order core, against the in-order one", ooo.seconds, inorder.seconds,
+		  "s", 2.2);
+}
+
 int main(void)
 {
 	char *const record[] = { "valgrind",
@@ -178,6 +211,7 @@ int main(void)
 	shell("xz -0 <records >once");
 	scale("ChampSim under xz");
 	mix("ChampSim");
+	out_of_order();
 	write_requests();
 	mix("Ramulator");
 	return !!test_dir_remove(dir);

@@ -19,7 +19,8 @@ static void play(struct trace_reader *reader, struct eadr_region *region, bool u
 	player->regions = &region;
 	player->region_count = 1;
 	player->cores = 2;
-	player->uncached = uncached;
+	player->out_of_order = reader->decodes;
+	player->uncached = uncached && !reader->decodes;
 	player->flushes_all = reader->format->flushes_all;
 	player->map.limit = REGION_PAGES;
 	while (!err && (more = trace_reader_next(reader)) > 0)
@@ -33,25 +34,38 @@ static void play(struct trace_reader *reader, struct eadr_region *region, bool u
 	free(player);
 }
 
-int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+static struct eadr_region *open_region(const char *settings)
 {
-	struct eadr_text *text = fuzz_text(data, size, TRACE_MAX_LINE);
-	static struct eadr_region *region;
-	struct trace_reader reader;
+	struct eadr_region *region = NULL;
 	struct eadr_config *config;
-	int err;
 
-	if (!region && !test_config("tiny", &config)) {
+	if (!test_config(settings, &config)) {
 		eadr_open_temporary(REGION_PAGES * TRACE_PAGE_SIZE, config, &region);
 		eadr_config_free(config);
 	}
 	assert(region);
+	return region;
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+	struct eadr_text *text = fuzz_text(data, size, TRACE_MAX_LINE);
+	static struct eadr_region *regions[2]; /* in order, and out of order */
+	struct trace_reader reader;
+	int err;
+
+	if (!regions[0]) {
+		regions[0] = open_region("tiny");
+		regions[1] = open_region("tiny core.model=ooo");
+	}
 	/* Half the time a format is named, and then its parser must bear anything. */
 	err = trace_reader_start(&reader, text,
 				 size & 2 ? trace_format(size / 4 % TRACE_MAX_FORMATS) : NULL);
 	fuzz_check_result(err);
-	if (!err)
-		play(&reader, region, size % 2);
+	if (!err) {
+		reader.decodes = reader.format->decode && size & 64;
+		play(&reader, regions[reader.decodes], size % 2);
+	}
 	trace_reader_free(&reader);
 	eadr_text_close(text);
 	return 0;

@@ -33,6 +33,12 @@ attach_names_lost_lines() {
 	assert_grep '^eadr: lost 0x' err
 }
 
+out_of_order_core_is_refused() {
+	need_module
+	tiny image --set core.model=ooo
+	refused_intact image 'core.model=ooo.*only in userspace' eadr attach image
+}
+
 attach_warns_of_a_kill() {
 	need_module
 	tiny image
@@ -78,5 +84,6 @@ tap_case device_outlives_its_clients
 tap_case attach_names_lost_lines
 tap_case attach_warns_of_a_kill
 tap_case attach_keeps_a_changed_image_for_reading
+tap_case out_of_order_core_is_refused
 tap_case refusals_leave_no_device
 tap_done

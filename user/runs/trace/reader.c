@@ -158,6 +158,26 @@ int trace_reader_has_instructions(struct trace_reader *reader)
 	}
 }
 
+/* Some converters leave the registers out, and ChampSim runs such a trace without a word. */
+static void check_registers(const struct trace_reader *reader)
+{
+	static const uint8_t none[EADR_OPERANDS];
+	size_t size = reader->format->record_size;
+
+	for (const char *record = reader->next; (size_t)(reader->end - record) >= size;
+	     record += size) {
+		struct eadr_instruction instruction;
+
+		reader->format->decode(record, &instruction);
+		if (memcmp(instruction.sources, none, sizeof(none)) ||
+		    memcmp(instruction.destinations, none, sizeof(none)))
+			return;
+	}
+	notify_warning(
+		"%s: its first records name no register, so core.model=ooo takes their instructions to be independent",
+		eadr_text_name(reader->text));
+}
+
 static int next_record(struct trace_reader *reader)
 {
 	size_t size = reader->format->record_size;
@@ -172,6 +192,8 @@ static int next_record(struct trace_reader *reader)
 			return got;
 		reader->next = reader->records;
 		reader->end = reader->records + got;
+		if (reader->decodes && !reader->taken)
+			check_registers(reader);
 	}
 	reader->entry.line = ++reader->taken;
 	if ((size_t)(reader->end - reader->next) < size)

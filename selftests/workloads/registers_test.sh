@@ -55,12 +55,12 @@ only_time_differs() {
 	# Which reads the WPQ can serve depends on time.
 	records 3000 '0 30 30 0 4096+$round*4160%65536' '0 0 31 4096+$round*704%65536 0' >trace
 	for core in inorder ooo; do
-		tiny $core.img --scheme sepencr --set wpq.merge=off --set core.model=$core
-		run 0 eadr replay trace --target $core.img --bus-log $core.log --json
-		jq -c '[.l1_misses, .l3_misses, .nvm_writes, .events]' out >$core
-		json cycles >$core.cycles
-		awk '{ print $1, $2, $3 }' $core.log >>$core
-		eadr io $core.img -c 'load 0 65536' >>$core
+		tiny "$core.img" --scheme sepencr --set wpq.merge=off --set core.model="$core"
+		run 0 eadr replay trace --target "$core.img" --bus-log "$core.log" --json
+		jq -c '[.l1_misses, .l3_misses, .nvm_writes, .events]' out >"$core"
+		json cycles >"$core.cycles"
+		awk '{ print $1, $2, $3 }' "$core.log" >>"$core"
+		eadr io "$core.img" -c 'load 0 65536' >>"$core"
 	done
 	cmp inorder ooo
 	[ "$(cat ooo.cycles)" -lt "$(cat inorder.cycles)" ] || fail 'nothing overlapped'
@@ -88,12 +88,12 @@ inputs_without_registers_are_refused() {
 	tiny pm.img --set core.model=ooo
 	for command in replay compare; do
 		refused 'lackey trace has none; use a ChampSim trace' \
-			eadr $command lackey --set core.model=ooo
+			eadr "$command" lackey --set core.model=ooo
 	done
 	refused 'lackey trace has none' eadr replay chase lackey --set core.model=ooo
 	refused 'needs the caches' eadr replay chase --route controller --set core.model=ooo
 	for command in run compare; do
-		refused 'registers.*eadr-workload btree' eadr $command btree --set core.model=ooo
+		refused 'registers.*eadr-workload btree' eadr "$command" btree --set core.model=ooo
 	done
 	refused 'registers.*eadr-workload array' eadr run array pm.img --items 10
 	run 2 eadr io pm.img -c 'store 0 aa' -c stats

@@ -101,6 +101,8 @@ int eadr_machine_fence(struct eadr_machine *m, u32 core);
 /* Flushes every dirty line of every cache, and fences. */
 int eadr_machine_flush_all(struct eadr_machine *m, u32 core);
 int eadr_machine_compute(struct eadr_machine *m, u32 core, u64 cycles);
+/* The core's thread waits for another. A clock that is past @until stays as it is. */
+int eadr_machine_wait(struct eadr_machine *m, u32 core, u64 until);
 /* One aligned line, straight from or to the controller. */
 int eadr_machine_load_uncached(struct eadr_machine *m, u32 core, u64 offset, void *data);
 int eadr_machine_store_uncached(struct eadr_machine *m, u32 core, u64 offset, const void *data);

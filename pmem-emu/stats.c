@@ -38,6 +38,7 @@ static const char *const words[EADR_STATS] = {
 	[EADR_STAT_CYCLES_CLEANING] = "cycles_cleaning",
 	[EADR_STAT_CYCLES_INTEGRITY] = "cycles_integrity",
 	[EADR_STAT_CYCLES_BRANCH] = "cycles_branch",
+	[EADR_STAT_CYCLES_SYNC] = "cycles_sync",
 	[EADR_STAT_NVM_TIMED_READS] = "nvm_timed_reads",
 	[EADR_STAT_NVM_READ_CYCLES] = "nvm_read_cycles",
 	[EADR_STAT_NVM_READ_LATENCY_P99] = "nvm_read_latency_p99",

@@ -41,6 +41,7 @@ enum eadr_stat_id {
 	EADR_STAT_CYCLES_CLEANING,
 	EADR_STAT_CYCLES_INTEGRITY, /* the last in which an access is charged */
 	EADR_STAT_CYCLES_BRANCH,
+	EADR_STAT_CYCLES_SYNC,
 
 	/* Reads with the power on, and when the last write would be in NVM's cells. */
 	EADR_STAT_NVM_TIMED_READS,

@@ -135,6 +135,16 @@ int eadr_machine_compute(struct eadr_machine *m, u32 core, u64 cycles)
 	return finish(m, core, 0);
 }
 
+int eadr_machine_wait(struct eadr_machine *m, u32 core, u64 until)
+{
+	int err = start(m, core, 0, 0);
+
+	if (err)
+		return err;
+	eadr_wait_until(m, EADR_STAT_CYCLES_SYNC, until);
+	return finish(m, core, 0);
+}
+
 static __always_inline int start_uncached(struct eadr_machine *m, u32 core, u64 offset, bool store)
 {
 	if (unlikely(offset % EADR_LINE))

@@ -24,6 +24,8 @@ int eadr_ooo_store(struct eadr_ooo *ooo, u32 core, u64 offset, const void *data,
 int eadr_ooo_flush(struct eadr_ooo *ooo, u32 core, u64 offset, u64 length);
 int eadr_ooo_evict(struct eadr_ooo *ooo, u32 core, u64 offset, bool ordered);
 int eadr_ooo_fence(struct eadr_ooo *ooo, u32 core);
+/* The cycle by which the core's stores so far are in its cache. They retire before that. */
+u64 eadr_ooo_stores_done(const struct eadr_ooo *ooo, u32 core);
 
 /* Completes what eadr_machine_stats() gave, with the causes of the cycles. */
 void eadr_ooo_stats(const struct eadr_ooo *ooo, u64 stats[EADR_STATS]);

@@ -97,6 +97,11 @@ struct window *eadr_window_open(struct eadr_ooo *ooo, u32 core, int *err)
 	return w;
 }
 
+u64 eadr_ooo_stores_done(const struct eadr_ooo *ooo, u32 core)
+{
+	return ooo->windows[core] ? cycles_of(ooo->windows[core]->stores_done) : 0;
+}
+
 void eadr_ooo_stats(const struct eadr_ooo *ooo, u64 stats[EADR_STATS])
 {
 	struct stalls stalls = ooo->stalls;

@@ -383,6 +383,30 @@ struct eadr_local *eadr_local_of(struct eadr_region *region)
 	return region->ops == &local_ops ? (struct eadr_local *)region : NULL;
 }
 
+int eadr_region_wait(struct eadr_region *region, unsigned int core, uint64_t until)
+{
+	struct eadr_local *local = eadr_local_of(region);
+	struct eadr_op op = { .code = EADR_COMPUTE, .core = core };
+	int err = 0;
+
+	while (!err && eadr_clock(region, core) < until) {
+		if (local)
+			return result(local->machine,
+				      eadr_machine_wait(local->machine, core, until));
+		op.length = min_t(u64, until - eadr_clock(region, core), EADR_MAX_COMPUTE);
+		err = eadr_submit(region, &op, 1, NULL);
+	}
+	return err;
+}
+
+uint64_t eadr_region_stores_done(struct eadr_region *region, unsigned int core)
+{
+	struct eadr_local *local = eadr_local_of(region);
+	u64 clock = eadr_clock(region, core);
+
+	return local && local->ooo ? max(clock, eadr_ooo_stores_done(local->ooo, core)) : clock;
+}
+
 /* An image and its chip file, each -1 where there is no file. */
 struct backing {
 	int fd, chip_fd;

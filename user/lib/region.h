@@ -52,6 +52,14 @@ static inline void eadr_region_expect(struct eadr_region *region, const struct e
 		region->ops->expect(region, ops, count);
 }
 
+/*
+ * For a core whose thread waits for another: its clock moves on to @until, if that is later. The
+ * module has no such operation, so on a device the wait counts as EADR_COMPUTE.
+ */
+int eadr_region_wait(struct eadr_region *region, unsigned int core, uint64_t until);
+/* When other cores can see all that this one has stored. It is not before its clock. */
+uint64_t eadr_region_stores_done(struct eadr_region *region, unsigned int core);
+
 /* local.c: emulated in this process. */
 int eadr_local_open(const char *path, const uint8_t *key, unsigned int flags,
 		    struct eadr_region **region);

@@ -34,9 +34,11 @@ static __always_inline u64 cycles_of(u64 ticks)
 	return DIV_ROUND_UP(ticks, CYCLE);
 }
 
-static __always_inline void forget_charges(struct eadr_machine *m)
+static __always_inline void forget_hit(struct eadr_machine *m)
 {
-	memset(m->stats + FIRST_CAUSE, 0, CAUSES * sizeof(*m->stats));
+	m->stats[EADR_STAT_CYCLES_L1] = 0;
+	m->stats[EADR_STAT_CYCLES_AES] = 0;
+	m->stats[EADR_STAT_CYCLES_XOR] = 0;
 }
 
 /* Moves what the machine has charged since the last access into @causes. */
@@ -48,8 +50,8 @@ static inline void take_charges(struct eadr_machine *m, struct causes *causes)
 	for (i = 0; i < CAUSES; i++) {
 		causes->part[i] = m->stats[FIRST_CAUSE + i];
 		causes->total += causes->part[i];
+		m->stats[FIRST_CAUSE + i] = 0;
 	}
-	forget_charges(m);
 }
 
 static inline void charge_stall(struct stalls *stalls, const struct causes *causes, u64 ticks)

@@ -61,12 +61,11 @@ static __always_inline int transfer(struct eadr_machine *m, struct access *acces
 /* An MSHR is busy from the end of L1's lookup until the line arrives. */
 static noinline int miss(struct eadr_ooo *ooo, struct window *w, struct access *access, bool store)
 {
-	u64 lookup = ooo->m->caches->latency * CYCLE, *mshr = w->mshrs.free_at, takes;
-	u32 i;
+	u64 lookup = ooo->m->caches->latency * CYCLE, *mshr = w->mshrs.first, *other, takes;
 	int err;
 
-	for (i = 1; i < w->mshrs.size; i++)
-		mshr = w->mshrs.free_at[i] < *mshr ? &w->mshrs.free_at[i] : mshr;
+	for (other = mshr + 1; other < w->mshrs.end; other++)
+		mshr = *other < *mshr ? other : mshr;
 	access->start = max(access->start + lookup, *mshr) - lookup;
 	err = transfer(ooo->m, access, store);
 	take_charges(ooo->m, &w->last_miss);
@@ -91,7 +90,7 @@ static __always_inline int hit(struct eadr_ooo *ooo, struct access *access, bool
 
 	access->causes = &ooo->hit;
 	if (likely(access->end - access->start == ooo->hit_cycles * CYCLE)) {
-		forget_charges(ooo->m);
+		forget_hit(ooo->m);
 	} else {
 		take_charges(ooo->m, other);
 		access->causes = other;
@@ -292,11 +291,11 @@ static __always_inline int commit_line(struct eadr_ooo *ooo, struct window *w,
 static __always_inline int access_lines(struct eadr_ooo *ooo, u32 core, u64 offset, u8 *data,
 					u64 length, bool load, enum commit_kind kind)
 {
+	struct window *w = window_of(ooo, core);
 	int err = 0;
-	struct window *w = window_of(ooo, core, &err);
 
-	if (!w)
-		return err;
+	if (unlikely(!w))
+		return ooo->err;
 	while (length && !err) {
 		struct access access = {
 			.core = core,
@@ -341,11 +340,11 @@ int eadr_ooo_fence(struct eadr_ooo *ooo, u32 core)
 {
 	struct eadr_machine *m = ooo->m;
 	struct causes causes;
+	struct window *w = window_of(ooo, core);
 	int err = 0;
-	struct window *w = window_of(ooo, core, &err);
 
-	if (!w)
-		return err;
+	if (unlikely(!w))
+		return ooo->err;
 	stall_for(ooo, w->last_store, delay_last(w, w->stores_done));
 	set_clock(ooo, w, core);
 	err = eadr_machine_fence(m, core);

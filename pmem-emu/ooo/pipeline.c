@@ -2,6 +2,13 @@
 /* Dispatch, register dependences, branches and retirement. Every instruction takes one cycle. */
 #include "window.h"
 
+/* The times of the newest instruction, which stay in the host's registers over a run of them. */
+struct newest {
+	u64 dispatched, done, retired;
+	u64 step;
+	u64 *entry; /* in the reorder buffer */
+};
+
 static __always_inline bool was_taken(const struct eadr_instruction *branch, u32 next)
 {
 	if (branch->length == EADR_TAKEN || branch->length == EADR_NOT_TAKEN)
@@ -10,18 +17,18 @@ static __always_inline bool was_taken(const struct eadr_instruction *branch, u32
 }
 
 /* The wrong path is not run. Dispatch stops until the branch is done and the front end is full. */
-static void mispredict(struct eadr_ooo *ooo, struct window *w)
+static __always_inline void mispredict(struct eadr_ooo *ooo, struct newest *at)
 {
-	u64 resumes = w->done + MISPREDICT_CYCLES * CYCLE;
+	u64 resumes = at->done + MISPREDICT_CYCLES * CYCLE;
 
 	ooo->m->stats[EADR_STAT_BRANCH_MISSES]++;
-	w->dispatched = max(w->dispatched, resumes - ooo->step);
-	ooo->stalls.branches += max(resumes, w->retired) - w->retired;
-	w->retired = max(resumes, w->retired);
+	at->dispatched = max(at->dispatched, resumes - at->step);
+	ooo->stalls.branches += max(resumes, at->retired) - at->retired;
+	at->retired = max(resumes, at->retired);
 }
 
 /* What @last means for those after it is known only once its accesses and the @next address are. */
-static __always_inline void follow(struct eadr_ooo *ooo, struct window *w,
+static __always_inline void follow(struct eadr_ooo *ooo, struct window *w, struct newest *at,
 				   const struct eadr_instruction *last, u32 next)
 {
 	bool taken = true, predicted = true;
@@ -32,35 +39,36 @@ static __always_inline void follow(struct eadr_ooo *ooo, struct window *w,
 	} else if (last->kind == EADR_INDIRECT) {
 		predicted = predict_target(&w->predictor, last->address, next);
 	} else if (last->kind != EADR_JUMP) {
-		w->barrier = w->done;
+		w->barrier = at->done;
 		return;
 	}
 	/* Fetch follows one taken branch in a cycle. */
 	if (!predicted)
-		mispredict(ooo, w);
+		mispredict(ooo, at);
 	else if (taken)
-		w->dispatched = (w->dispatched | (CYCLE - 1)) + 1 - ooo->step;
+		at->dispatched = (at->dispatched | (CYCLE - 1)) + 1 - at->step;
 }
 
 /* Returns when a barrier can start: every older instruction has retired, and every store is done. */
-static u64 await_older(struct eadr_ooo *ooo, struct window *w)
+static noinline u64 await_older(struct eadr_ooo *ooo, struct window *w, u64 retired)
 {
-	u64 time = max(w->stores_done, w->retired);
+	u64 time = max(w->stores_done, retired);
 
-	charge_stall(&ooo->stalls, w->last_store, time - w->retired);
+	charge_stall(&ooo->stalls, w->last_store, time - retired);
 	return time;
 }
 
-static __always_inline void run(struct eadr_ooo *ooo, struct window *w,
+static __always_inline void run(struct eadr_ooo *ooo, struct window *w, struct newest *at,
 				const struct eadr_instruction *insn, bool may_access)
 {
-	u64 *entry = queue_take(&w->rob), ready[EADR_OPERANDS + 1];
+	u64 ready[EADR_OPERANDS + 1];
 	u32 i;
 
-	w->dispatched = max(w->dispatched + ooo->step, *entry);
-	ready[0] = w->dispatched;
+	at->entry = queue_after(&w->rob, at->entry);
+	at->dispatched = max(at->dispatched + at->step, *at->entry);
+	ready[0] = at->dispatched;
 	if (unlikely(insn->kind >= EADR_BARRIER)) {
-		u64 older = await_older(ooo, w);
+		u64 older = await_older(ooo, w, at->retired);
 
 		ready[0] = max(ready[0], older);
 	}
@@ -69,30 +77,37 @@ static __always_inline void run(struct eadr_ooo *ooo, struct window *w,
 		ready[i + 1] = max(ready[i], w->ready[insn->sources[i]]);
 	if (may_access)
 		w->address_ready = ready[min_t(u32, insn->address_sources, EADR_OPERANDS)];
-	w->done = ready[EADR_OPERANDS] + CYCLE;
-	write_results(w, insn, w->done);
-	w->retired = max(w->retired + ooo->step, w->done);
-	*entry = w->retired;
+	at->done = ready[EADR_OPERANDS] + CYCLE;
+	write_results(w, insn, at->done);
+	at->retired = max(at->retired + at->step, at->done);
+	*at->entry = at->retired;
 }
 
 int eadr_ooo_execute(struct eadr_ooo *ooo, u32 core, const struct eadr_instruction *instructions,
 		     u64 count)
 {
 	const struct eadr_instruction *insn = instructions;
-	int err = 0;
-	struct window *w = window_of(ooo, core, &err);
+	struct window *w = window_of(ooo, core);
+	struct newest at;
 
-	if (!w || !count)
-		return err;
+	if (unlikely(!w))
+		return ooo->err;
+	if (!count)
+		return 0;
+	at = (struct newest){ w->dispatched, w->done, w->retired, ooo->step, w->rob.newest };
 	if (w->last.kind != EADR_PLAIN)
-		follow(ooo, w, &w->last, insn->address);
-	for (; --count; insn++) {
-		run(ooo, w, insn, false);
+		follow(ooo, w, &at, &w->last, insn->address);
+	for (; insn < instructions + count - 1; insn++) {
+		run(ooo, w, &at, insn, false);
 		if (insn->kind != EADR_PLAIN)
-			follow(ooo, w, insn, insn[1].address);
+			follow(ooo, w, &at, insn, insn[1].address);
 	}
-	run(ooo, w, insn, true);
+	run(ooo, w, &at, insn, true);
 	w->last = *insn;
+	w->dispatched = at.dispatched;
+	w->done = at.done;
+	w->retired = at.retired;
+	w->rob.newest = at.entry;
 	set_clock(ooo, w, core);
 	return 0;
 }

@@ -54,7 +54,7 @@ static size_t bytes_after_window(const struct eadr_ooo *ooo)
 
 static u64 *place_queue(struct queue *queue, u64 *entries, u32 size)
 {
-	*queue = (struct queue){ entries, size };
+	*queue = (struct queue){ entries, entries + size, entries };
 	return entries + size;
 }
 
@@ -76,19 +76,19 @@ static struct window *window_new(const struct eadr_ooo *ooo)
 }
 
 /* A core whose clock was moved on, as when its thread waited for another, starts again there. */
-struct window *eadr_window_open(struct eadr_ooo *ooo, u32 core, int *err)
+struct window *eadr_window_open(struct eadr_ooo *ooo, u32 core)
 {
 	struct eadr_machine *m = ooo->m;
 	struct window *w;
 
-	*err = start(m, core, 0, 0);
-	if (*err)
+	ooo->err = start(m, core, 0, 0);
+	if (ooo->err)
 		return NULL;
 	if (!ooo->windows[core])
 		ooo->windows[core] = window_new(ooo);
 	w = ooo->windows[core];
 	if (!w) {
-		*err = eadr_refuse(&m->reason, -ENOMEM, "out of memory for a core's window");
+		ooo->err = eadr_refuse(&m->reason, -ENOMEM, "out of memory for a core's window");
 		return NULL;
 	}
 	w->clock = m->now;

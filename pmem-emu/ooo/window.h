@@ -24,9 +24,7 @@
 #define MAX_TRACKED_LINES 4096
 
 struct queue {
-	u64 *free_at;
-	u32 size;
-	u32 newest;
+	u64 *first, *end, *newest;
 };
 
 /* What is under way in one line of L1. */
@@ -74,21 +72,22 @@ struct eadr_ooo {
 	u64 step; /* between instructions, at the full width */
 	u32 line_mask;
 	u32 hit_cycles;
+	int err;
 	struct causes hit; /* of a load that hits */
 	struct stalls stalls;
 	struct window *windows[EADR_MAX_CORES];
 };
 
-struct window *eadr_window_open(struct eadr_ooo *ooo, u32 core, int *err);
+struct window *eadr_window_open(struct eadr_ooo *ooo, u32 core);
 
-/* NULL, with @err set, unless the core can run. */
-static __always_inline struct window *window_of(struct eadr_ooo *ooo, u32 core, int *err)
+/* NULL, with @ooo->err set, unless the core can run. */
+static __always_inline struct window *window_of(struct eadr_ooo *ooo, u32 core)
 {
 	struct window *w = core < EADR_MAX_CORES ? ooo->windows[core] : NULL;
 
 	if (likely(w && w->clock == ooo->m->cores[core].clock && ooo->m->powered))
 		return w;
-	return eadr_window_open(ooo, core, err);
+	return eadr_window_open(ooo, core);
 }
 
 /* A core's clock is the retirement of its last instruction. */
@@ -98,11 +97,16 @@ static __always_inline void set_clock(struct eadr_ooo *ooo, struct window *w, u3
 	ooo->m->cores[core].clock = w->clock;
 }
 
+static __always_inline u64 *queue_after(const struct queue *queue, u64 *entry)
+{
+	return entry + 1 == queue->end ? queue->first : entry + 1;
+}
+
 /* Takes the oldest entry, which holds the time at which it is free. */
 static __always_inline u64 *queue_take(struct queue *queue)
 {
-	queue->newest = queue->newest + 1 == queue->size ? 0 : queue->newest + 1;
-	return &queue->free_at[queue->newest];
+	queue->newest = queue_after(queue, queue->newest);
+	return queue->newest;
 }
 
 static __always_inline void write_results(struct window *w, const struct eadr_instruction *insn,
@@ -124,7 +128,7 @@ static __always_inline u64 delay_last(struct window *w, u64 time)
 	w->done = max(w->done, time);
 	write_results(w, &w->last, w->done);
 	w->retired += stall;
-	w->rob.free_at[w->rob.newest] = w->retired;
+	*w->rob.newest = w->retired;
 	return stall;
 }
 

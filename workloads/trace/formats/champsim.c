@@ -5,6 +5,7 @@
  */
 #include <endian.h>
 #include <string.h>
+#include <sys/cdefs.h>
 
 #include "format.h"
 
@@ -59,38 +60,51 @@ static const char *parse_record(const char *record, struct trace_entry *entry, s
 	return NULL;
 }
 
-/* Which of the registers that ChampSim knows are in a list. */
-struct roles {
-	bool stack, flags, next, other;
+/* What a list of registers has. */
+enum {
+	HAS_STACK = 1,
+	HAS_FLAGS = 2,
+	HAS_NEXT = 4,
+	HAS_OTHER = 8,
 };
 
-/* Copies the list without the instruction pointer. */
-static struct roles copy_registers(uint8_t *to, const char *from, int count)
+static void drop_register(uint8_t *list, uint8_t number)
 {
-	struct roles roles = {};
+	for (int i = 0; i < EADR_OPERANDS; i++)
+		list[i] = list[i] == number ? 0 : list[i];
+}
 
-	for (int i = 0; i < count; i++) {
-		uint8_t number = from[i];
+/* Copies the list without the instruction pointer. */
+static __always_inline unsigned int copy_registers(uint8_t *to, const char *from, int count)
+{
+	static const uint8_t roles[UINT8_MAX + 1] = {
+		[1 ... STACK_POINTER - 1] = HAS_OTHER,
+		[STACK_POINTER] = HAS_STACK,
+		[STACK_POINTER + 1 ... FLAGS - 1] = HAS_OTHER,
+		[FLAGS] = HAS_FLAGS,
+		[INSTRUCTION_POINTER] = HAS_NEXT,
+		[INSTRUCTION_POINTER + 1 ... UINT8_MAX] = HAS_OTHER,
+	};
+	unsigned int has = 0;
 
-		roles.stack |= number == STACK_POINTER;
-		roles.flags |= number == FLAGS;
-		roles.next |= number == INSTRUCTION_POINTER;
-		roles.other |= number && number != STACK_POINTER && number != FLAGS &&
-			       number != INSTRUCTION_POINTER;
-		to[i] = number == INSTRUCTION_POINTER ? 0 : number;
-	}
-	return roles;
+	memcpy(to, from, count);
+#pragma GCC unroll 4
+	for (int i = 0; i < count; i++)
+		has |= roles[to[i]];
+	if (has & HAS_NEXT)
+		drop_register(to, INSTRUCTION_POINTER);
+	return has;
 }
 
 /* The record's own flag is not set for calls and returns, so a branch is known by its registers. */
-static enum eadr_instruction_kind kind_of(const char *record, struct roles read,
-					  struct roles written)
+static enum eadr_instruction_kind kind_of(const char *record, unsigned int read,
+					  unsigned int written)
 {
-	if (!written.next)
+	if (!(written & HAS_NEXT))
 		return record[IS_BRANCH] ? EADR_BRANCH : EADR_PLAIN;
-	if (read.flags)
+	if (read & HAS_FLAGS)
 		return EADR_BRANCH;
-	return read.other ? EADR_INDIRECT : EADR_JUMP;
+	return read & HAS_OTHER ? EADR_INDIRECT : EADR_JUMP;
 }
 
 static bool has_addresses(const char *words, int count)
@@ -103,10 +117,10 @@ static bool has_addresses(const char *words, int count)
 }
 
 /* A record does not say which sources make an address, so a load waits for them all. */
-static void decode_record(const char *record, struct eadr_instruction *instruction, size_t start,
-			  int destinations)
+static __always_inline void decode_record(const char *record, struct eadr_instruction *instruction,
+					  size_t start, int destinations)
 {
-	struct roles read, written;
+	unsigned int read, written;
 
 	*instruction = (struct eadr_instruction){
 		.address = word_at(record),
@@ -117,11 +131,9 @@ static void decode_record(const char *record, struct eadr_instruction *instructi
 	read = copy_registers(instruction->sources, record + REGISTERS + destinations, SOURCES);
 	instruction->kind = kind_of(record, read, written);
 	/* A push, a pop, a call, a return, or the addition of a constant. */
-	if (written.stack &&
-	    (written.next || !read.other || has_addresses(record + start, destinations + SOURCES)))
-		for (int i = 0; i < destinations; i++)
-			if (instruction->destinations[i] == STACK_POINTER)
-				instruction->destinations[i] = 0;
+	if ((written & HAS_STACK) && ((written & HAS_NEXT) || !(read & HAS_OTHER) ||
+				      has_addresses(record + start, destinations + SOURCES)))
+		drop_register(instruction->destinations, STACK_POINTER);
 }
 
 static const char *parse_champsim(const char *record, struct trace_entry *entry)

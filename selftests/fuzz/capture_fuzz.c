@@ -57,23 +57,26 @@ static void compare(struct playback *playback, size_t count)
 }
 
 /* Each run finds in the region what the last one left. */
-static struct eadr_region *const *used_region(void)
+static struct eadr_region *const *used_region(bool out_of_order)
 {
-	static struct eadr_region *region;
+	static struct eadr_region *regions[2];
+	struct eadr_region **region = &regions[out_of_order];
 	struct eadr_config *config;
 
-	if (!region) {
+	if (!*region) {
 		assert(!eadr_config_new("tiny", &config) &&
-		       !eadr_config_set(config, "scheme", "none"));
-		assert(!eadr_open_temporary(REGION_SIZE, config, &region));
+		       !eadr_config_set(config, "scheme", "none") &&
+		       !eadr_config_set(config, "core.model", out_of_order ? "ooo" : "inorder"));
+		assert(!eadr_open_temporary(REGION_SIZE, config, region));
 		eadr_config_free(config);
 	}
-	return &region;
+	return region;
 }
 
 static void play(struct capture *capture)
 {
-	const struct playback_options options = { .regions = used_region(),
+	const struct playback_options options = { .regions = used_region(
+							  capture_info(capture)->dependences),
 						  .region_count = 1,
 						  .info = capture_info(capture),
 						  .used = true };
@@ -103,10 +106,10 @@ static void build_states(struct capture *capture)
 	uint8_t variants[MAX_VARIANTS];
 	struct state state = {};
 	struct view view = {};
-	struct trace trace;
+	struct trace trace = {};
 
 	turn++;
-	if (!trace_build(&trace, capture, &model, NULL)) {
+	if (!capture_files_only(capture) && !trace_build(&trace, capture, &model, NULL)) {
 		for (uint32_t point = 1; point <= trace.last_point; point += 1 + point / 4) {
 			for (int i = variants_list(&trace, point, 0, variants); i--;) {
 				variant_state(&state, &trace, point, variants[i], 0);

@@ -108,8 +108,11 @@ static bool merges(const ZydisDecodedOperand *operand)
 {
 	ZydisRegisterClass class = ZydisRegisterGetClass(operand->reg.value);
 
-	return (operand->actions & ZYDIS_OPERAND_ACTION_CONDWRITE) ||
-	       class == ZYDIS_REGCLASS_GPR8 || class == ZYDIS_REGCLASS_GPR16;
+	if (operand->actions & ZYDIS_OPERAND_ACTION_CONDWRITE)
+		return true;
+	if (class == ZYDIS_REGCLASS_XMM)
+		return operand->size < 128 && (operand->actions & ZYDIS_OPERAND_ACTION_WRITE);
+	return class == ZYDIS_REGCLASS_GPR8 || class == ZYDIS_REGCLASS_GPR16;
 }
 
 static void add_registers(const struct decoded *d, struct eadr_instruction *result)

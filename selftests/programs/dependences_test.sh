@@ -5,13 +5,12 @@
 . "$SELFTESTS/lib/cli.sh"
 . "$SELFTESTS/lib/capture.sh"
 
-OOO=--set=core.model=ooo
 LOOP=16001 # instructions
 
 # takes LOOP LEAST MOST: the cycles of a round, over the middle half of its 2000.
 takes() {
 	back=$(tr ' ' '\n' <names | sed -n "/^$1\$/,\$p" | grep -c .)
-	run 0 eadr replay kept $OOO --scheme none --set l1.latency=100 --json \
+	run 0 eadr replay kept --set core.model=ooo --scheme none --set l1.latency=100 --json \
 		--warmup $((total - back * LOOP + 4000)) --limit 8000
 	jq -e ".cycles / 1000 | . >= $2 and . <= $3" out || fail "$1 takes $(json cycles) cycles"
 }
@@ -19,13 +18,13 @@ takes() {
 # A load takes 100 cycles. A window of 192 holds 24 rounds, so rounds that overlap take about 4.
 loops_wait_for_what_they_need() {
 	need_capture
-	run 0 eadr exec --memory all $OOO --record kept --stdout names --json -- loops
+	run 0 eadr exec --memory all --set core.model=ooo --record kept --stdout names --json -- loops
 	total=$(json instructions)
 	for loop in loads sum zeroed unlocked; do
-		takes $loop 4 5
+		takes "$loop" 4 5
 	done
 	for loop in chase flags vector spilled fenced copied; do
-		takes $loop 100 115
+		takes "$loop" 100 115
 	done
 	takes additions 6 6.1
 	takes locked 100 230
@@ -38,14 +37,14 @@ either_core_plays_it() {
 	captured 0 --memory "$1" --record plain -- instructions pm "$2"
 	in_order=$(fields $FIGURES)
 	rm pm
-	captured 0 --memory "$1" $OOO --record kept -- instructions pm "$2"
+	captured 0 --memory "$1" --set core.model=ooo --record kept -- instructions pm "$2"
 	out_of_order=$(fields $FIGURES)
 	if [ "$1" = all ]; then
 		assert_no_grep . err
 	else
 		assert_grep 'through the stack.*--memory all' err
 	fi
-	run 0 eadr replay kept $OOO --json
+	run 0 eadr replay kept --set core.model=ooo --json
 	assert_eq "$out_of_order" "$(fields $FIGURES)"
 	run 0 eadr replay kept --json
 	assert_eq "$in_order" "$(fields $FIGURES)"
@@ -53,11 +52,11 @@ either_core_plays_it() {
 
 the_refusal_gives_a_command_that_works() {
 	captured 0 --record plain -- instructions pm counts
-	refused 'plain has no dependences' eadr replay plain $OOO
+	refused 'plain has no dependences' eadr replay plain --set core.model=ooo
 	sh -c "$(sed 's/.*record them with: //' err)"
-	run 0 eadr compare ooo.capture $OOO
-	refused 'has no dependences' eadr replay "$SELFTESTS/data/v1.capture" $OOO
-	refused 'core.model=inorder' eadr lint ooo.capture --model write-only $OOO
+	run 0 eadr compare ooo.capture --set core.model=ooo
+	refused 'has no dependences' eadr replay "$SELFTESTS/data/v1.capture" --set core.model=ooo
+	refused 'core.model=inorder' eadr lint ooo.capture --model write-only --set core.model=ooo
 }
 
 # Version 3, of a static program with no C library. It maps a new file of 64 bytes, and 100 times
@@ -68,7 +67,7 @@ a_released_capture_plays_on_either_core() {
 	assert_eq 'all 622 200 200 1 1' "$(fields memory instructions loads stores flushes fences)"
 	printf 'd\0' >expected
 	image_holds image expected
-	run 0 eadr replay "$SELFTESTS/data/v3.capture" $OOO --scheme none --set l1.latency=100 --json
+	run 0 eadr replay "$SELFTESTS/data/v3.capture" --set core.model=ooo --scheme none --set l1.latency=100 --json
 	jq -e '.cycles > 600 and .cycles < 5000' out
 }
 

@@ -48,10 +48,11 @@ the_power_fails_between_other_accesses() {
 }
 
 # judge CAPTURE: what lint and crashtest make of it, but for the time that they took.
+# shellcheck disable=SC2016
 judge() {
 	cp "$1" run
 	for model in adr write-only; do
-		eadr lint run --preset tiny --model $model --json | jq -c .
+		eadr lint run --preset tiny --model "$model" --json | jq -c .
 	done
 	eadr crashtest run --preset tiny --model adr --points 10 --check 'cat $EADR_PMEM' --json |
 		jq -c 'del(.. | .seconds?)'

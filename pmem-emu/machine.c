@@ -253,6 +253,7 @@ static u64 last_write_cycle(struct eadr_machine *m)
 	for (core = 0; core < m->nr_cores; core++)
 		now = max(now, m->cores[core].flushes_done);
 	memcpy(m->wpq_copy, m->wpq, eadr_wpq_bytes(&m->image.settings));
+	m->wpq_copy->banks.bookings = NULL;
 	return eadr_wpq_send_all(m->wpq_copy, now);
 }
 

@@ -35,6 +35,37 @@ void eadr_banks_rebase(struct eadr_banks *banks, u64 origin)
 		bank->reads_at -= min(bank->reads_at, origin);
 	}
 	memset(banks->bus, 0, sizeof(banks->bus));
+	if (banks->bookings)
+		memset(banks->bookings, 0, (banks->mask + 1) * sizeof(*banks->bookings));
+}
+
+/* A read that goes before others leaves the row buffer as they left it. */
+u64 eadr_banks_book_read(struct eadr_banks *banks, u64 line, u64 now)
+{
+	u32 index = eadr_bank_of(banks, line);
+	struct eadr_bookings *bookings = &banks->bookings[index];
+	const struct eadr_booking *before = eadr_bookings_find(bookings, now);
+	struct eadr_bank *bank = &banks->bank[index];
+	bool hits = banks->open && bank->row == line / EADR_ROW_LINES;
+	u64 ends, all_end;
+
+	if (before == eadr_bookings_last(bookings))
+		ends = eadr_banks_read_in_turn(banks, line, now) - banks->column;
+	else
+		ends = eadr_take_bus(banks, max(now, before->ends) + (hits ? 0 : banks->activate)) +
+		       banks->burst;
+	all_end = eadr_bookings_add(bookings, before, now, ends);
+	bank->activates_at = max(bank->activates_at, all_end);
+	return ends + banks->column;
+}
+
+void eadr_banks_book_write(struct eadr_banks *banks, u64 line, u64 now)
+{
+	u32 index = eadr_bank_of(banks, line);
+	struct eadr_bookings *bookings = &banks->bookings[index];
+
+	eadr_bookings_add(bookings, eadr_bookings_last(bookings), now,
+			  banks->bank[index].activates_at);
 }
 
 u64 eadr_banks_stream(const struct eadr_banks *banks, u64 reads, u64 writes)

@@ -4,6 +4,7 @@
 #define EADR_BANKS_H
 
 #include "../config.h"
+#include "bookings.h"
 
 /* With open pages, 8 KiB go to each bank in turn, and a row buffer holds 2 KiB. */
 #define EADR_BANK_RUN 128
@@ -30,6 +31,7 @@ struct eadr_banks {
 	u32 write; /* tCWD and tWR */
 	u32 turnaround; /* tWTR */
 	struct eadr_bank bank[EADR_MAX_BANKS];
+	struct eadr_bookings *bookings; /* by bank; NULL unless the cores are out of order */
 	/* Time is cut into bursts. One that is taken has its number here, plus 1. */
 	u64 bus[EADR_BUS_SLOTS];
 };
@@ -75,8 +77,7 @@ static __always_inline u64 eadr_bank_command(struct eadr_banks *banks, struct ea
 	return bank->accepts_at;
 }
 
-/* Hands over a request at @now, and returns when its burst is over. */
-static __always_inline u64 eadr_banks_read(struct eadr_banks *banks, u64 line, u64 now)
+static __always_inline u64 eadr_banks_read_in_turn(struct eadr_banks *banks, u64 line, u64 now)
 {
 	struct eadr_bank *bank = &banks->bank[eadr_bank_of(banks, line)];
 
@@ -85,14 +86,27 @@ static __always_inline u64 eadr_banks_read(struct eadr_banks *banks, u64 line, u
 	return now + banks->column + banks->burst;
 }
 
+u64 eadr_banks_book_read(struct eadr_banks *banks, u64 line, u64 now);
+void eadr_banks_book_write(struct eadr_banks *banks, u64 line, u64 now);
+
+/* Hands over a request at @now, and returns when its burst is over. */
+static __always_inline u64 eadr_banks_read(struct eadr_banks *banks, u64 line, u64 now)
+{
+	if (unlikely(banks->bookings))
+		return eadr_banks_book_read(banks, line, now);
+	return eadr_banks_read_in_turn(banks, line, now);
+}
+
 /* The cells are written before the row can close, so writes to an open row share that time. */
 static __always_inline void eadr_banks_write(struct eadr_banks *banks, u64 line, u64 now)
 {
 	struct eadr_bank *bank = &banks->bank[eadr_bank_of(banks, line)];
+	u64 sent = eadr_bank_command(banks, bank, line, now, 0) + banks->burst;
 
-	now = eadr_bank_command(banks, bank, line, now, 0) + banks->burst;
-	bank->reads_at = now + banks->column + banks->turnaround;
-	bank->activates_at = now + banks->write + banks->clock;
+	bank->reads_at = sent + banks->column + banks->turnaround;
+	bank->activates_at = sent + banks->write + banks->clock;
+	if (unlikely(banks->bookings))
+		eadr_banks_book_write(banks, line, now);
 }
 
 #endif

@@ -8,8 +8,10 @@ void eadr_wpq_reset(struct eadr_wpq *wpq, const struct eadr_settings *settings)
 {
 	u32 i, entries = settings->param[EADR_WPQ_ENTRIES];
 
-	memset(wpq, 0, sizeof(*wpq));
+	memset(wpq, 0, eadr_wpq_bytes(settings));
 	eadr_banks_reset(&wpq->banks, settings);
+	if (eadr_wpq_booking_bytes(settings))
+		wpq->banks.bookings = (struct eadr_bookings *)(wpq->entries + entries);
 	wpq->merges = settings->param[EADR_WPQ_MERGE] == EADR_MERGE_ON;
 	wpq->low_mark = entries / 2;
 	wpq->high_mark = DIV_ROUND_UP(entries * 85, 100);

@@ -35,10 +35,19 @@ struct eadr_wpq {
 	struct eadr_wpq_entry entries[];
 };
 
+/* The banks' bookings follow the entries. */
+static inline size_t eadr_wpq_booking_bytes(const struct eadr_settings *settings)
+{
+	if (settings->param[EADR_CORE_MODEL] == EADR_CORE_INORDER)
+		return 0;
+	return settings->param[EADR_NVM_BANKS] * sizeof(struct eadr_bookings);
+}
+
 static inline size_t eadr_wpq_bytes(const struct eadr_settings *settings)
 {
 	return sizeof(struct eadr_wpq) +
-	       settings->param[EADR_WPQ_ENTRIES] * sizeof(struct eadr_wpq_entry);
+	       settings->param[EADR_WPQ_ENTRIES] * sizeof(struct eadr_wpq_entry) +
+	       eadr_wpq_booking_bytes(settings);
 }
 
 void eadr_wpq_reset(struct eadr_wpq *wpq, const struct eadr_settings *settings);

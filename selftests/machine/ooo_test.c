@@ -214,6 +214,28 @@ TEST(a_stall_goes_to_its_causes)
 	EXPECT_GE(share("a fence waits for a flush", "", "cycles_fence"), 90);
 }
 
+/* The store commits when the chain retires. The load of its bank starts long before that. */
+TEST(a_read_waits_for_no_later_request)
+{
+	static const struct step steps[] = {
+		{ USES(1, 1), .repeat = 101 },	  STORE(1, WORD),
+		LOAD(2, 0, .offset = 1024, WORD), { USES(1, 1), .repeat = 9 },
+		LOAD(3, 1, .offset = 2048, WORD),
+	};
+	const uint64_t first = 104 / 8 + HIT + MISS;
+	struct eadr_region *region;
+
+	ASSERT_OK(open_region("", &region));
+	for (int i = 0; i < 3; i++)
+		ASSERT_OK(run_step(region, &steps[i], 0));
+	EXPECT_EQ(first, test_stat(region, "cycles"));
+	/* A later one waits for both, since each has held the bank for 120 cycles. */
+	for (int i = 3; i < 5; i++)
+		ASSERT_OK(run_step(region, &steps[i], 0));
+	EXPECT_EQ(first + 2 * 120, test_stat(region, "cycles"));
+	eadr_close(region);
+}
+
 /* Runs one branch 1,000 times. Bit N of @pattern says where it goes in rounds N, N + 4 and so on. */
 static int run_branches(struct eadr_region *region, uint8_t kind, unsigned int pattern)
 {

@@ -67,10 +67,10 @@ a_directory_goes_through_the_machine() {
 
 threads_go_to_cores() {
 	captured 0 -- instructions pm threads
-	jq -e '.cycles < .cycles_compute + .cycles_l1 and .stores == 16000' out
+	jq -e '.cycles_sync > 0 and .stores == 16000' out
 	rm pm
 	captured 0 --set cores=1 -- instructions pm threads
-	jq -e '.cycles > .cycles_compute + .cycles_l1' out
+	jq -e '.cycles_sync == 0 and .cycles > .cycles_compute + .cycles_l1' out
 }
 
 a_killed_program_loses_nothing() {

@@ -21,7 +21,7 @@ struct capture {
 	struct eadr_text *own_text;
 	bool holds_signals, started, ended;
 	bool has_steps; /* they count every instruction, so the other records' counts are left out */
-	bool skips_steps;
+	bool skips_steps, skips_waits;
 	uint64_t records;
 	struct capture_steps steps;
 	size_t argument_count, argument_room, stack_count, stack_room;
@@ -92,6 +92,8 @@ static const uint16_t rules[UINT8_MAX + 1] = {
 	[CAPTURE_TX_IGNORE] = HAS_FILE,
 	[CAPTURE_STEPS] = IS_TEXT,
 	[CAPTURE_CODE] = IS_TEXT,
+	[CAPTURE_ACQUIRE] = IS_PLAIN,
+	[CAPTURE_RELEASE] = IS_PLAIN,
 };
 
 static const uint8_t known_flags[UINT8_MAX + 1] = {
@@ -329,6 +331,11 @@ static int take_rare_record(struct capture *capture)
 	case CAPTURE_STEPS:
 	case CAPTURE_CODE:
 		return take_steps(capture);
+	case CAPTURE_ACQUIRE:
+	case CAPTURE_RELEASE:
+		if (capture->skips_waits)
+			capture->record.kind = CAPTURE_COMPUTE;
+		return 1;
 	case CAPTURE_CREATE:
 		return take_create(capture);
 	case CAPTURE_RESIZE:
@@ -488,6 +495,7 @@ int capture_files_only(struct capture *capture)
 				 "%s was recorded without --pmem, so it has no files to test",
 				 capture->info.name);
 	capture->skips_steps = capture->has_steps;
+	capture->skips_waits = true;
 	capture->has_steps = false;
 	capture->info.all_memory = false;
 	capture->info.dependences = false;

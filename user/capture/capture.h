@@ -47,6 +47,7 @@ struct capture_request {
 	uint64_t schedule; /* if not 0, the seed of an order of threads that seeks crash bugs */
 	bool all_memory; /* give what instructions do to other memory too */
 	bool dependences; /* give each event's code */
+	bool untimed; /* threads take long turns, and their waits are left out; @schedule implies it */
 	bool keep_output; /* the program shares our standard output instead */
 	bool terminal; /* otherwise give it a terminal, so that stdio writes each line at once */
 	bool stacks; /* give stacks, and CAPTURE_OUTPUT */

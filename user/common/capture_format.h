@@ -75,6 +75,10 @@ enum capture_kind {
 	/* Since version 3. These two have data, which the reader unpacks. */
 	CAPTURE_STEPS = 41, /* of the process @offset, from the place @length */
 	CAPTURE_CODE, /* the next block, as an array of struct eadr_instruction */
+
+	/* The thread waits for the last release of the object whose number is @offset. */
+	CAPTURE_ACQUIRE,
+	CAPTURE_RELEASE, /* the same, and it is then the last */
 };
 
 /* A record's flags, each for one kind. */

@@ -28,6 +28,7 @@
 #define RING_NO_LONE_LOADS 0x20u /* loads are left out until there is a second thread */
 #define RING_ALL_MEMORY 0x40u
 #define RING_DEPENDENCES 0x80u
+#define RING_TIMED 0x100u /* threads go by their logical clocks, and their waits are recorded */
 
 /* Records that only the ring carries. The tool waits until each of the first five is read. */
 enum ring_kind {

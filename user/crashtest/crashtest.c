@@ -82,6 +82,7 @@ static int open_capture(struct crashtest *test)
 	test->capture_path = request.record ? format_text("%s", request.record) :
 					      format_text("%s/capture", test->folder.path);
 	request.stacks = true;
+	request.untimed = true;
 	request.terminal = test->options->dump;
 	request.record = test->capture_path;
 	err = check_names(request.paths, request.path_count);

@@ -32,6 +32,7 @@ static int open_capture(struct lint *lint, const struct lint_options *options)
 		return capture_open(options->capture, &lint->capture) ?:
 			       capture_files_only(lint->capture);
 	request.stacks = true;
+	request.untimed = true;
 	request.annotations = true;
 	request.no_lone_loads = lint->persistence.adr;
 	err = capture_start(&request, &lint->capture);

@@ -11,7 +11,8 @@ int savings_open(struct savings *savings, const struct capture_info *info,
 	int err = 0;
 
 	for (int i = 0; !err && i < SAVINGS_RUNS; i++) {
-		const struct playback_options options = { &savings->regions[i], 1, info };
+		const struct playback_options options = { &savings->regions[i], 1, info,
+							  .untimed = true };
 
 		err = temporary_open(size, config, true, &savings->regions[i]);
 		if (!err && playback_needs_dependences(savings->regions[i]))

@@ -172,6 +172,11 @@ void events_flush(Bool instructions)
 		send(CAPTURE_COMPUTE, 0, 0, 0, NULL, 0);
 }
 
+UInt events_number(ThreadId tid)
+{
+	return threads[tid].number;
+}
+
 UInt events_switch_to(ThreadId tid)
 {
 	/* A fault can leave a block before it has added what was counted ahead. */

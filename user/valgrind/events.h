@@ -29,6 +29,7 @@ void on_undecoded(Addr address, UWord size);
 void events_start(UInt first);
 void events_new_thread(ThreadId tid);
 void events_forked(ThreadId tid);
+UInt events_number(ThreadId tid);
 /* What follows is this thread's. Returns its number. */
 UInt events_switch_to(ThreadId tid);
 /* Sends what is being merged or gathered, and with @instructions their count too. */

@@ -9,6 +9,7 @@
 #include "ring.h"
 #include "steps.h"
 #include "turns.h"
+#include "watch.h"
 
 #include <libvex_guest_amd64.h>
 
@@ -88,10 +89,19 @@ static void add_to_count(struct block *b, IRExpr *amount)
 	addStmtToIRSB(b->out, IRStmt_Store(Iend_LE, word((Addr)&uncounted), sum));
 }
 
+static void take_from_turn(struct block *b, UInt amount)
+{
+	IRExpr *left = binary(b, Iop_Sub64, read_ours(b, &blocks_left), word(amount));
+
+	addStmtToIRSB(b->out, IRStmt_Store(Iend_LE, word((Addr)&blocks_left), left));
+}
+
 static void commit_count(struct block *b)
 {
 	if (b->ahead)
 		add_to_count(b, word(b->ahead));
+	if (b->ahead && turns_timed)
+		take_from_turn(b, b->ahead);
 	b->ahead = 0;
 }
 
@@ -110,7 +120,7 @@ static IRExpr *in_window(struct block *b, IRExpr *address, IRExpr *guard)
 	return guard ? binary(b, Iop_And1, inside, guard) : inside;
 }
 
-static void add_access(struct block *b, Bool store, IRExpr *address, UInt size, IRExpr *guard)
+static void add_record(struct block *b, Bool store, IRExpr *address, UInt size, IRExpr *guard)
 {
 	enum instruction_class class = b->instruction.class;
 	IRExpr **args;
@@ -137,6 +147,17 @@ static void add_access(struct block *b, Bool store, IRExpr *address, UInt size, 
 		call(b, HELPER(on_store), args, guard);
 	else
 		call(b, HELPER(on_load), args, guard);
+}
+
+static void add_access(struct block *b, Bool store, IRExpr *address, UInt size, IRExpr *guard)
+{
+	Bool watches = turns_timed && !b->locked;
+
+	if (watches && !store)
+		call(b, HELPER(watch_load), mkIRExprVec_2(address, word(b->ahead)), guard);
+	add_record(b, store, address, size, guard);
+	if (watches && store)
+		call(b, HELPER(watch_store), mkIRExprVec_2(address, word(b->ahead)), guard);
 }
 
 static UInt size_of(const struct block *b, const IRExpr *value)
@@ -185,6 +206,16 @@ static IRExpr *cas_failed(struct block *b, const IRCAS *cas)
 	return keep(b, IRExpr_Unop(Iop_1Uto64, failed));
 }
 
+static IRExpr *cas_changed(struct block *b, const IRCAS *cas)
+{
+	IRExpr *changes = differ(b, cas->oldLo, cas->dataLo);
+
+	if (cas->dataHi)
+		changes = binary(b, Iop_Or1, changes, differ(b, cas->oldHi, cas->dataHi));
+	return keep(
+		b, IRExpr_ITE(changes, binary(b, Iop_Xor64, cas_failed(b, cas), word(1)), word(0)));
+}
+
 /* Valgrind also makes one of cmpxchg8b and cmpxchg16b with no lock, which are no fences. */
 static void after_cas(struct block *b, const IRCAS *cas)
 {
@@ -194,6 +225,9 @@ static void after_cas(struct block *b, const IRCAS *cas)
 		call(b, HELPER(on_locked),
 		     mkIRExprVec_4(cas->addr, word(size), word(b->ahead), cas_failed(b, cas)),
 		     NULL);
+		if (turns_timed)
+			call(b, HELPER(watch_after_atomic),
+			     mkIRExprVec_3(cas->addr, word(b->ahead), cas_changed(b, cas)), NULL);
 		return;
 	}
 	add_access(b, False, cas->addr, size, NULL);
@@ -258,14 +292,24 @@ static void leave_if(struct block *b, IRExpr *condition, Addr next)
 
 static void count_down(struct block *b, UInt blocks)
 {
-	IRExpr *left = read_ours(b, &blocks_left);
-	IRExpr *ended = binary(b, Iop_CmpLE64S, left, word(0));
+	IRExpr *ended = binary(b, Iop_CmpLE64S, read_ours(b, &blocks_left), word(0));
 
 	call(b, HELPER(on_turn_end), mkIRExprVec_0(), ended);
 	leave_if(b, ended, b->address);
 	if (blocks)
-		addStmtToIRSB(b->out, IRStmt_Store(Iend_LE, word((Addr)&blocks_left),
-						   binary(b, Iop_Sub64, left, word(blocks))));
+		take_from_turn(b, blocks);
+}
+
+/* The instruction has changed nothing yet, since Valgrind too may have to start it again. */
+static void before_atomic(struct block *b, IRExpr *address)
+{
+	IRTemp ended = newIRTemp(b->out->tyenv, Ity_I64);
+
+	b->ahead--;
+	commit_count(b);
+	call(b, HELPER(watch_before_atomic), mkIRExprVec_2(address, word(1)), NULL)->tmp = ended;
+	leave_if(b, binary(b, Iop_CmpNE64, IRExpr_RdTmp(ended), word(0)), b->address);
+	b->ahead++;
 }
 
 /* A turn can end before a block, a flush or a fence, and after any store. */
@@ -302,6 +346,8 @@ static void start_instruction(struct block *b, const IRSB *in, Int mark)
 	decode(b->address, b->length, &b->instruction);
 	if (ring->schedule)
 		add_turn_end(b, first);
+	else if (turns_timed && first) /* A string instruction's elements take time too. */
+		count_down(b, b->instruction.class == INSTRUCTION_STRING);
 	if (first && (ring->flags & RING_DEPENDENCES))
 		call(b, HELPER(on_block), mkIRExprVec_1(word(block_number(in))), NULL);
 	b->locked = b->instruction.locked && has_cas(in, mark);
@@ -399,10 +445,12 @@ static void end_block(struct block *b)
 		if (ring->flags & RING_ANNOTATIONS)
 			answer_request(b);
 		out->jumpkind = Ijk_Boring;
-	} else if (ring->schedule && out->jumpkind == Ijk_Sys_syscall) {
+	} else if (turns_are_taken() && out->jumpkind == Ijk_Sys_syscall) {
 		offer_syscall(b);
 	} else if (ring->schedule && out->jumpkind == Ijk_Yield) {
 		call(b, HELPER(on_pause), mkIRExprVec_0(), NULL);
+	} else if (turns_timed && out->jumpkind == Ijk_Yield) {
+		call(b, HELPER(watch_pause), mkIRExprVec_0(), NULL);
 	}
 	commit_count(b);
 }
@@ -418,6 +466,8 @@ IRSB *instrument(VgCallbackClosure *closure, IRSB *in, const VexGuestLayout *lay
 
 		if (st->tag == Ist_Exit)
 			commit_count(&b);
+		if (st->tag == Ist_CAS && b.locked && turns_timed)
+			before_atomic(&b, st->Ist.CAS.details->addr);
 		addStmtToIRSB(b.out, st);
 		if (st->tag == Ist_IMark)
 			start_instruction(&b, in, i);

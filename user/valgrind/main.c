@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* Valgrind's calls to the tool. Each lets go of the ring's lock before the process can block. */
+#include "core.h"
 #include "events.h"
 #include "instrument.h"
 #include "mappings.h"
 #include "ring.h"
 #include "stacks.h"
+#include "sync.h"
 #include "syscalls.h"
 #include "turns.h"
 
@@ -61,6 +63,7 @@ static void start(void)
 	}
 	drop_preload();
 	events_start(VG_(strtoll10)(thread_digits, NULL));
+	sync_start(events_number(1));
 	if (ring->schedule)
 		turns_start(1);
 }
@@ -69,6 +72,7 @@ static void finish(Int status)
 {
 	events_flush(True);
 	ring_unlock();
+	sync_process_ends();
 }
 
 /* The kernel's accesses to a mapping, as when read() fills it. Write access lets us read, too. */
@@ -111,7 +115,7 @@ static void on_run(ThreadId tid, ULong blocks)
 {
 	/* A call that a signal has cut short, and that is to be restarted, never ended. */
 	ring_unlock_calls(tid);
-	if (ring->schedule)
+	if (turns_are_taken())
 		turns_run(tid);
 	send_signal_frame();
 	events_switch_to(tid);
@@ -122,7 +126,7 @@ static void on_run(ThreadId tid, ULong blocks)
 
 static void on_stop(ThreadId tid, ULong blocks)
 {
-	Bool parks = ring->schedule && turns_stop(tid);
+	Bool parks = turns_are_taken() && turns_stop(tid);
 
 	if (!parks && blocks - turn_start < TURN_BLOCKS)
 		return;
@@ -152,6 +156,7 @@ static void before_syscall(ThreadId tid, UInt number, UWord *args, UInt count)
 		ring->waited = ring->head;
 	}
 	ring_unlock();
+	sync_syscall_starts(tid, number, args);
 	turns_syscall(tid, number, args);
 }
 
@@ -164,6 +169,8 @@ static void after_syscall(ThreadId tid, UInt number, UWord *args, UInt count, Sy
 		ring_unlock();
 	}
 	ring_unlock_calls(tid);
+	if (!sr_isError(result))
+		sync_syscall_done(tid, number, args, sr_Res(result));
 }
 
 static void on_kernel_read(CorePart part, ThreadId tid, const HChar *what, Addr address,
@@ -185,15 +192,21 @@ static void on_new_thread(ThreadId parent, ThreadId child)
 	if (parent == VG_INVALID_THREADID)
 		return;
 	events_new_thread(child);
-	if (ring->schedule)
-		turns_add_thread(child);
+	/* Until now the code had nothing in it for threads, so that one alone runs at full speed. */
+	if ((ring->flags & RING_TIMED) && !turns_timed) {
+		turns_start(parent);
+		VG_(discard_translations)(0, ~0UL, "eadr");
+	}
+	if (turns_are_taken())
+		turns_add_thread(parent, child);
 }
 
 static void on_thread_exit(ThreadId tid)
 {
 	ring_unlock_calls(tid);
-	finish(0);
-	if (ring->schedule)
+	events_flush(True);
+	ring_unlock();
+	if (turns_are_taken())
 		turns_remove_thread(tid);
 }
 
@@ -201,7 +214,8 @@ static void on_fork(ThreadId tid)
 {
 	ring_forked();
 	events_forked(tid);
-	if (ring->schedule)
+	sync_forked(tid);
+	if (turns_are_taken())
 		turns_start(tid);
 }
 

@@ -2,13 +2,20 @@
 /*
  * Valgrind's own lock guards all of this, and a parked thread sleeps without it.
  *
- * When the kernel wakes a thread is a matter of timing. So that the seed alone decides the order,
+ * When the kernel wakes a thread is a matter of timing. So that it does not decide the order,
  * a futex wait is served here instead: the thread is parked until the futex is woken or changes,
  * and is then told that it woke. Programs must bear with such a wakeup even if it is spurious.
+ *
+ * With no schedule, the order is one that parallel hardware could give. Each thread has a logical
+ * clock, which counts its instructions and stands still only while the thread is ready. The
+ * earliest runs, and may get a little ahead, but not with an atomic on a word that others use.
  */
+#include "blocking.h"
 #include "core.h"
 #include "ring.h"
+#include "sync.h"
 #include "turns.h"
+#include "watch.h"
 
 #define NO_THREAD VG_INVALID_THREADID
 #define LONGEST_TURN 60000 /* blocks; it ends a spin that gives no other sign */
@@ -16,10 +23,11 @@
 #define MAX_PASSED 256 /* turns that a waiter misses before it wakes, to take its signals */
 #define NAP_NS 100000
 #define MAX_NAPS 5000
-#define FUTEX_OPERATION 0x7f
+#define QUANTUM 4000 /* instructions that a thread may get ahead of another */
+#define SLACK 32 /* the same, at an atomic */
 
 Long blocks_left;
-Bool turns_matter;
+Bool turns_matter, turns_timed;
 
 static struct thread {
 	enum {
@@ -31,13 +39,18 @@ static struct thread {
 	UInt bell; /* a futex, on which it is parked */
 	Addr futex; /* that it is waiting on */
 	UInt value, passed;
+	Bool polled; /* it wakes if that word changes, since another process may wake it */
 	Addr cleared; /* the word that the kernel clears when the thread has gone, or 0 */
 	UInt since; /* it has been in the system call, in milliseconds */
+	Long clock;
+	Bool slept; /* nothing has brought its clocks up to date since it was last ready */
+	Bool spins; /* its clock is a QUANTUM on, unless a release brings it back */
 } * threads;
-static ThreadId last_thread, holder, wanted;
+static ThreadId last_thread, holder, wanted, last_runner;
 static UInt count;
 static Long holders_blocks;
-static Bool turn_ended;
+static Long turn_end; /* the holder's clock when it has none left */
+static Bool turn_ended, naps;
 static ULong state;
 static Addr next_cleared, being_cleared;
 
@@ -48,22 +61,13 @@ UInt turns_random(UInt limit)
 	return (state >> 32) * limit >> 32;
 }
 
-static Bool is_readable(Addr futex)
-{
-	return VG_(am_is_valid_for_client)(futex, sizeof(UInt), VKI_PROT_READ);
-}
-
-static Bool holds_value(Addr futex, UInt value)
-{
-	return is_readable(futex) && __atomic_load_n((UInt *)futex, __ATOMIC_RELAXED) == value;
-}
-
 static Bool can_run(ThreadId tid)
 {
 	struct thread *thread = &threads[tid];
 
 	if (thread->state == WAITING &&
-	    (thread->passed > MAX_PASSED || !holds_value(thread->futex, thread->value)))
+	    (thread->passed > MAX_PASSED ||
+	     (thread->polled && !futex_holds(thread->futex, thread->value))))
 		thread->state = READY;
 	return thread->state == READY;
 }
@@ -77,8 +81,20 @@ static UInt count_others(ThreadId self)
 	return others;
 }
 
+/* @self may be NO_THREAD, and so may the result. */
+static ThreadId earliest_but(ThreadId self)
+{
+	ThreadId first = NO_THREAD;
+
+	for (ThreadId tid = 1; tid <= last_thread; tid++)
+		if (tid != self && can_run(tid) &&
+		    (first == NO_THREAD || threads[tid].clock < threads[first].clock))
+			first = tid;
+	return first;
+}
+
 /* @self goes on only if no other thread can. */
-static ThreadId choose(ThreadId self)
+static ThreadId choose_at_random(ThreadId self)
 {
 	UInt others = count_others(self), skip;
 
@@ -92,18 +108,36 @@ static ThreadId choose(ThreadId self)
 			return tid;
 }
 
+/* Between blocks, the holder's clock. */
+static Long present(void)
+{
+	return turn_end - holders_blocks;
+}
+
 static void give_turn(ThreadId tid)
 {
+	struct thread *thread = &threads[tid];
+
 	holder = tid;
 	wanted = NO_THREAD;
-	holders_blocks = 1 + LONGEST_TURN / 2 + turns_random(LONGEST_TURN / 2);
+	if (!turns_timed) {
+		holders_blocks = 1 + LONGEST_TURN / 2 + turns_random(LONGEST_TURN / 2);
+	} else if (tid != NO_THREAD) {
+		if (thread->slept)
+			thread->clock = VG_MAX(thread->clock, present());
+		thread->spins = False;
+		turn_end = VG_MAX(thread->clock, threads[earliest_but(tid)].clock) + QUANTUM;
+		holders_blocks = turn_end - thread->clock;
+	}
 }
 
 static void pass_turn(ThreadId self)
 {
+	threads[self].clock = present() + (threads[self].spins ? QUANTUM : 0);
+	threads[self].slept = threads[self].state != READY;
 	for (ThreadId tid = 1; tid <= last_thread; tid++)
 		threads[tid].passed++;
-	give_turn(choose(self));
+	give_turn(turns_timed ? earliest_but(NO_THREAD) : choose_at_random(self));
 	if (holder == self || holder == NO_THREAD)
 		return;
 	threads[holder].bell++;
@@ -111,12 +145,21 @@ static void pass_turn(ThreadId self)
 		    VKI_FUTEX_WAKE | VKI_FUTEX_PRIVATE_FLAG, 1, 0);
 }
 
-void turns_add_thread(ThreadId tid)
+static void wake(ThreadId self, ThreadId tid)
 {
 	threads[tid].state = READY;
-	threads[tid].cleared = next_cleared;
+	threads[tid].clock = VG_MAX(threads[tid].clock, present());
+	threads[tid].slept = False;
+	sync_wake(self, tid);
+}
+
+void turns_add_thread(ThreadId parent, ThreadId tid)
+{
+	threads[tid] = (struct thread){ .cleared = next_cleared };
+	wake(parent, tid);
 	last_thread = VG_MAX(last_thread, tid);
-	turns_matter = ++count > 1;
+	count++;
+	turns_matter = !turns_timed;
 }
 
 void turns_start(ThreadId tid)
@@ -125,25 +168,39 @@ void turns_start(ThreadId tid)
 		threads = VG_(malloc)("eadr.turns", VG_N_THREADS * sizeof(*threads));
 	VG_(memset)(threads, 0, VG_N_THREADS * sizeof(*threads));
 	state += ring->schedule;
-	count = 0;
-	next_cleared = 0;
-	turns_add_thread(tid);
+	turns_timed = !ring->schedule;
+	turns_matter = False;
+	count = 1;
+	threads[tid].state = READY;
+	last_thread = tid;
+	last_runner = tid;
 	give_turn(tid);
 }
 
-static void wake_waiters(Addr futex)
+/* Those that have waited longest. */
+static void wake_waiters(ThreadId self, Addr futex, UInt most)
 {
-	for (ThreadId tid = 1; tid <= last_thread; tid++)
-		if (threads[tid].state == WAITING && threads[tid].futex == futex)
-			threads[tid].state = READY;
+	while (most--) {
+		ThreadId first = NO_THREAD;
+
+		for (ThreadId tid = 1; tid <= last_thread; tid++)
+			if (threads[tid].state == WAITING && threads[tid].futex == futex &&
+			    (first == NO_THREAD || threads[tid].passed > threads[first].passed))
+				first = tid;
+		if (first == NO_THREAD)
+			return;
+		wake(self, first);
+	}
 }
 
 void turns_remove_thread(ThreadId tid)
 {
 	being_cleared = threads[tid].cleared;
-	wake_waiters(being_cleared);
+	if (turns_timed && being_cleared)
+		watch_exit(tid, being_cleared);
+	wake_waiters(tid, being_cleared, count);
 	threads[tid].state = GONE;
-	turns_matter = --count > 1;
+	turns_matter = --count > 1 && !turns_timed;
 	if (holder == tid)
 		pass_turn(tid);
 }
@@ -153,8 +210,9 @@ static void await_exit(void)
 {
 	struct vki_timespec nap = { .tv_nsec = NAP_NS };
 
-	for (UInt i = 0;
-	     i < MAX_NAPS && is_readable(being_cleared) && !holds_value(being_cleared, 0); i++)
+	for (UInt i = 0; i < MAX_NAPS && !futex_holds(being_cleared, 0) &&
+			 VG_(am_is_valid_for_client)(being_cleared, sizeof(UInt), VKI_PROT_READ);
+	     i++)
 		raw_syscall(__NR_nanosleep, (Long)&nap, 0, 0, 0);
 	being_cleared = 0;
 }
@@ -168,12 +226,55 @@ void turns_run(ThreadId tid)
 	if (holder == NO_THREAD)
 		give_turn(tid);
 	blocks_left = holder == tid ? holders_blocks : 0;
+	if (holder != tid)
+		return;
+	/* Whatever it slept for, the other threads have got this far meanwhile. */
+	if (threads[tid].slept && last_runner != tid)
+		sync_wake(last_runner, tid);
+	threads[tid].slept = False;
+	last_runner = tid;
 }
 
 void turns_switch(ThreadId next)
 {
 	wanted = next;
+	turn_end -= blocks_left;
 	blocks_left = 0;
+}
+
+/* For a helper of translated code. */
+static Bool is_ahead(UWord ahead)
+{
+	ThreadId other = earliest_but(holder);
+
+	return other != NO_THREAD &&
+	       threads[other].clock + SLACK < turn_end - blocks_left + (Long)ahead;
+}
+
+Bool turns_give_way(UWord ahead)
+{
+	turn_ended = is_ahead(ahead);
+	return turn_ended;
+}
+
+void turns_spin(void)
+{
+	threads[holder].spins = True;
+	turns_switch(NO_THREAD);
+}
+
+void turns_released(UWord ahead)
+{
+	Long now = turn_end - blocks_left + ahead;
+
+	for (struct thread *thread = threads + 1; thread <= threads + last_thread; thread++) {
+		if (thread->spins && thread != &threads[holder]) {
+			thread->clock = VG_MAX(thread->clock - QUANTUM, now);
+			thread->spins = False;
+		}
+	}
+	if (is_ahead(ahead))
+		turns_switch(NO_THREAD);
 }
 
 void on_turn_end(void)
@@ -181,16 +282,32 @@ void on_turn_end(void)
 	turn_ended = True;
 }
 
+/* Whether all that can run are spinning, for a thread that is in the kernel. */
+static Bool spin_is_idle(void)
+{
+	Bool any_in_kernel = False;
+
+	for (ThreadId tid = 1; tid <= last_thread; tid++) {
+		if (threads[tid].state == READY && !threads[tid].spins)
+			return False;
+		any_in_kernel |= threads[tid].state == IN_SYSCALL;
+	}
+	return any_in_kernel;
+}
+
 Bool turns_stop(ThreadId tid)
 {
 	Bool ended = turn_ended;
 
 	turn_ended = False;
-	if (holder == tid)
-		holders_blocks = blocks_left;
-	if (holder == tid && ended)
-		pass_turn(tid);
-	return ended && holder != tid;
+	if (holder != tid)
+		return ended;
+	holders_blocks = blocks_left;
+	if (!ended)
+		return False;
+	naps = threads[tid].spins && spin_is_idle();
+	pass_turn(tid);
+	return holder != tid || naps;
 }
 
 static Bool holder_is_blocked(void)
@@ -199,19 +316,27 @@ static Bool holder_is_blocked(void)
 	       VG_(read_millisecond_timer)() - threads[holder].since >= PATIENCE_MS;
 }
 
+static void sleep_unlocked(ThreadId tid, Long nanoseconds)
+{
+	struct vki_timespec patience = { .tv_nsec = nanoseconds };
+	UInt bell = threads[tid].bell;
+
+	VG_(release_BigLock)(tid, THREAD_YIELDING, "eadr.park");
+	raw_syscall(__NR_futex, (Long)&threads[tid].bell, VKI_FUTEX_WAIT | VKI_FUTEX_PRIVATE_FLAG,
+		    bell, (Long)&patience);
+	VG_(acquire_BigLock)(tid, "eadr.park");
+}
+
 void turns_park(ThreadId tid)
 {
-	struct vki_timespec patience = { .tv_nsec = PATIENCE_MS * 1000000 };
-	struct thread *thread = &threads[tid];
-	Bool waited = thread->state == WAITING;
+	Bool waited = threads[tid].state == WAITING;
 
+	if (naps) {
+		naps = False;
+		sleep_unlocked(tid, NAP_NS);
+	}
 	while (holder != tid && !VG_(is_exiting)(tid)) {
-		UInt bell = thread->bell;
-
-		VG_(release_BigLock)(tid, THREAD_YIELDING, "eadr.park");
-		raw_syscall(__NR_futex, (Long)&thread->bell,
-			    VKI_FUTEX_WAIT | VKI_FUTEX_PRIVATE_FLAG, bell, (Long)&patience);
-		VG_(acquire_BigLock)(tid, "eadr.park");
+		sleep_unlocked(tid, PATIENCE_MS * 1000000);
 		if (holder == NO_THREAD)
 			give_turn(tid);
 		else if (holder_is_blocked())
@@ -221,65 +346,41 @@ void turns_park(ThreadId tid)
 		VG_(poll_signals)(tid);
 }
 
-static Bool is_futex_wait(UWord operation)
-{
-	operation &= FUTEX_OPERATION;
-	return operation == VKI_FUTEX_WAIT || operation == VKI_FUTEX_WAIT_BITSET;
-}
-
 UWord on_syscall(UWord number, UWord address, UWord operation, UWord value, UWord timeout)
 {
 	ThreadId self = VG_(get_running_tid)();
+	Bool waits = number == __NR_futex && is_futex_wait(operation);
 
-	if (!turns_matter || (number != __NR_futex && number != __NR_sched_yield))
+	if (turns_timed && number == __NR_sched_yield)
+		watch_retry();
+	if ((!waits && number != __NR_sched_yield) || !count_others(self))
 		return 0;
-	if (number == __NR_futex && !is_futex_wait(operation)) {
-		wake_waiters(address);
-		return 0;
-	}
-	if (!count_others(self))
-		return 0;
-	if (number == __NR_futex) {
-		if (timeout || !holds_value(address, value))
+	if (waits) {
+		if (!futex_holds(address, value) ||
+		    (timeout && !(turns_timed && futex_has_time_left(operation, timeout))))
 			return 0;
 		threads[self].state = WAITING;
 		threads[self].futex = address;
 		threads[self].value = value;
+		threads[self].polled = !turns_timed || !has_any(operation, VKI_FUTEX_PRIVATE_FLAG);
 		threads[self].passed = 0;
 	}
 	turn_ended = True;
 	return 1;
 }
 
-/* The thread keeps its turn through any other call, unless that takes long. */
-static Bool is_meant_to_block(UInt number, const UWord *args)
-{
-	switch (number) {
-	case __NR_futex:
-		return is_futex_wait(args[1]) && holds_value(args[0], args[2]);
-	case __NR_nanosleep:
-	case __NR_clock_nanosleep:
-	case __NR_poll:
-	case __NR_ppoll:
-	case __NR_select:
-	case __NR_pselect6:
-	case __NR_epoll_wait:
-	case __NR_epoll_pwait:
-	case __NR_recvfrom:
-	case __NR_recvmsg:
-	case __NR_wait4:
-		return True;
-	default:
-		return False;
-	}
-}
-
+/* The thread keeps its turn through a call that is not meant to block, unless that takes long. */
 void turns_syscall(ThreadId tid, UInt number, const UWord *args)
 {
 	if (number == __NR_clone)
 		next_cleared = has_any(args[0], VKI_CLONE_CHILD_CLEARTID) ? args[3] : 0;
-	if (!turns_matter)
+	if (count < 2)
 		return;
+	if (number == __NR_futex && !is_futex_wait(args[1]))
+		wake_waiters(tid, args[0],
+			     turns_timed && (args[1] & FUTEX_OPERATION) == VKI_FUTEX_WAKE ?
+				     args[2] :
+				     count);
 	threads[tid].state = IN_SYSCALL;
 	threads[tid].since = VG_(read_millisecond_timer)();
 	if (holder == tid && is_meant_to_block(number, args))

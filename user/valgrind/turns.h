@@ -1,11 +1,17 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Under a schedule, decides which of the process's threads runs. The others are parked. */
+/*
+ * Decides which of the process's threads runs, by a schedule or by their logical clocks. The others
+ * are parked.
+ */
 #ifndef EADR_CAPTURE_TOOL_TURNS_H
 #define EADR_CAPTURE_TOOL_TURNS_H
 
-#include "tool.h"
+#include "ring.h"
 
-/* Translated code counts it down. At 0 it calls on_turn_end(), and leaves for Valgrind's core. */
+/*
+ * Translated code counts it down, by instructions if turns_timed. At 0 it calls on_turn_end(), and
+ * leaves for Valgrind's core.
+ */
 extern Long blocks_left;
 
 void on_turn_end(void);
@@ -14,7 +20,7 @@ UWord on_syscall(UWord number, UWord address, UWord operation, UWord value, UWor
 
 /* @tid is the process's only thread. */
 void turns_start(ThreadId tid);
-void turns_add_thread(ThreadId tid);
+void turns_add_thread(ThreadId parent, ThreadId tid);
 void turns_remove_thread(ThreadId tid);
 void turns_run(ThreadId tid);
 /* The thread has left translated code. Returns whether it must now be parked. */
@@ -29,5 +35,19 @@ extern Bool turns_matter;
 void turns_switch(ThreadId next);
 /* The schedule's next number, below @limit. */
 UInt turns_random(UInt limit);
+
+/* Whether they were started with no schedule. The next three are then for translated code. */
+extern Bool turns_timed;
+/* Ends the turn at once, and returns True, if another thread is earlier. */
+Bool turns_give_way(UWord ahead);
+/* The running thread has nothing to do until another stores something. */
+void turns_spin(void);
+/* It has stored to a word that other threads wait on. */
+void turns_released(UWord ahead);
+
+static inline Bool turns_are_taken(void)
+{
+	return ring->schedule || turns_timed;
+}
 
 #endif

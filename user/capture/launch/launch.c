@@ -119,6 +119,7 @@ static int make_ring(struct launch *launch)
 		      (request->annotations ? RING_ANNOTATIONS : 0) |
 		      (request->all_memory || !request->path_count ? RING_ALL_MEMORY : 0) |
 		      (request->dependences ? RING_DEPENDENCES : 0) |
+		      (request->untimed || request->schedule ? 0 : RING_TIMED) |
 		      (request->lockstep ? RING_LOCKSTEP : 0);
 	return 0;
 }

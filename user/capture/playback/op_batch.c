@@ -2,13 +2,38 @@
 #include "op_batch.h"
 #include "file_map.h"
 
+static int pass_on(const struct op_batch *batch)
+{
+	int err = 0;
+
+	if (batch->threads)
+		return thread_order_add(batch->threads, batch->ops, batch->op_count);
+	for (size_t i = 0; !err && i < batch->region_count; i++)
+		err = eadr_submit(batch->regions[i], batch->ops, batch->op_count, NULL);
+	return err;
+}
+
 int op_batch_submit(struct op_batch *batch)
 {
-	for (size_t i = 0; batch->op_count && !batch->err && i < batch->region_count; i++)
-		batch->err = eadr_submit(batch->regions[i], batch->ops, batch->op_count, NULL);
+	if (batch->op_count && !batch->err)
+		batch->err = pass_on(batch);
 	batch->op_count = 0;
 	batch->byte_count = 0;
 	return batch->err;
+}
+
+int op_batch_drain(struct op_batch *batch)
+{
+	if (!op_batch_submit(batch) && batch->threads)
+		batch->err = thread_order_drain(batch->threads);
+	return batch->err;
+}
+
+void batch_synchronize(struct op_batch *batch, bool releases, uint64_t object)
+{
+	if (!batch->threads)
+		batch->threads = thread_order_new(batch->regions, batch->region_count);
+	batch_add(batch, releases ? QUEUED_RELEASE : QUEUED_ACQUIRE, 0, object, NULL);
 }
 
 /* A store and a flush, so that it is durable only after a fence. A whole line is not read first. */

@@ -7,6 +7,7 @@
 #include <string.h>
 #include <libeadr.h>
 
+#include "thread_order.h"
 #include "user/common/capture_format.h"
 
 #define OP_BATCH_OPS 1024
@@ -16,6 +17,7 @@
 struct op_batch {
 	struct eadr_region *const *regions;
 	size_t region_count;
+	struct thread_order *threads; /* takes the operations, once a thread has waited; or NULL */
 	unsigned int core; /* for what is issued next */
 	int err; /* the first; nothing is run after it */
 	uint64_t unfenced; /* the cores that have flushed since their last fence */
@@ -32,15 +34,18 @@ struct op_batch {
 	uint8_t bytes[OP_BATCH_BYTES], loaded[CAPTURE_MAX_DATA];
 };
 
-/* Runs the batch, but leaves the gathered line. Returns the first error that there has been. */
+/* Passes the batch on, but not the gathered line. Returns the first error that there has been. */
 int op_batch_submit(struct op_batch *batch);
+/* The same, and the regions have then run all that the threads were given. */
+int op_batch_drain(struct op_batch *batch);
+void batch_synchronize(struct op_batch *batch, bool releases, uint64_t object);
 void op_batch_send_line(struct op_batch *batch);
 void batch_store_nt(struct op_batch *batch, uint64_t offset, const uint8_t *data, size_t length);
 /* A sync completes what write() has left on other cores, too. */
 void batch_fence_writes(struct op_batch *batch);
 void batch_uncached(struct op_batch *batch, bool store, uint64_t offset, size_t length);
 
-static inline void batch_add(struct op_batch *batch, enum eadr_opcode code, uint64_t offset,
+static inline void batch_add(struct op_batch *batch, uint16_t code, uint64_t offset,
 			     uint64_t length, void *data)
 {
 	batch->ops[batch->op_count++] = (struct eadr_op){

@@ -55,6 +55,7 @@ int playback_new(const struct playback_options *options, struct playback **resul
 	playback = need_memory(
 		calloc(1, sizeof(*playback) + options->region_count * sizeof(struct unmetered_io)));
 	playback->options = *options;
+	playback->options.untimed |= options->fail_at != 0;
 	playback->has_files = options->info->path_count;
 	playback->all_memory = options->info->all_memory || !playback->has_files;
 	playback->out_of_order = out_of_order;
@@ -77,7 +78,7 @@ int playback_new(const struct playback_options *options, struct playback **resul
 int playback_flush(struct playback *playback)
 {
 	op_batch_close_line(&playback->batch);
-	return op_batch_submit(&playback->batch);
+	return op_batch_drain(&playback->batch);
 }
 
 static int set_unmetered(struct playback *playback, bool wanted)
@@ -87,6 +88,8 @@ static int set_unmetered(struct playback *playback, bool wanted)
 	if (playback->is_unmetered == wanted)
 		return err;
 	playback->is_unmetered = wanted;
+	if (playback->batch.threads)
+		thread_order_forget_releases(playback->batch.threads);
 	for (size_t i = 0; !err && i < playback->options.region_count; i++)
 		err = (wanted ? unmetered_enter : unmetered_leave)(&playback->unmetered[i]);
 	return err;
@@ -139,8 +142,10 @@ static int resize(struct playback *playback, unsigned int index, uint64_t size)
 	struct mapped_file *file = file_map_add(&playback->map, index);
 	uint64_t start = file->stale_start > file->size ? file->stale_start : file->size;
 	uint64_t end = size + -size % FILE_MAP_PAGE;
-	int err = playback_flush(playback);
+	int err;
 
+	op_batch_close_line(&playback->batch);
+	err = op_batch_submit(&playback->batch);
 	if (err)
 		return err;
 	if (!file_map_reserve(&playback->map, file, end))
@@ -333,6 +338,12 @@ static inline int play(struct playback *playback, const struct capture_event *ev
 		counts->syncs++;
 		sync_range(playback, event);
 		return 0;
+	case CAPTURE_ACQUIRE:
+	case CAPTURE_RELEASE:
+		if (!playback->options.untimed)
+			batch_synchronize(&playback->batch, event->kind == CAPTURE_RELEASE,
+					  event->offset);
+		return 0;
 	case CAPTURE_CREATE:
 		return resize(playback, event->file, 0);
 	case CAPTURE_RESIZE:
@@ -357,6 +368,19 @@ static void end_append(struct mapped_file *file, const struct capture_event *wri
 		file->appending_from = 0;
 }
 
+/* Where there are waits, the first thread's release comes before all that another does. */
+static void switch_thread(struct playback *playback, uint32_t thread)
+{
+	playback->thread = thread;
+	playback->batch.core = thread % playback->cores;
+	if (playback->batch.threads || playback->options.untimed)
+		return;
+	playback->options.untimed = true;
+	notify_warning(
+		"%s has several threads, but not where they wait for each other, so its cycles cannot be trusted; record it again with 'eadr exec --record'",
+		playback->options.info->name);
+}
+
 int playback_add(struct playback *playback, const struct capture_event *event)
 {
 	struct op_batch *batch = &playback->batch;
@@ -367,10 +391,8 @@ int playback_add(struct playback *playback, const struct capture_event *event)
 				       event->data, event->length);
 	if (playback->is_unmetered && playback->started)
 		err = set_unmetered(playback, false);
-	if (event->thread != playback->thread) {
-		playback->thread = event->thread;
-		batch->core = event->thread % playback->cores;
-	}
+	if (event->thread != playback->thread)
+		switch_thread(playback, event->thread);
 	if (event->instructions) {
 		playback->counts.instructions += event->instructions;
 		batch_add(batch, playback->out_of_order ? EADR_EXECUTE : EADR_COMPUTE, 0,
@@ -462,6 +484,7 @@ void playback_free(struct playback *playback)
 {
 	if (!playback)
 		return;
+	thread_order_free(playback->batch.threads);
 	file_map_free(&playback->map);
 	page_map_free(&playback->pages);
 	free(playback);

@@ -17,6 +17,7 @@ struct playback_options {
 	const struct capture_info *info; /* for the number of files, and their names */
 	bool used; /* the regions may hold something other than zeros */
 	bool uncached; /* straight to the controller; only where there are no files */
+	bool untimed; /* threads keep the captured order, and do not wait; @fail_at implies it */
 	uint64_t fail_at; /* the machine's event, from CAPTURE_START, at which the power fails */
 };
 

@@ -1,0 +1,311 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/*
+ * threads FILE CASE: the same work, shared among $THREADS threads, or processes if $FORKS is set.
+ * The first is the main one.
+ */
+#include <pthread.h>
+#include <sched.h>
+#include <semaphore.h>
+#include <stdatomic.h>
+#include <stdint.h>
+#include <sys/wait.h>
+#include <eadr_marks.h>
+
+#include "mapped.h"
+
+#define MAX_THREADS 16
+#define UNITS 240 /* of work, in all */
+#define LINES 32 /* that one unit misses on */
+#define LINE_WORDS 8
+#define SIZE (UNITS * LINES * LINE_WORDS * sizeof(uint64_t))
+#define APART _Alignas(64)
+
+/* Not in the file. */
+static struct {
+	APART pthread_mutex_t mutex;
+	APART pthread_rwlock_t rwlock;
+	APART pthread_spinlock_t spinlock;
+	APART pthread_cond_t changed;
+	APART pthread_barrier_t barrier;
+	APART sem_t semaphore;
+	APART atomic_int taken, tickets;
+	APART atomic_int turn;
+} * shared;
+
+static volatile uint64_t *file;
+static int threads = 1;
+static __thread int self;
+static const struct scenario *scenario;
+
+/* Each round has 4 instructions, of which the first two wait for the round before. */
+static void compute(long rounds)
+{
+	__asm__ volatile("1: inc %1; inc %1; dec %0; jnz 1b" : "+r"(rounds), "+r"((long){ 0 }));
+}
+
+/* It takes far more cycles than instructions. Each load's address needs the last, which is 0. */
+static void miss(int unit)
+{
+	volatile uint64_t *word = file + unit * LINES * LINE_WORDS;
+
+	for (int i = 0; i < LINES; i++, word += LINE_WORDS) {
+		word += *word;
+		word[1] = unit + 1;
+	}
+}
+
+#define for_own_units(unit) for (int unit = self; unit < UNITS; unit += threads)
+
+/* All the work is inside one lock. */
+#define LOCKED(name, lock, unlock)  \
+	static void name(void)      \
+	{                           \
+		for_own_units(unit) \
+		{                   \
+			lock;       \
+			miss(unit); \
+			unlock;     \
+		}                   \
+	}
+
+static void take_by_exchange(void)
+{
+	while (atomic_exchange(&shared->taken, 1))
+		;
+}
+
+static void take_by_yielding(void)
+{
+	while (atomic_exchange(&shared->taken, 1))
+		sched_yield();
+}
+
+/* With no pause, on a word that no atomic ever touches. */
+static void await_turn(int turn)
+{
+	while (atomic_load(&shared->turn) != turn)
+		;
+}
+
+#define put(word, value) atomic_store_explicit(&shared->word, value, memory_order_release)
+
+LOCKED(mutex, pthread_mutex_lock(&shared->mutex), pthread_mutex_unlock(&shared->mutex))
+LOCKED(writers, pthread_rwlock_wrlock(&shared->rwlock), pthread_rwlock_unlock(&shared->rwlock))
+LOCKED(semaphore, sem_wait(&shared->semaphore), sem_post(&shared->semaphore))
+LOCKED(spin, pthread_spin_lock(&shared->spinlock), pthread_spin_unlock(&shared->spinlock))
+LOCKED(exchange, take_by_exchange(), put(taken, 0))
+LOCKED(yield, take_by_yielding(), put(taken, 0))
+LOCKED(ticket, await_turn(atomic_fetch_add(&shared->tickets, 1)), put(turn, shared->turn + 1))
+
+/* Each unit needs the one before it, from another thread. */
+static void relay(void)
+{
+	for_own_units(unit)
+	{
+		pthread_mutex_lock(&shared->mutex);
+		while (shared->turn != unit)
+			pthread_cond_wait(&shared->changed, &shared->mutex);
+		pthread_mutex_unlock(&shared->mutex);
+		miss(unit);
+		pthread_mutex_lock(&shared->mutex);
+		shared->turn++;
+		pthread_cond_broadcast(&shared->changed);
+		pthread_mutex_unlock(&shared->mutex);
+	}
+}
+
+/* Only one thread has work between two barriers. */
+static void phases(void)
+{
+	for (int unit = 0; unit < UNITS; unit++) {
+		if (unit % threads == self)
+			miss(unit);
+		pthread_barrier_wait(&shared->barrier);
+	}
+}
+
+static void computing(void)
+{
+	for_own_units(unit) compute(1000);
+}
+
+static void missing(void)
+{
+	for_own_units(unit)
+	{
+		miss(unit);
+		compute(2000);
+	}
+}
+
+static void readers(void)
+{
+	for_own_units(unit)
+	{
+		pthread_rwlock_rdlock(&shared->rwlock);
+		compute(2000);
+		pthread_rwlock_unlock(&shared->rwlock);
+	}
+}
+
+/* A twentieth is inside the lock, which is taken several times in each of the capture's turns. */
+static void rare(void)
+{
+	for_own_units(unit)
+	{
+		for (int i = 0; i < 4; i++) {
+			compute(475);
+			pthread_spin_lock(&shared->spinlock);
+			compute(25);
+			pthread_spin_unlock(&shared->spinlock);
+		}
+	}
+}
+
+/* Half is inside it, so Amdahl's law allows twice the speed. */
+static void half(void)
+{
+	for_own_units(unit)
+	{
+		compute(1000);
+		pthread_mutex_lock(&shared->mutex);
+		compute(1000);
+		pthread_mutex_unlock(&shared->mutex);
+	}
+}
+
+/* With two threads, the second takes each unit on while the first makes the next. */
+static void pipeline(void)
+{
+	for (int unit = 0; unit < UNITS; unit++) {
+		if (self == 0) {
+			compute(1000);
+			sem_post(&shared->semaphore);
+		}
+		if (self == threads - 1) {
+			sem_wait(&shared->semaphore);
+			compute(1000);
+		}
+	}
+}
+
+/* The main thread has nothing to wait for but a spin that would cost more than the work. */
+static void spinning(void)
+{
+	if (self == threads - 1) {
+		compute(100000);
+		put(turn, 1);
+	}
+	await_turn(1);
+}
+
+/* Stores with no lock. The thread that comes last in the capture is the earlier in cycles. */
+static void racing(void)
+{
+	for (int unit = 0; unit < UNITS; unit++) {
+		if (!self)
+			miss(unit);
+		compute(self ? 300 : 200);
+		file[2 + unit * LINE_WORDS] = self + 1;
+	}
+}
+
+static void nothing(void)
+{
+}
+
+static void *run(void *number)
+{
+	self = (intptr_t)number;
+	pthread_barrier_wait(&shared->barrier);
+	if (!self)
+		EADR_INIT_DONE();
+	pthread_barrier_wait(&shared->barrier);
+	scenario->run();
+	return NULL;
+}
+
+static void *miss_tenth(void *tenth)
+{
+	for (int unit = 0; unit < UNITS / 10; unit++)
+		miss((intptr_t)tenth * UNITS / 10 + unit);
+	return NULL;
+}
+
+static pthread_t start(void *(*body)(void *), intptr_t number)
+{
+	pthread_t id;
+
+	if (!getenv("FORKS")) {
+		must(!pthread_create(&id, NULL, body, (void *)number));
+		return id;
+	}
+	id = fork();
+	if (!id)
+		_exit(!!body((void *)number));
+	return id;
+}
+
+static void join(pthread_t id)
+{
+	int status;
+
+	if (getenv("FORKS"))
+		must(waitpid(id, &status, 0) > 0 && !status);
+	else
+		must(!pthread_join(id, NULL));
+}
+
+/* The main thread does every other tenth, and a new one each of the rest. */
+static void joins(void)
+{
+	for (intptr_t tenth = 0; !self && tenth < 10; tenth++) {
+		if (threads > 1 && tenth % 2)
+			join(start(miss_tenth, tenth));
+		else
+			miss_tenth((void *)tenth);
+	}
+}
+
+static void make_locks(int across)
+{
+	pthread_barrierattr_t barrier;
+	pthread_mutexattr_t mutex;
+
+	shared = mmap(NULL, sizeof(*shared), PROT_READ | PROT_WRITE,
+		      MAP_ANONYMOUS | (across ? MAP_SHARED : MAP_PRIVATE), -1, 0);
+	must(shared != MAP_FAILED);
+	pthread_mutexattr_init(&mutex);
+	pthread_mutexattr_setpshared(&mutex, across);
+	pthread_mutex_init(&shared->mutex, &mutex);
+	pthread_barrierattr_init(&barrier);
+	pthread_barrierattr_setpshared(&barrier, across);
+	pthread_barrier_init(&shared->barrier, &barrier, threads);
+	pthread_spin_init(&shared->spinlock, across);
+	sem_init(&shared->semaphore, across, scenario->run == semaphore);
+}
+
+int main(int argc, char **argv)
+{
+	static const struct scenario scenarios[] = {
+		SCENARIO(mutex),    SCENARIO(writers), SCENARIO(semaphore), SCENARIO(spin),
+		SCENARIO(exchange), SCENARIO(yield),   SCENARIO(ticket),    SCENARIO(relay),
+		SCENARIO(phases),   SCENARIO(joins),   SCENARIO(computing), SCENARIO(missing),
+		SCENARIO(readers),  SCENARIO(rare),    SCENARIO(half),	    SCENARIO(pipeline),
+		SCENARIO(spinning), SCENARIO(racing),  SCENARIO(nothing),   {},
+	};
+	pthread_t ids[MAX_THREADS];
+
+	scenario = choose(scenarios, argc, argv);
+	if (getenv("THREADS"))
+		threads = atoi(getenv("THREADS"));
+	must(threads >= 1 && threads <= MAX_THREADS);
+	file = (uint64_t *)map_shared(open_sized(path, SIZE), SIZE, 0);
+	make_locks(!!getenv("FORKS"));
+	for (int i = 1; i < threads; i++)
+		ids[i] = start(run, i);
+	run(0);
+	for (int i = 1; i < threads; i++)
+		join(ids[i]);
+	return 0;
+}

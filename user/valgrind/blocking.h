@@ -1,0 +1,17 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Tells which system calls are going to wait, before they are made. */
+#ifndef EADR_CAPTURE_TOOL_BLOCKING_H
+#define EADR_CAPTURE_TOOL_BLOCKING_H
+
+#include "tool.h"
+
+#define FUTEX_OPERATION 0x7f
+
+Bool is_futex_wait(UWord operation);
+/* False if the word cannot be read. */
+Bool futex_holds(Addr futex, UInt value);
+/* Whether a wait has an absolute @timeout, which is still to come. */
+Bool futex_has_time_left(UWord operation, Addr timeout);
+Bool is_meant_to_block(UInt number, const UWord *args);
+
+#endif

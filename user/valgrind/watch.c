@@ -1,0 +1,184 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "events.h"
+#include "sync.h"
+#include "turns.h"
+#include "watch.h"
+
+#include <libvex_guest_amd64.h>
+#include <pub_tool_hashtable.h>
+
+#define FILTER_SIZE 65536
+#define RECENT 12 /* loads: whole rounds of a spin that has 1, 2, 3, 4 or 6 in each */
+
+struct word {
+	struct word *next; /* this and the address are the hash table's */
+	Addr address;
+	UInt user; /* the thread that came to it last */
+	Bool shared, released;
+};
+
+static VgHashTable *words;
+static Bool filter[FILTER_SIZE]; /* spares most accesses the table */
+
+static Addr recent_loads[RECENT];
+static UInt newest;
+static ULong loads, stores;
+static UInt repeats; /* loads in a row, with no store, that were as RECENT loads before */
+
+static Bool *filter_of(Addr address)
+{
+	return &filter[address / sizeof(UWord) % FILTER_SIZE];
+}
+
+static inline struct word *find(Addr address)
+{
+	if (LIKELY(!*filter_of(address)))
+		return NULL;
+	return VG_(HT_lookup)(words, VG_ROUNDDN(address, sizeof(UWord)));
+}
+
+static UInt self(void)
+{
+	return events_number(VG_(get_running_tid)());
+}
+
+static struct word *watch(Addr address)
+{
+	struct word *word = find(address);
+
+	if (word)
+		return word;
+	if (!words)
+		words = VG_(HT_construct)("eadr.words");
+	word = VG_(malloc)("eadr.word", sizeof(*word));
+	*word = (struct word){ .address = VG_ROUNDDN(address, sizeof(UWord)), .user = self() };
+	VG_(HT_add_node)(words, word);
+	*filter_of(address) = True;
+	return word;
+}
+
+/* Returns whether another thread came to it last. */
+static Bool take(struct word *word)
+{
+	if (word->user == self())
+		return False;
+	word->user = self();
+	word->shared = True;
+	return True;
+}
+
+static void acquire(struct word *word, UWord ahead)
+{
+	if (take(word) && word->released)
+		sync_word(CAPTURE_ACQUIRE, word->address, ahead);
+}
+
+static void release(struct word *word, UWord ahead)
+{
+	take(word);
+	word->released = True;
+	sync_word(CAPTURE_RELEASE, word->address, ahead);
+	if (word->shared)
+		turns_released(ahead);
+}
+
+/* Which of its loads the thread waits on is not known. */
+static void spin(void)
+{
+	for (UInt i = 0; i < RECENT; i++)
+		watch(recent_loads[i]);
+	turns_spin();
+}
+
+/* A thread that is back where it just was, with every register the same, has done no work. */
+void watch_retry(void)
+{
+	static VexGuestAMD64State before, now;
+	static ULong accesses;
+	SizeT first = offsetof(VexGuestAMD64State, guest_RAX);
+
+	before = now;
+	VG_(get_shadow_regs_area)
+	(VG_(get_running_tid)(), (UChar *)&now + first, 0, first, sizeof(now) - first);
+	if (loads + stores - accesses <= RECENT && !VG_(memcmp)(&before, &now, sizeof(now))) {
+		repeats = 0;
+		spin();
+	}
+	accesses = loads + stores;
+}
+
+/* It may count its tries. A run of pauses with no load is a delay, which the program meant. */
+void watch_pause(void)
+{
+	static ULong loads_before, stores_before;
+
+	if (loads != loads_before && stores == stores_before)
+		spin();
+	else if (loads != loads_before)
+		watch(recent_loads[newest]);
+	loads_before = loads;
+	stores_before = stores;
+}
+
+/* Returns the address that it displaces. */
+static inline Addr note_load(Addr address)
+{
+	Addr oldest;
+
+	newest = newest + 1 == RECENT ? 0 : newest + 1;
+	oldest = recent_loads[newest];
+	recent_loads[newest] = address;
+	loads++;
+	return oldest;
+}
+
+void watch_load(Addr address, UWord ahead)
+{
+	struct word *word = find(address);
+
+	if (UNLIKELY(word != NULL))
+		acquire(word, ahead);
+	repeats = address == note_load(address) ? repeats + 1 : 0;
+	if (UNLIKELY(repeats == RECENT || repeats == 2 * RECENT))
+		watch_retry();
+}
+
+void watch_store(Addr address, UWord ahead)
+{
+	struct word *word = find(address);
+
+	stores++;
+	repeats = 0;
+	if (UNLIKELY(word != NULL))
+		release(word, ahead);
+}
+
+UWord watch_before_atomic(Addr address, UWord ahead)
+{
+	struct word *word = watch(address);
+
+	if ((word->shared || word->user != self()) && turns_give_way(ahead))
+		return 1;
+	acquire(word, ahead);
+	return 0;
+}
+
+/* One that leaves its word as it was is only a load, and may be a try at a lock. */
+void watch_after_atomic(Addr address, UWord ahead, UWord changed)
+{
+	if (changed) {
+		watch_store(address, ahead);
+		return;
+	}
+	note_load(address);
+	watch_retry();
+}
+
+void watch_exit(ThreadId tid, Addr cleared)
+{
+	events_switch_to(tid);
+	watch(cleared)->released = True;
+	take(find(cleared));
+	sync_word(CAPTURE_RELEASE, cleared, 0);
+	ring_unlock();
+}

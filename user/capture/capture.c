@@ -428,13 +428,17 @@ int capture_next(struct capture *capture, struct capture_event *event)
 	return next_record(capture, event);
 }
 
+struct capture_steps *capture_steps(struct capture *capture)
+{
+	return &capture->steps;
+}
+
 static struct capture *capture_new(const char *name)
 {
 	struct capture *capture = need_memory(calloc(1, sizeof(*capture)));
 
 	capture->info.name = name;
 	capture->info.version = CAPTURE_VERSION;
-	capture->steps.info = &capture->info;
 	for (size_t i = 0; i < CAPTURE_MAX_PATHS; i++)
 		capture->info.paths[i].fd = -1;
 	return capture;
@@ -442,6 +446,8 @@ static struct capture *capture_new(const char *name)
 
 static int begin(struct capture *capture, int err, struct capture **result)
 {
+	capture->steps.has_accesses = capture->info.all_memory;
+	capture->steps.has_code = capture->info.dependences;
 	capture->has_steps = capture->info.all_memory || capture->info.dependences;
 	err = err ?: read_names(capture);
 	if (err)

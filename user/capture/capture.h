@@ -15,6 +15,7 @@
 #include "user/common/text.h"
 
 struct capture;
+struct capture_steps;
 
 /*
  * Accesses lie inside the file's size at that moment; a flush starts inside it. A file has no name
@@ -93,6 +94,8 @@ const struct capture_info *capture_info(const struct capture *capture);
  * a CAPTURE_COMPUTE of no instructions comes before the program is let go on.
  */
 int capture_next(struct capture *capture, struct capture_event *event);
+/* The steps that capture_next() will give next, for a caller that can take some itself. */
+struct capture_steps *capture_steps(struct capture *capture);
 
 /*
  * A stack's frames, innermost first. The list ends with a NULL text, is empty for stack 0, and

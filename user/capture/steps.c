@@ -19,7 +19,7 @@ const char *steps_add_code(struct capture_steps *steps, const struct capture_rec
 	size_t count = record->size / sizeof(struct eadr_instruction);
 	struct eadr_instruction *code;
 
-	if (!steps->info->dependences)
+	if (!steps->has_code)
 		return "has code, in a capture without dependences";
 	if (!count || count >> PLACE_BLOCK_SHIFT || record->size % sizeof(*code))
 		return "has the wrong amount of data";
@@ -37,9 +37,9 @@ const char *steps_add_code(struct capture_steps *steps, const struct capture_rec
 const char *steps_open(struct capture_steps *steps, const struct capture_record *record,
 		       const uint8_t *data)
 {
-	if (!steps->info->all_memory && !steps->info->dependences)
+	if (!steps->has_accesses && !steps->has_code)
 		return "has steps, in a capture without other memory or dependences";
-	if (!record->size || record->size % sizeof(uint64_t))
+	if (!record->size || record->size % STEP_BYTES)
 		return "has the wrong amount of data";
 	if (record->offset > UINT16_MAX)
 		return "has an impossible process";

@@ -11,9 +11,16 @@
 
 #include "capture.h"
 
-/* All zeros, with @info, is ready. */
+#define STEP_BYTES 8
+
+struct step {
+	uint64_t address;
+	unsigned int kind, length, instructions;
+};
+
+/* The caller sets the first two fields, and zeroes the rest. */
 struct capture_steps {
-	const struct capture_info *info;
+	bool has_accesses, has_code;
 	struct code_block {
 		struct eadr_instruction *instructions;
 		size_t count;
@@ -50,37 +57,51 @@ static inline const char *steps_go_to(struct capture_steps *steps, uint64_t plac
 	return NULL;
 }
 
+static inline void steps_advance(struct capture_steps *steps, unsigned int instructions)
+{
+	if (steps->code) {
+		steps->code += instructions;
+		steps->code_left -= instructions;
+	}
+}
+
+static inline struct step steps_peek(const struct capture_steps *steps)
+{
+	uint64_t word;
+
+	memcpy(&word, steps->next, sizeof(word));
+	word = le64toh(word);
+	return (struct step){ .address = word & STEP_ADDRESS_MASK,
+			      .kind = word >> STEP_KIND_SHIFT & STEP_KIND_MASK,
+			      .length = (word >> STEP_LENGTH_SHIFT) % STEP_MAX_LENGTH + 1,
+			      .instructions = word >> STEP_COUNT_SHIFT };
+}
+
 static inline const char *steps_next(struct capture_steps *steps, struct capture_event *event)
 {
-	uint64_t step, address;
+	const struct step step = steps_peek(steps);
 
-	memcpy(&step, steps->next, sizeof(step));
-	steps->next += sizeof(step);
-	step = le64toh(step);
-	address = step & STEP_ADDRESS_MASK;
+	steps->next += STEP_BYTES;
 	*event = (struct capture_event){
-		.kind = step >> STEP_KIND_SHIFT & STEP_KIND_MASK,
+		.kind = step.kind,
 		.file = CAPTURE_NO_FILE,
 		.thread = steps->thread,
-		.instructions = step >> STEP_COUNT_SHIFT,
-		.offset = steps->space | address,
-		.length = (step >> STEP_LENGTH_SHIFT) % STEP_MAX_LENGTH + 1,
+		.instructions = step.instructions,
+		.offset = steps->space | step.address,
+		.length = step.length,
 		.code = steps->code,
 	};
-	if (steps->info->dependences && event->instructions) {
-		if (event->instructions > steps->code_left)
-			return "runs past the end of its code";
-		steps->code += event->instructions;
-		steps->code_left -= event->instructions;
-	}
+	if (steps->has_code && step.instructions > steps->code_left)
+		return "runs past the end of its code";
+	steps_advance(steps, step.instructions);
 	if (event->kind == CAPTURE_COMPUTE) {
 		event->kind = CAPTURE_STEPS;
-		return steps_go_to(steps, address);
+		return steps_go_to(steps, step.address);
 	}
-	if (!event->kind || event->kind > CAPTURE_COMPUTE || !steps->info->all_memory)
+	if (!event->kind || event->kind > CAPTURE_COMPUTE || !steps->has_accesses)
 		return "has a step of an unknown kind";
 	if (event->kind >= CAPTURE_CLWB && event->kind <= CAPTURE_CLFLUSH &&
-	    (address % EADR_LINE_SIZE || event->length != EADR_LINE_SIZE))
+	    (step.address % EADR_LINE_SIZE || event->length != EADR_LINE_SIZE))
 		return "flushes what is not a line";
 	return NULL;
 }

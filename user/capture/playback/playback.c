@@ -8,6 +8,7 @@
 #include "op_batch.h"
 #include "file_map.h"
 #include "playback.h"
+#include "shortcut.h"
 #include "user/common/process/notify.h"
 #include "user/common/process/result.h"
 #include "workloads/trace/page_map.h"
@@ -24,6 +25,7 @@ struct playback {
 	struct playback_counts counts;
 	struct file_map map;
 	struct page_map pages; /* of other memory */
+	struct shortcut shortcut;
 	struct op_batch batch;
 	struct unmetered_io unmetered[];
 };
@@ -196,7 +198,10 @@ static inline int64_t locate_other(struct playback *playback, uint64_t address)
 		if (playback->has_files && !file_map_reserve(map, &map->other, map->other.size))
 			return refuse_pages(playback, -ENOSPC);
 	}
-	return playback->has_files ? region_offset(&map->other, at) : at;
+	if (playback->has_files)
+		at = region_offset(&map->other, at);
+	shortcut_remember(&playback->shortcut, address, at);
+	return at;
 }
 
 static inline uint64_t locate(struct playback *playback, const struct capture_event *event,
@@ -216,10 +221,8 @@ static inline bool is_other(const struct playback *playback, const struct captur
 	return event->file == CAPTURE_NO_FILE || !playback->has_files;
 }
 
-/* Time does not depend on the bytes, so other memory is given zeros. */
 static inline int access_other(struct playback *playback, const struct capture_event *event)
 {
-	static const uint8_t zeros[FILE_MAP_PAGE];
 	struct op_batch *batch = &playback->batch;
 
 	for (uint64_t done = 0, step; done < event->length; done += step) {
@@ -233,13 +236,13 @@ static inline int access_other(struct playback *playback, const struct capture_e
 		else if (event->kind == CAPTURE_LOAD)
 			batch_load(batch, offset, step);
 		else if (event->kind == CAPTURE_STORE_NT)
-			batch_store_nt(batch, offset, zeros, step);
+			batch_store_nt(batch, offset, other_bytes, step);
 		else if (batch->line.filled &&
 			 offset < (int64_t)batch->line.offset + EADR_LINE_SIZE &&
 			 batch->line.offset < offset + step)
-			batch_store(batch, offset, zeros, step);
+			batch_store(batch, offset, other_bytes, step);
 		else
-			batch_add(batch, EADR_STORE, offset, step, (void *)zeros);
+			batch_add(batch, EADR_STORE, offset, step, (void *)other_bytes);
 	}
 	return 0;
 }
@@ -411,11 +414,16 @@ int playback_add(struct playback *playback, const struct capture_event *event)
 
 int playback_run(struct playback *playback, struct capture *capture)
 {
+	bool shortcuts = !playback->options.fail_at && !playback->options.uncached;
 	struct capture_event event;
 	int more, err = 0;
 
 	for (uint64_t count = 1; !err && (more = capture_next(capture, &event)); count++) {
 		err = more < 0 ? more : playback_add(playback, &event);
+		/* The first step of a record has set the core for the rest. */
+		if (!err && event.file == CAPTURE_NO_FILE && shortcuts)
+			shortcut_take(&playback->shortcut, capture_steps(capture), &playback->batch,
+				      playback->out_of_order, &playback->counts);
 		if (!(count % PROGRESS_EVENTS))
 			progress_update(count);
 	}

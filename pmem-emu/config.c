@@ -32,6 +32,7 @@ static const char *const placements[] = { "auto", "separate", "inline" };
 static const char *const tracked[] = { "dirty", "fills" };
 static const char *const forests[] = { "dynamic", "static" };
 static const char *const core_models[] = { "inorder", "ooo" };
+static const char *const switches[] = { "off", "on" };
 static const char *const trees[] = {
 	"none",
 #define EADR_TREE(id, name, symbol) [id] = name,
@@ -87,6 +88,7 @@ static const struct eadr_param_info params[EADR_PARAMS] = {
 	[EADR_CORE_LOADS] = NUMBER("core.loads", 1, EADR_MAX_WINDOW, 32, 32),
 	[EADR_CORE_STORES] = NUMBER("core.stores", 1, EADR_MAX_WINDOW, 32, 32),
 	[EADR_L1_MSHRS] = NUMBER("l1.mshrs", 1, EADR_MAX_MSHRS, 16, 16),
+	[EADR_CORE_MICRO_OPS] = WORDS("core.micro_ops", switches),
 };
 
 static const struct {

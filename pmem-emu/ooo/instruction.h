@@ -37,7 +37,7 @@ struct eadr_instruction {
 	uint32_t address; /* its low half */
 	uint8_t sources[EADR_OPERANDS];
 	uint8_t destinations[EADR_OPERANDS];
-	uint8_t address_sources; /* a load waits only for this many of the first sources */
+	uint8_t address_sources; /* this many of the first sources make its address */
 	uint8_t length; /* a branch was taken unless the next instruction is this far on */
 	uint8_t kind; /* enum eadr_instruction_kind */
 	uint8_t reserved;

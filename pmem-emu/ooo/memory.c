@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /*
  * The load and store queues, and L1's MSHRs. An access takes an entry for each line that it touches.
- * A load starts once its address is ready, and passes any older store to other bytes. A store or a
+ * A load starts once its sources are ready, and passes any older store to other bytes. A store or a
  * flush leaves its queue after it retires, in order. L1 is pipelined, with its AES or XOR.
  */
 #include "window.h"
@@ -145,13 +145,16 @@ static __always_inline u64 take_port(struct window *w, u64 time)
 	}
 }
 
-/* A load waits for the data of the stores that it overlaps. If they have it all, that is enough. */
-static void forward(struct access *load)
+/*
+ * A load waits for the data of the stores that it overlaps. If they have it all, it does not wait
+ * for the cache. ChampSim matches addresses alone, so without micro-ops one must begin in its word.
+ */
+static void forward(const struct eadr_ooo *ooo, struct access *load)
 {
 	const struct pending_line *line = load->line;
 	u64 bytes = bytes_of(load), data = load->start;
 	u32 i = load->offset % EADR_LINE / EADR_WORD;
-	bool whole = true;
+	bool whole = ooo->micro_ops || (line->first_words >> i & 1);
 
 	for (bytes >>= i * EADR_WORD; bytes; bytes >>= EADR_WORD, i++) {
 		u8 stored = load->start < line->words[i].written ? line->bytes[i] : 0;
@@ -179,7 +182,7 @@ static __always_inline int load_line(struct eadr_ooo *ooo, struct window *w, str
 		err = hit(ooo, load, false, &other);
 		await_fill(w, load);
 		if (load->start < load->line->written)
-			forward(load);
+			forward(ooo, load);
 	} else {
 		err = miss(ooo, w, load, false);
 	}
@@ -193,7 +196,7 @@ static __always_inline int load_line(struct eadr_ooo *ooo, struct window *w, str
 static __always_inline void note_store(struct window *w, const struct access *store)
 {
 	struct pending_line *line = store->line;
-	u32 i = store->offset % EADR_LINE / EADR_WORD;
+	u32 first = store->offset % EADR_LINE / EADR_WORD, i = first;
 	u64 bytes = bytes_of(store) >> i * EADR_WORD;
 
 	line->written = max(line->written, store->end);
@@ -203,7 +206,9 @@ static __always_inline void note_store(struct window *w, const struct access *st
 		line->bytes[i] = joins ? line->bytes[i] | bytes : bytes;
 		line->words[i].data = joins ? max(line->words[i].data, w->done) : w->done;
 		line->words[i].written = store->end;
+		line->first_words &= ~(1 << i);
 	}
+	line->first_words |= 1 << first;
 }
 
 /* The stores behind this one cannot leave the queue before @time. */

@@ -76,7 +76,9 @@ static __always_inline void run(struct eadr_ooo *ooo, struct window *w, struct n
 	for (i = 0; i < EADR_OPERANDS; i++)
 		ready[i + 1] = max(ready[i], w->ready[insn->sources[i]]);
 	if (may_access)
-		w->address_ready = ready[min_t(u32, insn->address_sources, EADR_OPERANDS)];
+		w->address_ready =
+			ready[ooo->micro_ops ? min_t(u32, insn->address_sources, EADR_OPERANDS) :
+					       EADR_OPERANDS];
 	at->done = ready[EADR_OPERANDS] + CYCLE;
 	write_results(w, insn, at->done);
 	at->retired = max(at->retired + at->step, at->done);

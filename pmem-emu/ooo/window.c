@@ -21,6 +21,7 @@ struct eadr_ooo *eadr_ooo_new(struct eadr_machine *m)
 		return NULL;
 	ooo->m = m;
 	ooo->step = DIV_ROUND_UP(CYCLE, eadr_param(m, EADR_CORE_WIDTH));
+	ooo->micro_ops = eadr_param(m, EADR_CORE_MICRO_OPS);
 	ooo->line_mask = min_t(u64, 1ULL << fls64(l1_lines - 1), MAX_TRACKED_LINES) - 1;
 	add_part(&ooo->hit, EADR_STAT_CYCLES_L1, m->caches->latency);
 	if (m->fixed_pads || m->scheme.pad) {

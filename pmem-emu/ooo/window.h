@@ -32,6 +32,7 @@ struct pending_line {
 	u64 address;
 	u64 miss_ends, miss_takes;
 	u64 written; /* the latest of the words' */
+	u8 first_words; /* a bit for each word in which its last store began */
 	u8 bytes[EADR_LINE_WORDS]; /* for each word, those that its stores have */
 	struct {
 		u64 data; /* when a load can take it from the store */
@@ -72,6 +73,7 @@ struct eadr_ooo {
 	u64 step; /* between instructions, at the full width */
 	u32 line_mask;
 	u32 hit_cycles;
+	bool micro_ops; /* otherwise it uses no more of an instruction than ChampSim knows */
 	int err;
 	struct causes hit; /* of a load that hits */
 	struct stalls stalls;

@@ -36,6 +36,10 @@ struct step {
 	}
 #define KIND(which) .instruction.kind = (which)
 #define WORD .length = 8
+#define ADD_FROM_MEMORY                                                            \
+	{                                                                          \
+		{ .sources = { 2, 1 }, .destinations = { 1 }, 1 }, EADR_LOAD, WORD \
+	}
 #define NEW_LINES .length = 8, .stride = 64
 
 static const struct loop {
@@ -58,10 +62,8 @@ static const struct loop {
 	  "scheme=eadr-cme",
 	  HIT + AES + 1,
 	  { LOAD(1, 1, .offset = 60, WORD) } },
-	{ "a sum's loads wait only for their addresses",
-	  "",
-	  1,
-	  { { { .sources = { 2, 1 }, .destinations = { 1 }, 1 }, EADR_LOAD, WORD } } },
+	{ "a sum's loads wait for the sum", "", HIT, { ADD_FROM_MEMORY } },
+	{ "with micro-ops, only for their addresses", "core.micro_ops=on", 1, { ADD_FROM_MEMORY } },
 	{ "the load queue",
 	  "scheme=eadr-cme core.loads=4",
 	  (HIT + AES) / 4.0,
@@ -93,6 +95,14 @@ static const struct loop {
 	  "scheme=eadr-cme",
 	  HIT + AES,
 	  { STORE(1, .length = 4), LOAD(1, 1, .offset = 4, .length = 4) } },
+	{ "nor the middle of a store",
+	  "scheme=eadr-cme",
+	  HIT + AES,
+	  { STORE(1, .length = 32), LOAD(1, 1, .offset = 8, WORD) } },
+	{ "except with micro-ops",
+	  "scheme=eadr-cme core.micro_ops=on",
+	  1 + 4,
+	  { STORE(1, .length = 32), LOAD(1, 1, .offset = 8, WORD) } },
 	{ "a load passes a store to other bytes",
 	  "",
 	  1,

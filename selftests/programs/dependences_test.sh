@@ -7,11 +7,11 @@
 
 LOOP=16001 # instructions
 
-# takes LOOP LEAST MOST: the cycles of a round, over the middle half of its 2000.
+# takes LOOP LEAST MOST [OPTION]: the cycles of a round, over the middle half of its 2000.
 takes() {
 	back=$(tr ' ' '\n' <names | sed -n "/^$1\$/,\$p" | grep -c .)
 	run 0 eadr replay kept --set core.model=ooo --scheme none --set l1.latency=100 --json \
-		--warmup $((total - back * LOOP + 4000)) --limit 8000
+		--warmup $((total - back * LOOP + 4000)) --limit 8000 ${4:+"$4"}
 	jq -e ".cycles / 1000 | . >= $2 and . <= $3" out || fail "$1 takes $(json cycles) cycles"
 }
 
@@ -20,12 +20,13 @@ loops_wait_for_what_they_need() {
 	need_capture
 	run 0 eadr exec --memory all --set core.model=ooo --record kept --stdout names --json -- loops
 	total=$(json instructions)
-	for loop in loads sum zeroed unlocked; do
+	for loop in loads zeroed unlocked; do
 		takes "$loop" 4 5
 	done
-	for loop in chase flags vector spilled fenced copied; do
+	for loop in chase sum flags vector spilled fenced copied; do
 		takes "$loop" 100 115
 	done
+	takes sum 4 5 --set=core.micro_ops=on
 	takes additions 6 6.1
 	takes locked 100 230
 }

@@ -34,6 +34,10 @@ struct step {
 	{                                                      \
 		USES(0, from), .code = EADR_STORE, __VA_ARGS__ \
 	}
+#define CHAIN(on, length)                          \
+	{                                          \
+		USES(on, on), .repeat = (length)-1 \
+	}
 #define KIND(which) .instruction.kind = (which)
 #define WORD .length = 8
 #define ADD_FROM_MEMORY                                                            \
@@ -50,7 +54,7 @@ static const struct loop {
 } loops[] = {
 	{ "independent instructions", "", 1, { { USES(1, 0), .repeat = 7 } } },
 	{ "a narrow core", "core.width=3", 3, { { USES(1, 0), .repeat = 8 } } },
-	{ "a chain", "", 8, { { USES(1, 1), .repeat = 7 } } },
+	{ "a chain", "", 8, { CHAIN(1, 8) } },
 	{ "a taken branch ends a fetch", "", 1, { { KIND(EADR_JUMP) } } },
 	{ "one load in a cycle", "", 1, { LOAD(1, 0, WORD) } },
 	{ "a chase", "", HIT, { LOAD(1, 1, WORD) } },
@@ -103,6 +107,10 @@ static const struct loop {
 	  "scheme=eadr-cme core.micro_ops=on",
 	  1 + 4,
 	  { STORE(1, .length = 32), LOAD(1, 1, .offset = 8, WORD) } },
+	{ "a load waits for a store that has a part of it",
+	  "",
+	  20 + 1 + 4,
+	  { CHAIN(1, 20), STORE(1, .length = 4), LOAD(1, 0, WORD) } },
 	{ "a load passes a store to other bytes",
 	  "",
 	  1,
@@ -112,15 +120,52 @@ static const struct loop {
 	  "scheme=eadr-cme",
 	  2 + AES + 1,
 	  { STORE(0, WORD), { KIND(EADR_BARRIER) } } },
-	{ "a locked store is not pipelined",
+	{ "a load waits for a locked store",
 	  "scheme=eadr-cme",
-	  1 + 2 + AES,
-	  { { KIND(EADR_LOCKED), .code = EADR_STORE, WORD } } },
+	  1 + 2 + AES + HIT + AES,
+	  { { KIND(EADR_LOCKED), .code = EADR_STORE, WORD }, LOAD(1, 0, .offset = 8, WORD) } },
+	{ "a fence waits for stores",
+	  "scheme=eadr-cme",
+	  2 + AES,
+	  { STORE(0, WORD), { .code = EADR_FENCE } } },
 	/* The store's L1 access, the flush's, and the way through L2 and L3. */
 	{ "a fence waits for a flush",
 	  "",
 	  2 + 2 + 15 + 30,
 	  { STORE(0, WORD), { .code = EADR_FLUSH, WORD }, { .code = EADR_FENCE } } },
+};
+
+/* These run once, on cold caches. A store's miss takes 2 + MISS. */
+static const struct loop runs[] = {
+	{ "a hit that starts before its line's miss does not wait for that",
+	  "",
+	  100 + HIT + MISS + 81 / 8.0,
+	  { CHAIN(1, 100), LOAD(2, 1, WORD), LOAD(3, 0, .offset = 8, WORD), CHAIN(3, 80) } },
+	{ "a read waits for no store that reaches its bank later",
+	  "",
+	  104 / 8 + HIT + MISS,
+	  { CHAIN(1, 102), STORE(1, WORD), LOAD(2, 0, .offset = 1024, WORD) } },
+	{ "but a later read waits 120 cycles for each of the two",
+	  "",
+	  104 / 8 + HIT + MISS + 2 * 120,
+	  { CHAIN(1, 102), STORE(1, WORD), LOAD(2, 0, .offset = 1024, WORD), CHAIN(1, 10),
+	    LOAD(3, 1, .offset = 2048, WORD) } },
+	{ "a store waits for an older clflush",
+	  "",
+	  1 + 2 + MISS + 15 + 30 + 1 + 2 + MISS + 1,
+	  { STORE(0, WORD),
+	    { .code = EADR_CLFLUSH },
+	    STORE(0, .offset = 64, WORD),
+	    { KIND(EADR_BARRIER) } } },
+	/* The first miss also waits for its counters, which are in the same bank, and for its pad. */
+	{ "and for an older store that waits for a flush's pad",
+	  "scheme=bbe",
+	  1 + (2 + MISS + 120 + AES) + (2 + 15 + 30 + 8 + AES) + 1 + (2 + MISS) + 1,
+	  { STORE(0, WORD),
+	    { .code = EADR_FLUSH, WORD },
+	    STORE(0, WORD),
+	    STORE(0, .offset = 64, WORD),
+	    { KIND(EADR_BARRIER) } } },
 };
 
 static int open_region(const char *settings, struct eadr_region **region)
@@ -152,15 +197,23 @@ static int run_step(struct eadr_region *region, const struct step *step, uint64_
 	return err;
 }
 
-static int run_rounds(struct eadr_region *region, const struct loop *loop, uint64_t first)
+static int run_round(struct eadr_region *region, const struct loop *loop, uint64_t round)
 {
 	static const struct step none;
 	int err = 0;
 
-	for (uint64_t round = first; round < first + ROUNDS; round++)
-		for (const struct step *step = loop->steps;
-		     !err && memcmp(step, &none, sizeof(none)); step++)
-			err = run_step(region, step, round);
+	for (const struct step *step = loop->steps; !err && memcmp(step, &none, sizeof(none));
+	     step++)
+		err = run_step(region, step, round);
+	return err;
+}
+
+static int run_rounds(struct eadr_region *region, const struct loop *loop, uint64_t first)
+{
+	int err = 0;
+
+	for (uint64_t round = first; round < first + ROUNDS && !err; round++)
+		err = run_round(region, loop, round);
 	return err;
 }
 
@@ -224,26 +277,18 @@ TEST(a_stall_goes_to_its_causes)
 	EXPECT_GE(share("a fence waits for a flush", "", "cycles_fence"), 90);
 }
 
-/* The store commits when the chain retires. The load of its bank starts long before that. */
-TEST(a_read_waits_for_no_later_request)
+TEST(runs_on_paper)
 {
-	static const struct step steps[] = {
-		{ USES(1, 1), .repeat = 101 },	  STORE(1, WORD),
-		LOAD(2, 0, .offset = 1024, WORD), { USES(1, 1), .repeat = 9 },
-		LOAD(3, 1, .offset = 2048, WORD),
-	};
-	const uint64_t first = 104 / 8 + HIT + MISS;
-	struct eadr_region *region;
+	for (const struct loop *run = runs; run < runs + ARRAY_SIZE(runs); run++) {
+		struct eadr_region *region;
 
-	ASSERT_OK(open_region("", &region));
-	for (int i = 0; i < 3; i++)
-		ASSERT_OK(run_step(region, &steps[i], 0));
-	EXPECT_EQ(first, test_stat(region, "cycles"));
-	/* A later one waits for both, since each has held the bank for 120 cycles. */
-	for (int i = 3; i < 5; i++)
-		ASSERT_OK(run_step(region, &steps[i], 0));
-	EXPECT_EQ(first + 2 * 120, test_stat(region, "cycles"));
-	eadr_close(region);
+		ASSERT_OK(open_region(run->settings, &region));
+		ASSERT_OK(run_round(region, run, 0));
+		EXPECT_TRUE(fabs(eadr_clock(region, 0) - run->cycles) <= 1)
+		TH_LOG("%s: %.0f cycles, and not %.1f", run->name, (double)eadr_clock(region, 0),
+		       run->cycles);
+		eadr_close(region);
+	}
 }
 
 /* Runs one branch 1,000 times. Bit N of @pattern says where it goes in rounds N, N + 4 and so on. */

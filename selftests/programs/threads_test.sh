@@ -31,8 +31,8 @@ speedup() {
 one_lock_is_never_faster() {
 	lock=$1
 	shift
-	speedup "$lock" 2 0.7 1.001 "$@"
-	speedup "$lock" 4 0.7 1.001 "$@"
+	speedup "$lock" 2 0.5 1 "$@"
+	speedup "$lock" 4 0.5 1 "$@"
 }
 
 # Each case has the same units of work as the one thread of "joins", which has no lock at all.
@@ -41,7 +41,7 @@ nor_is_any_other_wait() {
 	mv out bare
 	for wait in writers semaphore exchange yield ticket relay phases joins; do
 		cp bare "$wait.alone"
-		speedup "$wait" 3 0.9 1.001
+		speedup "$wait" 3 0.9 1
 	done
 }
 
@@ -55,6 +55,11 @@ amdahls_law_holds() {
 others_overlap_too() {
 	speedup readers 4 3.8 4
 	speedup pipeline 2 1.9 2
+	speedup uneven 2 1.9 2
+}
+
+a_word_takes_time_to_change_hands() {
+	speedup counter 2 0 1
 }
 
 a_spin_costs_nothing() {
@@ -81,6 +86,7 @@ racing_stores_keep_their_order() {
 
 every_command_gives_the_same_cycles() {
 	on 3 relay --scheme bbe
+	jq -e '.warnings == []' out
 	cycles=$(json cycles)
 	on 3 relay --scheme bbe --record kept
 	assert_eq "$cycles" "$(json cycles)"
@@ -91,10 +97,10 @@ every_command_gives_the_same_cycles() {
 }
 
 a_capture_with_no_waits_says_so() {
-	on 2 nothing
-	jq -e '.warnings == []' out
+	need_capture
+	truncate -s 4K pm
 	run 0 eadr crashtest --preset tiny --pmem pm --record kept --check "cat \$EADR_PMEM" -- \
-		threads pm computing
+		sh -c 'echo | cat >pm'
 	run 0 eadr replay kept --json
 	assert_grep 'not where they wait for each other' err
 	assert_eq 0 "$(json cycles_sync)"
@@ -108,6 +114,7 @@ tap_case nor_is_any_other_wait
 tap_case amdahls_law_holds
 tap_case amdahls_law_holds --memory all --set core.model=ooo
 tap_case others_overlap_too
+tap_case a_word_takes_time_to_change_hands
 tap_case a_spin_costs_nothing
 tap_case causes_add_up
 tap_case threads_can_share_a_core

@@ -45,7 +45,7 @@ void sync_start(UInt thread)
 
 void sync_wake(ThreadId waker, ThreadId woken)
 {
-	ULong thread = object(THREAD, events_number(woken));
+	ULong thread = object(THREAD, events_number(waker));
 
 	send(waker, CAPTURE_RELEASE, thread);
 	send(woken, CAPTURE_ACQUIRE, thread);

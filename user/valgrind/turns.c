@@ -23,7 +23,7 @@
 #define MAX_PASSED 256 /* turns that a waiter misses before it wakes, to take its signals */
 #define NAP_NS 100000
 #define MAX_NAPS 5000
-#define QUANTUM 4000 /* instructions that a thread may get ahead of another */
+#define QUANTUM 8000 /* instructions that a thread may get ahead of another */
 #define SLACK 32 /* the same, at an atomic */
 
 Long blocks_left;

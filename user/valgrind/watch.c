@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "events.h"
+#include "mappings.h"
 #include "sync.h"
 #include "turns.h"
 #include "watch.h"
@@ -9,6 +10,9 @@
 
 #define FILTER_SIZE 65536
 #define RECENT 12 /* loads: whole rounds of a spin that has 1, 2, 3, 4 or 6 in each */
+/* Round figures for any machine. They only decide the order, and are never charged. */
+#define CACHED_LINES 65536
+#define MISS_INSTRUCTIONS 200
 
 struct word {
 	struct word *next; /* this and the address are the hash table's */
@@ -120,6 +124,20 @@ void watch_pause(void)
 	stores_before = stores;
 }
 
+/* Or a thread that waits for memory would hold back, at each lock, one that does not. */
+static inline void count_miss(Addr address)
+{
+	static UInt tags[CACHED_LINES];
+	Addr line = address / LINE_BYTES;
+
+	if (!(ring->flags & RING_ALL_MEMORY) && address - window.start >= window.length)
+		return;
+	if (tags[line % CACHED_LINES] != (UInt)(line / CACHED_LINES)) {
+		tags[line % CACHED_LINES] = line / CACHED_LINES;
+		blocks_left -= MISS_INSTRUCTIONS;
+	}
+}
+
 /* Returns the address that it displaces. */
 static inline Addr note_load(Addr address)
 {
@@ -138,6 +156,7 @@ void watch_load(Addr address, UWord ahead)
 
 	if (UNLIKELY(word != NULL))
 		acquire(word, ahead);
+	count_miss(address);
 	repeats = address == note_load(address) ? repeats + 1 : 0;
 	if (UNLIKELY(repeats == RECENT || repeats == 2 * RECENT))
 		watch_retry();
@@ -147,6 +166,7 @@ void watch_store(Addr address, UWord ahead)
 {
 	struct word *word = find(address);
 
+	count_miss(address);
 	stores++;
 	repeats = 0;
 	if (UNLIKELY(word != NULL))

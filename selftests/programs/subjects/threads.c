@@ -174,6 +174,26 @@ static void half(void)
 	}
 }
 
+/* The first thread has few instructions and the last has many, but they take about as long. */
+static void uneven(void)
+{
+	for (int unit = 0; unit < UNITS; unit++) {
+		if (self == 0)
+			miss(unit);
+		if (self == threads - 1)
+			compute(1700);
+		pthread_spin_lock(&shared->spinlock);
+		pthread_spin_unlock(&shared->spinlock);
+	}
+}
+
+/* With so little inside the lock, it is the time to hand it over that counts. */
+static void counter(void)
+{
+	for (int i = self; i < 8 * UNITS; i += threads)
+		atomic_fetch_add(&shared->tickets, 1);
+}
+
 /* With two threads, the second takes each unit on while the first makes the next. */
 static void pipeline(void)
 {
@@ -208,10 +228,6 @@ static void racing(void)
 		compute(self ? 300 : 200);
 		file[2 + unit * LINE_WORDS] = self + 1;
 	}
-}
-
-static void nothing(void)
-{
 }
 
 static void *run(void *number)
@@ -288,11 +304,13 @@ static void make_locks(int across)
 int main(int argc, char **argv)
 {
 	static const struct scenario scenarios[] = {
-		SCENARIO(mutex),    SCENARIO(writers), SCENARIO(semaphore), SCENARIO(spin),
-		SCENARIO(exchange), SCENARIO(yield),   SCENARIO(ticket),    SCENARIO(relay),
-		SCENARIO(phases),   SCENARIO(joins),   SCENARIO(computing), SCENARIO(missing),
-		SCENARIO(readers),  SCENARIO(rare),    SCENARIO(half),	    SCENARIO(pipeline),
-		SCENARIO(spinning), SCENARIO(racing),  SCENARIO(nothing),   {},
+		SCENARIO(mutex),    SCENARIO(writers),	 SCENARIO(semaphore),
+		SCENARIO(spin),	    SCENARIO(exchange),	 SCENARIO(yield),
+		SCENARIO(ticket),   SCENARIO(relay),	 SCENARIO(phases),
+		SCENARIO(joins),    SCENARIO(computing), SCENARIO(missing),
+		SCENARIO(readers),  SCENARIO(rare),	 SCENARIO(half),
+		SCENARIO(pipeline), SCENARIO(spinning),	 SCENARIO(racing),
+		SCENARIO(uneven),   SCENARIO(counter),	 {},
 	};
 	pthread_t ids[MAX_THREADS];
 

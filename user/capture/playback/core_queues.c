@@ -111,16 +111,20 @@ static bool hold(struct core_queues *queues, const struct eadr_op *after)
 
 static int synchronize(struct core_queues *queues, const struct eadr_op *op)
 {
-	uint64_t *released;
+	struct release *last;
+	uint64_t until;
 	int err;
 
-	reserve(&queues->released, &queues->object_room, op->length + 1, sizeof(*released));
+	reserve(&queues->releases, &queues->object_room, op->length + 1, sizeof(*last));
 	while (queues->objects <= op->length)
-		queues->released[queues->objects++] = 0;
-	released = &queues->released[op->length];
-	err = eadr_region_wait(queues->region, op->core, *released);
+		queues->releases[queues->objects++] = (struct release){};
+	last = &queues->releases[op->length];
+	/* A core sees its own stores at once. */
+	until = last->time && last->core != op->core ? last->time + queues->handover : 0;
+	err = eadr_region_wait(queues->region, op->core, until);
 	if (op->code == QUEUED_RELEASE)
-		*released = eadr_region_stores_done(queues->region, op->core);
+		*last = (struct release){ eadr_region_stores_done(queues->region, op->core),
+					  op->core };
 	return err;
 }
 
@@ -190,5 +194,5 @@ void core_queues_free(struct core_queues *queues)
 		next = queues->spares->next;
 		free(queues->spares);
 	}
-	free(queues->released);
+	free(queues->releases);
 }

@@ -31,15 +31,19 @@ struct core_queue {
 	uint64_t held_until; /* and the least that it must have done for any of them */
 };
 
-/* All zeros, with the first two fields, is empty. */
+/* All zeros, with the first three fields, is empty. */
 struct core_queues {
 	struct eadr_region *region;
 	bool copies_instructions; /* as it always does the bytes of stores */
+	uint64_t handover; /* the cycles that a release takes to reach another core */
 	uint64_t runnable; /* a bit for each core */
 	uint64_t clocks[QUEUED_CORES]; /* of those */
 	struct core_queue cores[QUEUED_CORES];
 	struct op_chunk *spares;
-	uint64_t *released; /* when, for each object */
+	struct release {
+		uint64_t time;
+		unsigned int core;
+	} * releases; /* the latest of each object */
 	size_t objects, object_room;
 };
 

@@ -29,13 +29,6 @@ int op_batch_drain(struct op_batch *batch)
 	return batch->err;
 }
 
-void batch_synchronize(struct op_batch *batch, bool releases, uint64_t object)
-{
-	if (!batch->threads)
-		batch->threads = thread_order_new(batch->regions, batch->region_count);
-	batch_add(batch, releases ? QUEUED_RELEASE : QUEUED_ACQUIRE, 0, object, NULL);
-}
-
 /* A store and a flush, so that it is durable only after a fence. A whole line is not read first. */
 void op_batch_send_line(struct op_batch *batch)
 {

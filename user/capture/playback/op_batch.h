@@ -38,7 +38,6 @@ struct op_batch {
 int op_batch_submit(struct op_batch *batch);
 /* The same, and the regions have then run all that the threads were given. */
 int op_batch_drain(struct op_batch *batch);
-void batch_synchronize(struct op_batch *batch, bool releases, uint64_t object);
 void op_batch_send_line(struct op_batch *batch);
 void batch_store_nt(struct op_batch *batch, uint64_t offset, const uint8_t *data, size_t length);
 /* A sync completes what write() has left on other cores, too. */

@@ -302,6 +302,19 @@ static void sync_range(struct playback *playback, const struct capture_event *ev
 	batch_fence(&playback->batch, true);
 }
 
+static void synchronize(struct playback *playback, const struct capture_event *event)
+{
+	struct op_batch *batch = &playback->batch;
+
+	if (playback->options.untimed)
+		return;
+	if (!batch->threads)
+		batch->threads =
+			thread_order_new(batch->regions, batch->region_count, playback->all_memory);
+	batch_add(batch, event->kind == CAPTURE_RELEASE ? QUEUED_RELEASE : QUEUED_ACQUIRE, 0,
+		  event->offset, NULL);
+}
+
 static uint64_t lines_in(const struct capture_event *event)
 {
 	return (event->offset % EADR_LINE_SIZE + event->length + EADR_LINE_SIZE - 1) /
@@ -343,9 +356,7 @@ static inline int play(struct playback *playback, const struct capture_event *ev
 		return 0;
 	case CAPTURE_ACQUIRE:
 	case CAPTURE_RELEASE:
-		if (!playback->options.untimed)
-			batch_synchronize(&playback->batch, event->kind == CAPTURE_RELEASE,
-					  event->offset);
+		synchronize(playback, event);
 		return 0;
 	case CAPTURE_CREATE:
 		return resize(playback, event->file, 0);

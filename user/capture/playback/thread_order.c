@@ -61,14 +61,32 @@ static void place_map_free(struct place_map *map)
 	free(map->places);
 }
 
-struct thread_order *thread_order_new(struct eadr_region *const *regions, size_t count)
+/* What the machine charges for a store to a line that another L1 has: see time-model.md. */
+static uint64_t line_transfer_cycles(struct eadr_region *region)
+{
+	char l1[EADR_NAME_SIZE] = "", l2[EADR_NAME_SIZE] = "";
+	struct eadr_config *config = NULL;
+	struct eadr_info info;
+
+	if (!eadr_describe(region, &info, &config)) {
+		eadr_config_get(config, "l1.latency", l1);
+		eadr_config_get(config, "l2.latency", l2);
+	}
+	eadr_config_free(config);
+	return strtoull(l1, NULL, 10) + 2 * strtoull(l2, NULL, 10);
+}
+
+struct thread_order *thread_order_new(struct eadr_region *const *regions, size_t count,
+				      bool all_memory)
 {
 	struct thread_order *order =
 		need_memory(calloc(1, sizeof(*order) + count * sizeof(*order->queues)));
 
 	order->region_count = count;
-	for (size_t i = 0; i < count; i++)
+	for (size_t i = 0; i < count; i++) {
 		order->queues[i].region = regions[i];
+		order->queues[i].handover = all_memory ? 0 : line_transfer_cycles(regions[i]);
+	}
 	return order;
 }
 

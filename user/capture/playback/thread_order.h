@@ -11,7 +11,9 @@
 
 struct thread_order;
 
-struct thread_order *thread_order_new(struct eadr_region *const *regions, size_t count);
+/* Without @all_memory the caches do not see a lock change hands, so that is charged here. */
+struct thread_order *thread_order_new(struct eadr_region *const *regions, size_t count,
+				      bool all_memory);
 /*
  * In a QUEUED_ACQUIRE or a QUEUED_RELEASE, @length may be any number that names the object. The
  * operations run later, so an error is an earlier one's.

@@ -139,7 +139,7 @@ the_machine_is_tested_too() {
 	captured announced_unflushed 3
 	crashtest 0 --check "$CHECK" --scheme bbe --nested
 	assert_eq '8 true' "$(query '.machine_states, .encrypted')"
-	crashtest 0 --check "$CHECK" --scheme bbb
+	crashtest 0 --check "$CHECK" --scheme bbb --set core.model=ooo
 	assert_eq '0 false' "$(query '.leaks, .encrypted')"
 	crashtest 1 --check "$CHECK" --scheme cme --model write-only --set dilemma=drop
 	query '.bugs[].message' | grep '^the machine lost .* the file has no header$'

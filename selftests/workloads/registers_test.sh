@@ -66,6 +66,15 @@ only_time_differs() {
 	[ "$(cat ooo.cycles)" -lt "$(cat inorder.cycles)" ] || fail 'nothing overlapped'
 }
 
+a_crash_test_takes_either_core() {
+	for core in inorder ooo; do
+		run 0 eadr crashtest array --preset tiny --ops 1 --items 2 --set core.model="$core" --json
+		jq -c '[.points, .states, .failures]' out >"$core"
+	done
+	assert_no_grep null ooo
+	cmp inorder ooo
+}
+
 each_core_of_a_mix_has_its_window() {
 	records 2000 '0 30 30 0 4096' >chase
 	records 2000 '0 30 0 0 4096' >loads
@@ -113,6 +122,7 @@ a_trace_that_names_no_register_is_warned_of() {
 tap_case stack_pointer_is_followed
 tap_case branches_are_known_by_their_registers
 tap_case only_time_differs
+tap_case a_crash_test_takes_either_core
 tap_case each_core_of_a_mix_has_its_window
 tap_case compare_and_sweep_take_the_core
 tap_case inputs_without_registers_are_refused

@@ -265,7 +265,8 @@ static int local_get_stats(struct eadr_region *region, struct eadr_stat *stats, 
 	u64 values[EADR_STATS];
 	unsigned int i;
 
-	if (local->timed_in_order)
+	/* A crash test reads only counts. */
+	if (local->timed_in_order && !local->explorer)
 		return eadr_fail(
 			-EOPNOTSUPP,
 			"core.model=ooo cannot time accesses that come without their instructions' registers; use core.model=inorder, or run the program with 'eadr exec'");

@@ -136,6 +136,8 @@ static int make_options(const struct request *request, const struct program_requ
 
 	if (check_request(request, program, operands) || machine_config(&request->machine, &config))
 		return STATUS_REFUSED;
+	/* The core decides only time, which a crash test does not report. */
+	eadr_config_set(config, "core.model", "inorder");
 	*options = (struct crashtest_options){
 		.program = program_request(&program->run,
 					   operands->after_dashes ? operands->items : NULL),

@@ -223,9 +223,10 @@ static void plan_within_budget(struct planner *planner)
 	planner->count = planner->options->points == POINTS_DEFAULT ?
 				 largest(planner, least, all, points_fit) :
 				 wanted;
-	plan_points(planner, planner->count,
-		    planner->count == wanted ? largest(planner, 0, wanted, depth_fits) : 0,
-		    UINT64_MAX);
+	if (planner->count != wanted)
+		plan_points(planner, planner->count, 0, UINT64_MAX);
+	else if (!depth_fits(planner, wanted))
+		plan_points(planner, wanted, largest(planner, 0, wanted, depth_fits), UINT64_MAX);
 }
 
 /* The last state is always one, since the most has been stored by then. */

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -11,15 +12,31 @@
 #define UNNAMED "? ("
 #define PLAIN "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789._-+"
 
-/* The name has only plain characters, so the shell takes it as it is. */
+/* A line of dpkg-query's is "PACKAGE[:ARCHITECTURE]: PATH". */
+static bool names_code(const char *line, const char *object)
+{
+	const char *path = strchr(line, '/');
+	char *program = format_text("bin/%s\n", object);
+	bool found = path && (strstr(path, program) || strstr(path, "/lib"));
+
+	free(program);
+	return found && line[strspn(line, PLAIN)] == ':';
+}
+
+/*
+ * The name has only plain characters, so the shell takes it as it is. Each pattern is matched
+ * against every installed file, which is several times quicker in the C locale.
+ */
 static void suggest(const char *object)
 {
-	char *command = format_text("dpkg-query -S '*/bin/%s' '*/sbin/%s' '*/lib*/%s' 2>/dev/null",
-				    object, object, object);
+	char *command = format_text("LC_ALL=C dpkg-query -S '*/%s' 2>/dev/null", object);
 	FILE *answer = popen(command, "re");
-	char line[256];
+	char line[PATH_MAX];
+	bool found = false;
 
-	if (answer && fgets(line, sizeof(line), answer) && line[strspn(line, PLAIN)] == ':') {
+	while (answer && !found && fgets(line, sizeof(line), answer))
+		found = names_code(line, object);
+	if (found) {
 		line[strspn(line, PLAIN)] = '\0';
 		notify_note(
 			"to name the ? frames in %s, install %s-%s and record the program again",

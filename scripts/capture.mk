@@ -10,7 +10,7 @@ TOOL_OBJECTS := $(call objects,$(filter-out %/launcher.c,$(wildcard user/valgrin
 # Calls within Valgrind's core that the tool takes over.
 TOOL_WRAPS := vgPlain_di_notify_mmap vgModuleLocal_read_debuginfo_dwarf3 \
 	vgModuleLocal_generic_PRE_sys_mmap vgModuleLocal_get_linux_syscall_entry \
-	vgPlain_alloc_ThreadState
+	vgPlain_alloc_ThreadState sanityCheckIRSB
 
 # Elsewhere the rest is built without it, and the commands that need it say so.
 ifeq ($(call valgrind,--variable=platform)$(findstring x86_64,$(shell $(CC) -dumpmachine)),amd64-linuxx86_64)
@@ -22,7 +22,7 @@ $(O)/eadr: | $(CAPTURE_TOOL)
 # It has no C library, so CFLAGS, LDFLAGS and the sanitizers do not apply.
 TOOL_CC := $(CC) -I. -isystem $(call valgrind,--variable=includedir) -DEADR_VERSION='"$(VERSION)"' \
 	-DVGA_amd64=1 -DVGO_linux=1 -DVGP_amd64_linux=1 -DVGPV_amd64_linux_vanilla=1 \
-	-std=gnu11 -O2 -g -ffreestanding -fno-pie -fno-stack-protector -fno-strict-aliasing \
+	-std=gnu11 -O2 -g1 -ffreestanding -fno-pie -fno-stack-protector -fno-strict-aliasing \
 	$(WARNINGS) -MMD -MP -c
 $(TOOL_OBJECTS): OBJECT_CC = $(TOOL_CC)
 

@@ -34,6 +34,8 @@ ThreadId __wrap_vgPlain_alloc_ThreadState(void);
 ULong __real_vgPlain_di_notify_mmap(Addr address, Bool allow_own, Int fd);
 ULong __wrap_vgPlain_di_notify_mmap(Addr address, Bool allow_own, Int fd);
 void __wrap_vgModuleLocal_read_debuginfo_dwarf3(void);
+void __real_sanityCheckIRSB(const IRSB *block, const HChar *caller, Bool flat, IRType word_type);
+void __wrap_sanityCheckIRSB(const IRSB *block, const HChar *caller, Bool flat, IRType word_type);
 SysRes __real_vgModuleLocal_generic_PRE_sys_mmap(ThreadId tid, UWord start, UWord length,
 						 UWord prot, UWord flags, UWord fd, Off64T offset);
 SysRes __wrap_vgModuleLocal_generic_PRE_sys_mmap(ThreadId tid, UWord start, UWord length,

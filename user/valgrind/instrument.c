@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+#include "core.h"
 #include "annotations.h"
 #include "blocks.h"
 #include "decode.h"
@@ -476,4 +477,14 @@ IRSB *instrument(VgCallbackClosure *closure, IRSB *in, const VexGuestLayout *lay
 	}
 	end_block(&b);
 	return b.out;
+}
+
+/*
+ * Most of a short run goes into translation. Valgrind checks the types in each block as it was
+ * decoded, and again when it is flat and has our statements. The second check is enough.
+ */
+void __wrap_sanityCheckIRSB(const IRSB *block, const HChar *caller, Bool flat, IRType word_type)
+{
+	if (flat)
+		__real_sanityCheckIRSB(block, caller, flat, word_type);
 }

@@ -125,6 +125,33 @@ calls_in_a_circle_and_printing_are_found() {
 	assert_grep '^a circle: top/a.c calls b.* low/b.c calls c.* low/c.c calls a.* top/a.c$' out
 }
 
+guards_hide_nothing_from_checkpatch() {
+	tools=$EADR_BUILD/linux/scripts
+	[ -e "$tools/checkpatch.pl" ] || skip "checkpatch has not been fetched"
+	cp "$tools"/* .
+	"$scripts/guard-checkpatch" checkpatch.pl >guarded.pl
+	run 1 cmp checkpatch.pl guarded.pl
+	cat >a.c <<-'END'
+		int weak(void) __weak;
+		int static stored;
+		static int inline late(unsigned plain);
+		int empty() {
+		int self = self, sum=0;
+		/* fall through */
+		return 0 == thing->
+		member;
+		}
+	END
+	run 1 perl checkpatch.pl --no-tree --terse --show-types --file a.c
+	mv out whole
+	for type in WEAK_DECLARATION STORAGE_CLASS INLINE_LOCATION UNSPECIFIED_INT OPEN_BRACE SPACING \
+		FUNCTION_WITHOUT_ARGS SELF_ASSIGNMENT CONSTANT_COMPARISON MULTILINE_DEREFERENCE; do
+		assert_grep ":$type:" whole
+	done
+	run 1 perl guarded.pl --no-tree --terse --show-types --file a.c
+	diff whole out
+}
+
 # build VARIABLE... prints "compiled" if that takes the compiler.
 build() {
 	env -u WERROR make -C "$SELFTESTS/.." O="$PWD/build" "$@" "$PWD/build/obj/user/common/units.o" |
@@ -142,14 +169,16 @@ objects_follow_their_flags() {
 }
 
 sources_whose_names_clash_are_not_joined() {
-	echo 'static inline int shared(void)' >a.h
+	printf 'static inline int shared(void)\nstruct other {\n' >a.h
 	printf '#include "a.h"\n#define SIZE 1\nstatic int count;\nenum {\n\tFIRST,\n};\n' >a.c
 	echo 'static const struct thing *other[] = {' >fine.c
 	echo 'static DEFINE_MUTEX(count);' >variable.c
 	echo 'static int shared(int argument)' >function.c
 	printf 'enum kind {\n\tFIRST = 1,\n};\n' >constant.c
 	printf '#define MODE 1\n#include "a.h"\n' >mode.c
-	run 0 "$scripts/../user/vm/join-sources" a.h a.c variable.c function.c constant.c mode.c fine.c
+	echo 'union other {' >tag.c
+	run 0 "$scripts/../user/vm/join-sources" a.h a.c variable.c function.c constant.c mode.c tag.c \
+		fine.c
 	assert_eq '#include "a.c"|#undef SIZE|#include "fine.c"' "$(paste -sd '|' out)"
 }
 
@@ -179,6 +208,7 @@ tap_case assertions_that_cannot_fail_are_found
 tap_case another_distribution_gets_a_list
 tap_case an_include_that_breaks_the_table_is_found
 tap_case calls_in_a_circle_and_printing_are_found
+tap_case guards_hide_nothing_from_checkpatch
 tap_case objects_follow_their_flags
 tap_case sources_whose_names_clash_are_not_joined
 tap_case sigterm_to_make_test_ends_its_jobs

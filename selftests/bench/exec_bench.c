@@ -13,6 +13,7 @@
 #define LONG (10 * SHORT)
 #define NATIVE "PMEM_IS_PMEM_FORCE=1 exec"
 #define EXEC "exec >result eadr exec --json --pmem pool --"
+#define EXEC_OOO "exec >result eadr exec --json --pmem pool --memory all --set core.model=ooo --"
 
 /* The median time, and the last peak of memory. */
 static struct bench_usage measure(const char *how, int transactions)
@@ -45,7 +46,7 @@ static double captured_events(void)
 
 int main(void)
 {
-	struct bench_usage native, none, brief, full;
+	struct bench_usage native, none, brief, full, ooo_brief, ooo;
 
 	if (chdir(getenv("TMPDIR") ?: "/tmp"))
 		err(1, "cannot enter the temporary folder");
@@ -63,6 +64,15 @@ int main(void)
 	       none.seconds);
 	printf("%-44s %9.1f MiB against %9.1f MiB  ratio %6.2f, target 1.1\n",
 	       "Memory, for ten times the transactions", full.mib, brief.mib, full.mib / brief.mib);
+	native = measure(NATIVE, 2 * SHORT);
+	ooo_brief = measure(EXEC_OOO, SHORT / 5);
+	ooo = measure(EXEC_OOO, 2 * SHORT);
+	printf("%-44s %9.3f s   against %9.3f s    ratio %6.2f, target 100\n",
+	       "200,000 out of order with all memory, native", ooo.seconds, native.seconds,
+	       ooo.seconds / native.seconds);
+	printf("%-44s %9.1f MiB against %9.1f MiB  ratio %6.2f, target 1.1\n",
+	       "Its memory, for ten times the transactions", ooo.mib, ooo_brief.mib,
+	       ooo.mib / ooo_brief.mib);
 	unlink("pool");
 	unlink("result");
 	return 0;

@@ -20,6 +20,7 @@ loops_wait_for_what_they_need() {
 	need_capture
 	run 0 eadr exec --memory all --set core.model=ooo --record kept --stdout names --json -- loops
 	total=$(json instructions)
+	live=$(fields instructions loads stores cycles)
 	for loop in loads zeroed unlocked; do
 		takes "$loop" 4 5
 	done
@@ -29,6 +30,9 @@ loops_wait_for_what_they_need() {
 	takes sum 4 5 --set=core.micro_ops=on
 	takes additions 6 6.1
 	takes locked 100 230
+	# With a limit, no step takes playback's shortcut.
+	run 0 eadr replay kept --set core.model=ooo --json --limit "$total"
+	assert_eq "$live" "$(fields instructions loads stores cycles)"
 }
 
 FIGURES='instructions cycles loads stores flushes fences nvm_writes'

@@ -47,6 +47,8 @@ $(O)/selftests/subjects/%: selftests/programs/subjects/%.c $(wildcard selftests/
 		$$(call if_changed,$$(PLAIN_CC))
 	$(call compile,$(PLAIN_CC),$< $(SUBJECT_LIBS))
 
+# Its test runs it many times, and most of each run would be the dynamic linker's.
+$(O)/selftests/subjects/threads: SUBJECT_LIBS := -static -pthread
 $(O)/selftests/subjects/heap_list: user/examples/file_heap.h
 
 $(O)/examples/kvstore: user/examples/kvstore.c $$(call if_changed,$$(PLAIN_CC))

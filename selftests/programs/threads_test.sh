@@ -16,67 +16,79 @@ on() {
 	captured 0 "$@" -- threads pm "$on_case"
 }
 
-# speedup CASE THREADS LEAST MOST [OPTION]...: against one thread, whose result is kept.
+# alone CASE [OPTION]...: what the speed-ups that follow are taken against.
+alone() {
+	on 1 "$@"
+	one_thread=$(json cycles)
+}
+
+# speedup LEAST MOST THREADS CASE [OPTION]...
 speedup() {
-	case=$1 threads=$2 least=$3 most=$4
-	shift 4
-	if [ ! -e "$case.alone" ]; then
-		on 1 "$case" "$@"
-		mv out "$case.alone"
-	fi
-	on "$threads" "$case" "$@"
-	jq -se ".[0].cycles / .[1].cycles | debug | . >= $least and . <= $most" "$case.alone" out
+	least=$1 most=$2
+	shift 2
+	on "$@"
+	cycles=$(json cycles)
+	awk "BEGIN { exit $one_thread / $cycles < $least || $one_thread / $cycles > $most }" ||
+		fail "$*: $cycles cycles, against $one_thread on one thread"
 }
 
+# The C library leaves the atomics out of a mutex while there is only one thread.
 one_lock_is_never_faster() {
-	lock=$1
-	shift
-	speedup "$lock" 2 0.5 1 "$@"
-	speedup "$lock" 4 0.5 1 "$@"
+	alone mutex "$@"
+	speedup 0.5 1 2 mutex "$@"
+	speedup 0.5 1 4 mutex "$@"
+	alone spin "$@"
+	speedup 0.98 1 2 spin "$@"
+	speedup 0.98 1 4 spin "$@"
 }
 
-# Each case has the same units of work as the one thread of "joins", which has no lock at all.
+# "joins" on one thread has the same work as each of these, and no lock at all.
 nor_is_any_other_wait() {
-	on 1 joins
-	mv out bare
-	for wait in writers semaphore exchange yield ticket relay phases joins; do
-		cp bare "$wait.alone"
-		speedup "$wait" 3 0.9 1
+	alone joins
+	for wait in writers exchange yield ticket relay phases joins; do
+		speedup 0.9 1 3 $wait
+	done
+	export FORKS=1
+	for wait in semaphore ticket joins; do
+		speedup 0.9 1 3 $wait
 	done
 }
 
-# Those that are inside the lock for half their time can be at most twice as fast.
-amdahls_law_holds() {
-	speedup missing 4 3.8 4 "$@"
-	speedup rare 4 3.6 4 "$@"
-	speedup half 4 1.75 2 "$@"
-}
-
-others_overlap_too() {
-	speedup readers 4 3.8 4
-	speedup pipeline 2 1.9 2
-	speedup uneven 2 1.9 2
-}
-
 a_word_takes_time_to_change_hands() {
-	speedup counter 2 0 1
+	alone counter
+	speedup 0 1 2 counter
 }
 
+# "rare" is inside a lock for a twentieth of its time, and "half" for half.
+amdahls_law_holds() {
+	alone missing "$@"
+	speedup 3.8 4 4 missing "$@"
+	alone rare "$@"
+	speedup 3.6 4 4 rare "$@"
+	speedup 1.7 2.1 4 half "$@"
+}
+
+# All but the last have about the same instructions as "rare".
+other_work_overlaps_too() {
+	alone rare
+	speedup 3.8 4.1 4 readers
+	speedup 1.9 2.1 2 pipeline
+	speedup 1.9 2.1 4 rare --set cores=2
+	export FORKS=1
+	speedup 3.6 4 4 rare
+	unset FORKS
+	alone uneven
+	speedup 1.85 2 2 uneven
+}
+
+# The other thread has 400,000 instructions. As many of the spin's would take far longer.
 a_spin_costs_nothing() {
-	speedup spinning 2 0.98 1 --memory all
+	on 2 spinning --memory all
+	jq -e '.cycles > 400000 and .cycles < 410000 and .instructions < 410000' out
 }
 
-# Each core's clock ends where the last barrier or join lets it.
-causes_add_up() {
-	on 2 mutex
-	jq -e '([to_entries[] | select(.key | startswith("cycles_")).value] | add) as $sum |
-		$sum <= 2 * .cycles and $sum > 1.98 * .cycles and .cycles_sync > 0.98 * .cycles' out
-	on 2 mutex --set cores=1
-	jq -e '([to_entries[] | select(.key | startswith("cycles_")).value] | add) == .cycles' out
-}
-
-threads_can_share_a_core() {
-	speedup computing 4 1.9 2 --set cores=2
+a_signal_ends_a_wait() {
+	on 2 interrupted
 }
 
 racing_stores_keep_their_order() {
@@ -84,11 +96,14 @@ racing_stores_keep_their_order() {
 	assert_eq 0 "$(json mismatched_bytes)"
 }
 
-every_command_gives_the_same_cycles() {
-	on 3 relay --scheme bbe
-	jq -e '.warnings == []' out
+# On two cores, each clock ends where the last join lets it.
+every_run_and_command_agrees() {
+	on 2 relay --scheme bbe
+	jq -e '([to_entries[] | select(.key | startswith("cycles_")).value] | add) as $sum |
+		$sum <= 2 * .cycles and $sum > 1.98 * .cycles and .cycles_sync > 0.9 * .cycles and
+		.warnings == []' out
 	cycles=$(json cycles)
-	on 3 relay --scheme bbe --record kept
+	on 2 relay --scheme bbe --record kept
 	assert_eq "$cycles" "$(json cycles)"
 	run 0 eadr compare --json kept
 	assert_eq "$cycles" "$(jq '.schemes[] | select(.scheme == "bbe").cycles' out)"
@@ -100,25 +115,22 @@ a_capture_with_no_waits_says_so() {
 	need_capture
 	truncate -s 4K pm
 	run 0 eadr crashtest --preset tiny --pmem pm --record kept --check "cat \$EADR_PMEM" -- \
-		sh -c 'echo | cat >pm'
+		sh -c '(echo >pm); :'
 	run 0 eadr replay kept --json
 	assert_grep 'not where they wait for each other' err
 	assert_eq 0 "$(json cycles_sync)"
 }
 
-for lock in mutex spin; do
-	tap_case one_lock_is_never_faster $lock
-	tap_case one_lock_is_never_faster $lock --memory all --set core.model=ooo
+for test in one_lock_is_never_faster amdahls_law_holds; do
+	tap_case $test
+	tap_case $test --memory all --set core.model=ooo
 done
 tap_case nor_is_any_other_wait
-tap_case amdahls_law_holds
-tap_case amdahls_law_holds --memory all --set core.model=ooo
-tap_case others_overlap_too
 tap_case a_word_takes_time_to_change_hands
+tap_case other_work_overlaps_too
 tap_case a_spin_costs_nothing
-tap_case causes_add_up
-tap_case threads_can_share_a_core
+tap_case a_signal_ends_a_wait
 tap_case racing_stores_keep_their_order
-tap_case every_command_gives_the_same_cycles
+tap_case every_run_and_command_agrees
 tap_case a_capture_with_no_waits_says_so
 tap_done

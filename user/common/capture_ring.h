@@ -18,6 +18,7 @@
 #define RING_BATCH (128u << 10) /* the reader is woken for this much */
 #define RING_PATH_MAX 4096
 #define RING_INODES (2 * CAPTURE_MAX_FILES)
+#define RING_TURN_WORDS (1u << 19)
 #define RING_BLOCKS (1u << 18)
 
 #define RING_STACKS 0x1u
@@ -110,6 +111,7 @@ struct capture_ring {
 	uint64_t output_device, output_inode;
 	uint32_t generation; /* changes when an inode joins or leaves the files */
 	uint32_t started; /* processes that the tool has started in */
+	uint32_t sharers; /* those of them that are alive, and can write shared memory */
 	uint32_t threads, spaces, stacks, blocks; /* the last numbers given out */
 
 	uint32_t lock RING_OWN_LINE; /* the holder's process, or 0; a futex */
@@ -127,6 +129,7 @@ struct capture_ring {
 	struct ring_path paths[CAPTURE_MAX_PATHS];
 	struct ring_inode inodes[RING_INODES]; /* those in directories; a hash table */
 	struct ring_block known_blocks[RING_BLOCKS]; /* another, under @lock */
+	uint64_t turn_table[RING_TURN_WORDS]; /* the tool's own, under @lock */
 	/* A record is never split: the last of a lap runs on past RING_BYTES. */
 	uint8_t bytes[RING_BYTES + sizeof(struct capture_record) + CAPTURE_MAX_DATA] RING_OWN_LINE;
 };

@@ -3,6 +3,23 @@
 
 #define POLLOUT 0x4
 
+Bool is_exec(UInt number)
+{
+	return number == __NR_execve || number == __NR_execveat;
+}
+
+Bool is_fork(UInt number, const UWord *args)
+{
+	return number == __NR_fork || number == __NR_vfork ||
+	       (number == __NR_clone && !has_any(args[0], VKI_CLONE_THREAD));
+}
+
+Bool is_plain_fork(UInt number, const UWord *args)
+{
+	return number == __NR_fork ||
+	       (number == __NR_clone && !has_any(args[0], VKI_CLONE_THREAD | VKI_CLONE_VFORK));
+}
+
 Bool is_futex_wait(UWord operation)
 {
 	operation &= FUTEX_OPERATION;
@@ -39,6 +56,14 @@ static Bool must_wait(Int fd, Short event)
 {
 	return none_is_ready(&(struct vki_pollfd){ fd, event }, 1) &&
 	       !has_any(raw_syscall(__NR_fcntl, fd, VKI_F_GETFL, 0, 0), VKI_O_NONBLOCK);
+}
+
+/* Only those that threads make for each other, and for which Valgrind lets another run. */
+Bool never_blocks(UInt number, const UWord *args)
+{
+	return number == __NR_madvise ||
+	       (number == __NR_clone && has_any(args[0], VKI_CLONE_THREAD)) ||
+	       (number == __NR_futex && (args[1] & FUTEX_OPERATION) == VKI_FUTEX_WAKE);
 }
 
 Bool is_meant_to_block(UInt number, const UWord *args)

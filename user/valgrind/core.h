@@ -13,6 +13,8 @@ Bool VG_(is_valid_tid)(ThreadId tid);
 void VG_(vg_yield)(void); /* lets the process's other threads run */
 Bool VG_(is_exiting)(ThreadId tid);
 void VG_(poll_signals)(ThreadId tid);
+SysRes VG_(do_sys_sigaction)(Int signal, const vki_sigaction_toK_t *action,
+			     vki_sigaction_fromK_t *old);
 void VG_(discard_translations)(Addr start, ULong length, const HChar *who);
 /* The lock that lets one thread run at a time, and the status of one that gives it up freely. */
 void VG_(acquire_BigLock)(ThreadId tid, const HChar *who);

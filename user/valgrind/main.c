@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* Valgrind's calls to the tool. Each lets go of the ring's lock before the process can block. */
+#include "blocking.h"
 #include "core.h"
 #include "events.h"
 #include "instrument.h"
 #include "mappings.h"
+#include "mmap.h"
 #include "ring.h"
 #include "stacks.h"
 #include "sync.h"
@@ -124,28 +126,41 @@ static void on_run(ThreadId tid, ULong blocks)
 		ring_lock();
 }
 
+/* Until now the code had nothing in it for threads, so that one alone runs at full speed. */
+static void start_logical_clocks(ThreadId tid)
+{
+	if (turns_timed || !(ring->flags & RING_TIMED))
+		return;
+	turns_start(tid);
+	VG_(discard_translations)(0, ~0UL, "eadr");
+}
+
 static void on_stop(ThreadId tid, ULong blocks)
 {
-	Bool parks = turns_are_taken() && turns_stop(tid);
-
-	if (!parks && blocks - turn_start < TURN_BLOCKS)
-		return;
-	turn_start = blocks;
-	events_flush(False);
-	ring_unlock();
-	if (parks)
+	if (turns_are_taken() && turns_stop(tid)) {
+		events_flush(turns_timed);
 		turns_park(tid);
+		turn_start = blocks;
+	} else if (blocks - turn_start >= TURN_BLOCKS) {
+		events_flush(False);
+		ring_unlock();
+		turn_start = blocks;
+		if (sync_has_peers(False))
+			start_logical_clocks(tid);
+	}
 }
 
 static void before_syscall(ThreadId tid, UInt number, UWord *args, UInt count)
 {
-	Bool execs = number == __NR_execve || number == __NR_execveat;
+	Bool execs = is_exec(number);
 	UInt thread;
 
 	if (ring->path_count)
 		syscall_starts(tid, number, args);
 	thread = events_switch_to(tid);
-	events_flush(execs);
+	if (sync_has_peers(is_plain_fork(number, args)))
+		start_logical_clocks(tid);
+	events_flush(execs || turns_timed);
 	if (execs)
 		VG_(sprintf)(thread_digits, "%0*u", THREAD_DIGITS, thread);
 	stacks_expect_object(number != __NR_mmap || !has_any(args[3], VKI_MAP_SHARED));
@@ -156,7 +171,7 @@ static void before_syscall(ThreadId tid, UInt number, UWord *args, UInt count)
 		ring->waited = ring->head;
 	}
 	ring_unlock();
-	sync_syscall_starts(tid, number, args);
+	sync_syscall_starts(number, args);
 	turns_syscall(tid, number, args);
 }
 
@@ -167,6 +182,8 @@ static void after_syscall(ThreadId tid, UInt number, UWord *args, UInt count, Sy
 		mappings_refresh();
 		syscall_done(tid, number, args, sr_Res(result));
 		ring_unlock();
+	} else if (!sr_isError(result) && number != __NR_msync) {
+		mmap_done(number, args, sr_Res(result));
 	}
 	ring_unlock_calls(tid);
 	if (!sr_isError(result))
@@ -192,11 +209,7 @@ static void on_new_thread(ThreadId parent, ThreadId child)
 	if (parent == VG_INVALID_THREADID)
 		return;
 	events_new_thread(child);
-	/* Until now the code had nothing in it for threads, so that one alone runs at full speed. */
-	if ((ring->flags & RING_TIMED) && !turns_timed) {
-		turns_start(parent);
-		VG_(discard_translations)(0, ~0UL, "eadr");
-	}
+	start_logical_clocks(parent);
 	if (turns_are_taken())
 		turns_add_thread(parent, child);
 }
@@ -236,6 +249,7 @@ static void describe(void)
 	VG_(track_pre_mem_read)(on_kernel_read);
 	VG_(track_post_mem_write)(on_kernel_write);
 	VG_(track_new_mem_stack_signal)(on_signal_frame);
+	VG_(track_pre_deliver_signal)(turns_signal);
 	VG_(track_pre_thread_ll_create)(on_new_thread);
 	VG_(track_pre_thread_ll_exit)(on_thread_exit);
 	VG_(atfork)(NULL, NULL, on_fork);

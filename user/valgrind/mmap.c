@@ -6,6 +6,7 @@
 #include "mmap.h"
 #include "ring.h"
 #include "stacks.h"
+#include "sync.h"
 
 /* Linux's values, which Valgrind's headers lack. */
 #define MAP_SYNC 0x80000
@@ -46,6 +47,22 @@ SysRes __wrap_vgModuleLocal_generic_PRE_sys_mmap(ThreadId tid, UWord start, UWor
 	return result;
 }
 
+/* Shared memory that is no file. Processes may have their locks there. No device has number 0. */
+static void add_unnamed(Addr start, Addr end, ULong identity)
+{
+	mappings_add(&(struct mapping){ start, end, .inode = identity, .shared = True });
+}
+
+static void after_shmat(Addr start, UInt id)
+{
+	const NSegment *segment = VG_(am_find_nsegment)(start);
+	Addr end = segment ? segment->end + 1 : start;
+
+	mappings_remove(start, end);
+	add_unnamed(start, end, id);
+	sync_note_sharing();
+}
+
 static void after_mmap(Addr start, const UWord *args)
 {
 	struct mapping mapping = { .start = start,
@@ -53,14 +70,20 @@ static void after_mmap(Addr start, const UWord *args)
 				   .offset = args[5],
 				   .shared = has_any(args[3], VKI_MAP_SHARED),
 				   .store_flags = asks_for_sync(args[3]) ? CAPTURE_MAP_SYNC : 0 };
+	static UInt anonymous;
 	const struct ring_inode *file;
 	struct vki_stat st;
 
 	mappings_remove(mapping.start, mapping.end);
 	if (has_any(args[2], VKI_PROT_EXEC))
 		stacks_forget();
-	if (has_any(args[3], VKI_MAP_ANONYMOUS))
+	if (mapping.shared && has_any(args[2], VKI_PROT_WRITE))
+		sync_note_sharing();
+	if (has_any(args[3], VKI_MAP_ANONYMOUS)) {
+		if (mapping.shared)
+			add_unnamed(start, mapping.end, (ULong)VG_(getpid)() << 32 | ++anonymous);
 		return;
+	}
 	file = file_by_fd(args[4], &st);
 	if (!VKI_S_ISREG(st.st_mode))
 		return;
@@ -70,7 +93,7 @@ static void after_mmap(Addr start, const UWord *args)
 		mappings_add(&mapping);
 	if (file)
 		event_send(RING_MAPPED, file->file, mapping.shared, 0, NULL);
-	else if (mapping.shared && has_any(args[2], VKI_PROT_WRITE))
+	else if (ring->path_count && mapping.shared && has_any(args[2], VKI_PROT_WRITE))
 		file_report_fd(RING_OTHER_MAPPED, args[4], &st);
 }
 
@@ -104,6 +127,9 @@ Bool mmap_done(UInt number, const UWord *args, UWord result)
 	switch (number) {
 	case __NR_mmap:
 		after_mmap(result, args);
+		return True;
+	case __NR_shmat:
+		after_shmat(result, args[0]);
 		return True;
 	case __NR_munmap:
 		stacks_note_unmapping();

@@ -1,56 +1,38 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * Valgrind's own lock guards all of this, and a parked thread sleeps without it.
+ * A parked thread sleeps without Valgrind's lock, and without the ring's.
  *
  * When the kernel wakes a thread is a matter of timing. So that it does not decide the order,
  * a futex wait is served here instead: the thread is parked until the futex is woken or changes,
  * and is then told that it woke. Programs must bear with such a wakeup even if it is spurious.
- *
- * With no schedule, the order is one that parallel hardware could give. Each thread has a logical
- * clock, which counts its instructions and stands still only while the thread is ready. The
- * earliest runs, and may get a little ahead, but not with an atomic on a word that others use.
  */
 #include "blocking.h"
 #include "core.h"
-#include "ring.h"
+#include "events.h"
 #include "sync.h"
+#include "turn_table.h"
 #include "turns.h"
 #include "watch.h"
 
-#define NO_THREAD VG_INVALID_THREADID
+#include <libvex_guest_amd64.h>
+
 #define LONGEST_TURN 60000 /* blocks; it ends a spin that gives no other sign */
-#define PATIENCE_MS 10 /* with a thread whose turn it is, and which is in a system call */
-#define MAX_PASSED 256 /* turns that a waiter misses before it wakes, to take its signals */
+#define PATIENCE_NS 10000000 /* with a thread whose turn it is, and which is in a system call */
+#define LONG_PATIENCE 20 /* times that, with another process: it may be stopped, or dead */
 #define NAP_NS 100000
 #define MAX_NAPS 5000
-#define QUANTUM 8000 /* instructions that a thread may get ahead of another */
-#define SLACK 32 /* the same, at an atomic */
+#define SHARED_SLOTS ((sizeof(ring->turn_table) - sizeof(*table)) / sizeof(*table->slots))
 
 Long blocks_left;
 Bool turns_matter, turns_timed;
+struct turn_table *table;
 
 static struct thread {
-	enum {
-		GONE,
-		READY,
-		WAITING,
-		IN_SYSCALL
-	} state;
-	UInt bell; /* a futex, on which it is parked */
-	Addr futex; /* that it is waiting on */
-	UInt value, passed;
-	Bool polled; /* it wakes if that word changes, since another process may wake it */
+	UInt slot; /* under a schedule, its ThreadId */
 	Addr cleared; /* the word that the kernel clears when the thread has gone, or 0 */
-	UInt since; /* it has been in the system call, in milliseconds */
-	Long clock;
-	Bool slept; /* nothing has brought its clocks up to date since it was last ready */
-	Bool spins; /* its clock is a QUANTUM on, unless a release brings it back */
 } * threads;
-static ThreadId last_thread, holder, wanted, last_runner;
-static UInt count;
-static Long holders_blocks;
-static Long turn_end; /* the holder's clock when it has none left */
-static Bool turn_ended, naps;
+static UInt process, wanted, childs_slot;
+static Bool turn_ended, naps, interrupts;
 static ULong state;
 static Addr next_cleared, being_cleared;
 
@@ -61,148 +43,169 @@ UInt turns_random(UInt limit)
 	return (state >> 32) * limit >> 32;
 }
 
-static Bool can_run(ThreadId tid)
+static void lock_table(void)
 {
-	struct thread *thread = &threads[tid];
+	if (turns_timed)
+		ring_lock();
+}
+
+Bool slot_can_run(UInt slot)
+{
+	struct turn_slot *thread = &table->slots[slot];
 
 	if (thread->state == WAITING &&
 	    (thread->passed > MAX_PASSED ||
-	     (thread->polled && !futex_holds(thread->futex, thread->value))))
+	     (!turns_timed && !futex_holds(thread->futex, thread->value))))
 		thread->state = READY;
 	return thread->state == READY;
 }
 
-static UInt count_others(ThreadId self)
+static UInt count_others(UInt self)
 {
 	UInt others = 0;
 
-	for (ThreadId tid = 1; tid <= last_thread; tid++)
-		others += tid != self && can_run(tid);
+	for_each_slot(i)
+		others += i != self && slot_can_run(i);
 	return others;
 }
 
-/* @self may be NO_THREAD, and so may the result. */
-static ThreadId earliest_but(ThreadId self)
-{
-	ThreadId first = NO_THREAD;
-
-	for (ThreadId tid = 1; tid <= last_thread; tid++)
-		if (tid != self && can_run(tid) &&
-		    (first == NO_THREAD || threads[tid].clock < threads[first].clock))
-			first = tid;
-	return first;
-}
-
 /* @self goes on only if no other thread can. */
-static ThreadId choose_at_random(ThreadId self)
+static UInt choose_at_random(UInt self)
 {
 	UInt others = count_others(self), skip;
 
 	if (!others)
-		return can_run(self) ? self : NO_THREAD;
-	if (wanted != self && threads[wanted].state == READY)
+		return slot_can_run(self) ? self : NO_SLOT;
+	if (wanted != self && table->slots[wanted].state == READY)
 		return wanted;
 	skip = turns_random(others);
-	for (ThreadId tid = 1;; tid++)
-		if (tid != self && threads[tid].state == READY && !skip--)
-			return tid;
+	for (UInt i = 1;; i++)
+		if (i != self && table->slots[i].state == READY && !skip--)
+			return i;
 }
 
-/* Between blocks, the holder's clock. */
-static Long present(void)
+static void give_turn(UInt slot)
 {
-	return turn_end - holders_blocks;
+	table->holder = slot;
+	table->progress++;
+	wanted = NO_SLOT;
+	if (!turns_timed)
+		table->holders_blocks = 1 + LONGEST_TURN / 2 + turns_random(LONGEST_TURN / 2);
+	else if (slot != NO_SLOT)
+		clocks_start_turn(slot);
 }
 
-static void give_turn(ThreadId tid)
+static void pass_turn(void)
 {
-	struct thread *thread = &threads[tid];
+	UInt last = table->holder, *bell;
 
-	holder = tid;
-	wanted = NO_THREAD;
-	if (!turns_timed) {
-		holders_blocks = 1 + LONGEST_TURN / 2 + turns_random(LONGEST_TURN / 2);
-	} else if (tid != NO_THREAD) {
-		if (thread->slept)
-			thread->clock = VG_MAX(thread->clock, present());
-		thread->spins = False;
-		turn_end = VG_MAX(thread->clock, threads[earliest_but(tid)].clock) + QUANTUM;
-		holders_blocks = turn_end - thread->clock;
-	}
-}
-
-static void pass_turn(ThreadId self)
-{
-	threads[self].clock = present() + (threads[self].spins ? QUANTUM : 0);
-	threads[self].slept = threads[self].state != READY;
-	for (ThreadId tid = 1; tid <= last_thread; tid++)
-		threads[tid].passed++;
-	give_turn(turns_timed ? earliest_but(NO_THREAD) : choose_at_random(self));
-	if (holder == self || holder == NO_THREAD)
+	clocks_end_turn(last);
+	for_each_slot(i)
+		table->slots[i].passed++;
+	give_turn(turns_timed ? clocks_choose() : choose_at_random(last));
+	if (table->holder == last || table->holder == NO_SLOT)
 		return;
-	threads[holder].bell++;
-	raw_syscall(__NR_futex, (Long)&threads[holder].bell,
-		    VKI_FUTEX_WAKE | VKI_FUTEX_PRIVATE_FLAG, 1, 0);
+	bell = &table->slots[table->holder].bell;
+	++*bell;
+	raw_syscall(__NR_futex, (Long)bell, VKI_FUTEX_WAKE, 1, 0);
 }
 
-static void wake(ThreadId self, ThreadId tid)
+/* It is ready, at the present. The search for a free one starts at @slot. */
+static UInt take_slot(UInt slot)
 {
-	threads[tid].state = READY;
-	threads[tid].clock = VG_MAX(threads[tid].clock, present());
-	threads[tid].slept = False;
-	sync_wake(self, tid);
+	while (table->slots[slot].state != GONE)
+		slot++;
+	tl_assert(slot < SHARED_SLOTS - 1);
+	table->slots[slot] = (struct turn_slot){ READY, .clock = clocks_present() };
+	table->last = VG_MAX(table->last, slot);
+	turns_matter = ++table->count > 1 && !turns_timed;
+	return slot;
 }
 
-void turns_add_thread(ThreadId parent, ThreadId tid)
+static struct turn_slot *join(ThreadId tid, UInt slot)
 {
-	threads[tid] = (struct thread){ .cleared = next_cleared };
-	wake(parent, tid);
-	last_thread = VG_MAX(last_thread, tid);
-	count++;
-	turns_matter = !turns_timed;
+	threads[tid].slot = slot ?: take_slot(turns_timed ? 1 : tid);
+	table->slots[threads[tid].slot].process = process;
+	table->slots[threads[tid].slot].number = events_number(tid);
+	return &table->slots[threads[tid].slot];
+}
+
+static void leave(ThreadId tid)
+{
+	UInt slot = threads[tid].slot;
+
+	threads[tid].slot = NO_SLOT;
+	table->slots[slot].state = GONE;
+	turns_matter = --table->count > 1 && !turns_timed;
+	if (table->holder == slot)
+		pass_turn();
 }
 
 void turns_start(ThreadId tid)
 {
-	if (!threads)
-		threads = VG_(malloc)("eadr.turns", VG_N_THREADS * sizeof(*threads));
-	VG_(memset)(threads, 0, VG_N_THREADS * sizeof(*threads));
+	SizeT size = sizeof(*table) + VG_N_THREADS * sizeof(*table->slots);
+	Bool is_alone = ring->schedule || (turns_timed && childs_slot == NO_SLOT);
+
+	VG_(free)(threads);
+	threads = VG_(calloc)("eadr.turns", VG_N_THREADS, sizeof(*threads));
+	table = is_alone ? VG_(calloc)("eadr.turns", 1, size) : (void *)ring->turn_table;
+	process = VG_(getpid)();
 	state += ring->schedule;
 	turns_timed = !ring->schedule;
-	turns_matter = False;
-	count = 1;
-	threads[tid].state = READY;
-	last_thread = tid;
-	last_runner = tid;
-	give_turn(tid);
+	lock_table();
+	join(tid, childs_slot);
+	if (table->holder == NO_SLOT) {
+		table->last_runner = events_number(tid);
+		give_turn(threads[tid].slot);
+	}
+	ring_unlock();
+}
+
+void turns_add_thread(ThreadId parent, ThreadId tid)
+{
+	lock_table();
+	threads[tid].cleared = next_cleared;
+	sync_wake(events_number(parent), join(tid, NO_SLOT)->number);
+	ring_unlock();
+}
+
+static ULong name_of(Addr futex)
+{
+	return turns_timed ? sync_object_at(futex) : futex;
 }
 
 /* Those that have waited longest. */
 static void wake_waiters(ThreadId self, Addr futex, UInt most)
 {
-	while (most--) {
-		ThreadId first = NO_THREAD;
+	for (ULong name = name_of(futex); most; most--) {
+		struct turn_slot *first = NULL;
 
-		for (ThreadId tid = 1; tid <= last_thread; tid++)
-			if (threads[tid].state == WAITING && threads[tid].futex == futex &&
-			    (first == NO_THREAD || threads[tid].passed > threads[first].passed))
-				first = tid;
-		if (first == NO_THREAD)
+		for_each_slot(i) {
+			struct turn_slot *thread = &table->slots[i];
+
+			if (thread->state == WAITING && thread->futex == name &&
+			    (!first || thread->passed > first->passed))
+				first = thread;
+		}
+		if (!first)
 			return;
-		wake(self, first);
+		first->state = READY;
+		first->clock = VG_MAX(first->clock, clocks_present());
+		first->slept = False;
+		sync_wake(events_number(self), first->number);
 	}
 }
 
 void turns_remove_thread(ThreadId tid)
 {
+	lock_table();
 	being_cleared = threads[tid].cleared;
 	if (turns_timed && being_cleared)
 		watch_exit(tid, being_cleared);
-	wake_waiters(tid, being_cleared, count);
-	threads[tid].state = GONE;
-	turns_matter = --count > 1 && !turns_timed;
-	if (holder == tid)
-		pass_turn(tid);
+	wake_waiters(tid, being_cleared, table->count);
+	if (threads[tid].slot != NO_SLOT)
+		leave(tid);
+	ring_unlock();
 }
 
 /* Otherwise it would be a matter of timing whether pthread_join() has to wait. */
@@ -220,61 +223,33 @@ static void await_exit(void)
 /* A thread that is out of turn gets no blocks, and so is back before its first instruction. */
 void turns_run(ThreadId tid)
 {
+	struct turn_slot *thread;
+
 	if (being_cleared)
 		await_exit();
-	threads[tid].state = READY;
-	if (holder == NO_THREAD)
-		give_turn(tid);
-	blocks_left = holder == tid ? holders_blocks : 0;
-	if (holder != tid)
+	lock_table();
+	/* It has no slot if its exec has failed. */
+	thread = join(tid, threads[tid].slot);
+	thread->state = READY;
+	if (table->holder == NO_SLOT)
+		give_turn(threads[tid].slot);
+	blocks_left = 0;
+	if (table->holder != threads[tid].slot)
 		return;
+	blocks_left = table->holders_blocks;
+	table->progress++;
 	/* Whatever it slept for, the other threads have got this far meanwhile. */
-	if (threads[tid].slept && last_runner != tid)
-		sync_wake(last_runner, tid);
-	threads[tid].slept = False;
-	last_runner = tid;
+	if (thread->slept && table->last_runner != thread->number)
+		sync_wake(table->last_runner, thread->number);
+	thread->slept = False;
+	table->last_runner = thread->number;
 }
 
 void turns_switch(ThreadId next)
 {
 	wanted = next;
-	turn_end -= blocks_left;
+	table->turn_end -= blocks_left;
 	blocks_left = 0;
-}
-
-/* For a helper of translated code. */
-static Bool is_ahead(UWord ahead)
-{
-	ThreadId other = earliest_but(holder);
-
-	return other != NO_THREAD &&
-	       threads[other].clock + SLACK < turn_end - blocks_left + (Long)ahead;
-}
-
-Bool turns_give_way(UWord ahead)
-{
-	turn_ended = is_ahead(ahead);
-	return turn_ended;
-}
-
-void turns_spin(void)
-{
-	threads[holder].spins = True;
-	turns_switch(NO_THREAD);
-}
-
-void turns_released(UWord ahead)
-{
-	Long now = turn_end - blocks_left + ahead;
-
-	for (struct thread *thread = threads + 1; thread <= threads + last_thread; thread++) {
-		if (thread->spins && thread != &threads[holder]) {
-			thread->clock = VG_MAX(thread->clock - QUANTUM, now);
-			thread->spins = False;
-		}
-	}
-	if (is_ahead(ahead))
-		turns_switch(NO_THREAD);
 }
 
 void on_turn_end(void)
@@ -282,91 +257,118 @@ void on_turn_end(void)
 	turn_ended = True;
 }
 
-/* Whether all that can run are spinning, for a thread that is in the kernel. */
-static Bool spin_is_idle(void)
-{
-	Bool any_in_kernel = False;
-
-	for (ThreadId tid = 1; tid <= last_thread; tid++) {
-		if (threads[tid].state == READY && !threads[tid].spins)
-			return False;
-		any_in_kernel |= threads[tid].state == IN_SYSCALL;
-	}
-	return any_in_kernel;
-}
-
 Bool turns_stop(ThreadId tid)
 {
+	UInt self = threads[tid].slot;
 	Bool ended = turn_ended;
 
 	turn_ended = False;
-	if (holder != tid)
+	if (table->holder != self)
 		return ended;
-	holders_blocks = blocks_left;
+	table->holders_blocks = blocks_left;
 	if (!ended)
 		return False;
-	naps = threads[tid].spins && spin_is_idle();
-	pass_turn(tid);
-	return holder != tid || naps;
+	naps = table->slots[self].spins && clocks_spin_is_idle();
+	pass_turn();
+	return True;
 }
 
-static Bool holder_is_blocked(void)
+/* The holder has not run for this many times our patience. */
+static void hurry_holder(UInt times)
 {
-	return threads[holder].state == IN_SYSCALL &&
-	       VG_(read_millisecond_timer)() - threads[holder].since >= PATIENCE_MS;
+	const struct turn_slot *holder = &table->slots[table->holder];
+
+	if (times >= LONG_PATIENCE && holder->process != process)
+		for_each_slot(i)
+			if (table->slots[i].process == holder->process &&
+			    table->slots[i].state != GONE)
+				table->slots[i].state = IN_SYSCALL;
+	if (times && holder->state == IN_SYSCALL)
+		pass_turn();
 }
 
-static void sleep_unlocked(ThreadId tid, Long nanoseconds)
+static void sleep_unlocked(ThreadId tid, struct turn_slot *thread, Long nanoseconds)
 {
 	struct vki_timespec patience = { .tv_nsec = nanoseconds };
-	UInt bell = threads[tid].bell;
+	UInt bell = thread->bell;
 
+	ring_unlock();
 	VG_(release_BigLock)(tid, THREAD_YIELDING, "eadr.park");
-	raw_syscall(__NR_futex, (Long)&threads[tid].bell, VKI_FUTEX_WAIT | VKI_FUTEX_PRIVATE_FLAG,
-		    bell, (Long)&patience);
+	raw_syscall(__NR_futex, (Long)&thread->bell, VKI_FUTEX_WAIT, bell, (Long)&patience);
 	VG_(acquire_BigLock)(tid, "eadr.park");
+	lock_table();
 }
 
 void turns_park(ThreadId tid)
 {
-	Bool waited = threads[tid].state == WAITING;
+	UInt self = threads[tid].slot, stalls = 0;
+	struct turn_slot *thread = &table->slots[self];
+	Bool waited = thread->state == WAITING;
 
 	if (naps) {
 		naps = False;
-		sleep_unlocked(tid, NAP_NS);
+		sleep_unlocked(tid, thread, NAP_NS);
 	}
-	while (holder != tid && !VG_(is_exiting)(tid)) {
-		sleep_unlocked(tid, PATIENCE_MS * 1000000);
-		if (holder == NO_THREAD)
-			give_turn(tid);
-		else if (holder_is_blocked())
-			pass_turn(holder);
+	while (table->holder != self && !VG_(is_exiting)(tid)) {
+		UInt progress = table->progress;
+
+		sleep_unlocked(tid, thread, PATIENCE_NS);
+		stalls = table->progress == progress ? stalls + 1 : 0;
+		if (thread->state == IN_SYSCALL) /* its process was given up for dead */
+			thread->state = READY;
+		if (table->holder == NO_SLOT)
+			give_turn(self);
+		else
+			hurry_holder(stalls);
 	}
-	if (waited && !VG_(is_exiting)(tid))
-		VG_(poll_signals)(tid);
+	ring_unlock();
+	if (!waited || VG_(is_exiting)(tid))
+		return;
+	interrupts = turns_timed && thread->slept;
+	VG_(poll_signals)(tid);
+	interrupts = False;
+}
+
+/* A handler ends a wait that nobody has woken, as it would in the kernel. */
+void turns_signal(ThreadId tid, Int signal, Bool on_other_stack)
+{
+	const Long result = -VKI_EINTR;
+	vki_sigaction_fromK_t action;
+
+	if (interrupts && !sr_isError(VG_(do_sys_sigaction)(signal, NULL, &action)) &&
+	    !has_any(action.sa_flags, VKI_SA_RESTART))
+		VG_(set_shadow_regs_area)
+	(tid, 0, offsetof(VexGuestAMD64State, guest_RAX), sizeof(result), (const UChar *)&result);
+	interrupts = False;
 }
 
 UWord on_syscall(UWord number, UWord address, UWord operation, UWord value, UWord timeout)
 {
-	ThreadId self = VG_(get_running_tid)();
+	struct turn_slot *thread = &table->slots[table->holder];
 	Bool waits = number == __NR_futex && is_futex_wait(operation);
 
 	if (turns_timed && number == __NR_sched_yield)
 		watch_retry();
-	if ((!waits && number != __NR_sched_yield) || !count_others(self))
+	if ((!waits && number != __NR_sched_yield) || !count_others(table->holder))
 		return 0;
 	if (waits) {
 		if (!futex_holds(address, value) ||
 		    (timeout && !(turns_timed && futex_has_time_left(operation, timeout))))
 			return 0;
-		threads[self].state = WAITING;
-		threads[self].futex = address;
-		threads[self].value = value;
-		threads[self].polled = !turns_timed || !has_any(operation, VKI_FUTEX_PRIVATE_FLAG);
-		threads[self].passed = 0;
+		thread->state = WAITING;
+		thread->futex = name_of(address);
+		thread->value = value;
+		thread->passed = 0;
 	}
 	turn_ended = True;
 	return 1;
+}
+
+static UInt most_woken(const UWord *args)
+{
+	Bool has_limit = turns_timed && (args[1] & FUTEX_OPERATION) == VKI_FUTEX_WAKE;
+
+	return has_limit ? args[2] : table->count;
 }
 
 /* The thread keeps its turn through a call that is not meant to block, unless that takes long. */
@@ -374,15 +376,20 @@ void turns_syscall(ThreadId tid, UInt number, const UWord *args)
 {
 	if (number == __NR_clone)
 		next_cleared = has_any(args[0], VKI_CLONE_CHILD_CLEARTID) ? args[3] : 0;
-	if (count < 2)
+	if (!turns_are_taken())
 		return;
+	lock_table();
+	/* So that the child's first turn does not depend on how long it takes to start. */
+	childs_slot = turns_timed && is_plain_fork(number, args) ? take_slot(1) : NO_SLOT;
 	if (number == __NR_futex && !is_futex_wait(args[1]))
-		wake_waiters(tid, args[0],
-			     turns_timed && (args[1] & FUTEX_OPERATION) == VKI_FUTEX_WAKE ?
-				     args[2] :
-				     count);
-	threads[tid].state = IN_SYSCALL;
-	threads[tid].since = VG_(read_millisecond_timer)();
-	if (holder == tid && is_meant_to_block(number, args))
-		pass_turn(tid);
+		wake_waiters(tid, args[0], most_woken(args));
+	/* Or the order would change whenever the host was slow over one. */
+	if (!never_blocks(number, args))
+		table->slots[threads[tid].slot].state = IN_SYSCALL;
+	if (turns_timed && is_exec(number))
+		leave(tid);
+	else if (table->count > 1 && table->holder == threads[tid].slot &&
+		 is_meant_to_block(number, args))
+		pass_turn();
+	ring_unlock();
 }

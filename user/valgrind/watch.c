@@ -10,6 +10,13 @@
 
 #define FILTER_SIZE 65536
 #define RECENT 12 /* loads: whole rounds of a spin that has 1, 2, 3, 4 or 6 in each */
+/*
+ * A ticket lock or a queue lock is taken by a load that follows its atomic. That load need never
+ * spin here, where the holder runs ahead. So the loads after a word's first atomics are watched.
+ */
+#define LESSONS 64
+#define LESSON_LOADS 4
+#define OWN_FRAME 256 /* bytes around the stack pointer, which are left out */
 /* Round figures for any machine. They only decide the order, and are never charged. */
 #define CACHED_LINES 65536
 #define MISS_INSTRUCTIONS 200
@@ -19,13 +26,14 @@ struct word {
 	Addr address;
 	UInt user; /* the thread that came to it last */
 	Bool shared, released;
+	UChar lessons;
 };
 
 static VgHashTable *words;
 static Bool filter[FILTER_SIZE]; /* spares most accesses the table */
 
 static Addr recent_loads[RECENT];
-static UInt newest;
+static UInt newest, loads_to_learn;
 static ULong loads, stores;
 static UInt repeats; /* loads in a row, with no store, that were as RECENT loads before */
 
@@ -61,10 +69,12 @@ static struct word *watch(Addr address)
 	return word;
 }
 
-/* Returns whether another thread came to it last. */
+/* Returns whether another thread came to it last. Of another process that is never known. */
 static Bool take(struct word *word)
 {
-	if (word->user == self())
+	if (sync_is_shared(word->address))
+		word->released = True;
+	else if (word->user == self())
 		return False;
 	word->user = self();
 	word->shared = True;
@@ -74,14 +84,14 @@ static Bool take(struct word *word)
 static void acquire(struct word *word, UWord ahead)
 {
 	if (take(word) && word->released)
-		sync_word(CAPTURE_ACQUIRE, word->address, ahead);
+		on_mark(CAPTURE_ACQUIRE, sync_object_at(word->address), ahead);
 }
 
 static void release(struct word *word, UWord ahead)
 {
 	take(word);
 	word->released = True;
-	sync_word(CAPTURE_RELEASE, word->address, ahead);
+	on_mark(CAPTURE_RELEASE, sync_object_at(word->address), ahead);
 	if (word->shared)
 		turns_released(ahead);
 }
@@ -150,10 +160,20 @@ static inline Addr note_load(Addr address)
 	return oldest;
 }
 
+static void learn(Addr address)
+{
+	loads_to_learn--;
+	if (address - VG_(get_SP)(VG_(get_running_tid)()) + OWN_FRAME > 2 * OWN_FRAME)
+		watch(address);
+}
+
 void watch_load(Addr address, UWord ahead)
 {
-	struct word *word = find(address);
+	struct word *word;
 
+	if (UNLIKELY(loads_to_learn))
+		learn(address);
+	word = find(address);
 	if (UNLIKELY(word != NULL))
 		acquire(word, ahead);
 	count_miss(address);
@@ -180,6 +200,10 @@ UWord watch_before_atomic(Addr address, UWord ahead)
 	if ((word->shared || word->user != self()) && turns_give_way(ahead))
 		return 1;
 	acquire(word, ahead);
+	if (word->shared && word->lessons < LESSONS) {
+		word->lessons++;
+		loads_to_learn = LESSON_LOADS;
+	}
 	return 0;
 }
 
@@ -196,9 +220,10 @@ void watch_after_atomic(Addr address, UWord ahead, UWord changed)
 
 void watch_exit(ThreadId tid, Addr cleared)
 {
+	struct word *word = watch(cleared);
+
+	take(word);
+	word->released = True;
 	events_switch_to(tid);
-	watch(cleared)->released = True;
-	take(find(cleared));
-	sync_word(CAPTURE_RELEASE, cleared, 0);
-	ring_unlock();
+	event_send(CAPTURE_RELEASE, 0, sync_object_at(word->address), 0, NULL);
 }

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Finds the words through which threads synchronize: those that a locked instruction uses, and
- * those that a thread spins on. From then on any store to one releases it, and a load acquires it.
+ * Finds the words through which threads synchronize: those that a locked instruction uses, those
+ * that are loaded right after one, and those that a thread spins on. From then on any store to one
+ * releases it, and a load acquires it.
  * Translated code calls these for all memory, once turns_timed.
  */
 #ifndef EADR_CAPTURE_TOOL_WATCH_H

@@ -3,9 +3,11 @@
  * threads FILE CASE: the same work, shared among $THREADS threads, or processes if $FORKS is set.
  * The first is the main one.
  */
+#include <errno.h>
 #include <pthread.h>
 #include <sched.h>
 #include <semaphore.h>
+#include <signal.h>
 #include <stdatomic.h>
 #include <stdint.h>
 #include <sys/wait.h>
@@ -33,6 +35,7 @@ static struct {
 } * shared;
 
 static volatile uint64_t *file;
+static pthread_t main_thread;
 static int threads = 1;
 static __thread int self;
 static const struct scenario *scenario;
@@ -54,18 +57,17 @@ static void miss(int unit)
 	}
 }
 
-#define for_own_units(unit) for (int unit = self; unit < UNITS; unit += threads)
+#define for_each_unit(unit) for (int unit = self; unit < UNITS; unit += threads)
 
 /* All the work is inside one lock. */
-#define LOCKED(name, lock, unlock)  \
-	static void name(void)      \
-	{                           \
-		for_own_units(unit) \
-		{                   \
-			lock;       \
-			miss(unit); \
-			unlock;     \
-		}                   \
+#define LOCKED(name, lock, unlock)    \
+	static void name(void)        \
+	{                             \
+		for_each_unit(unit) { \
+			lock;         \
+			miss(unit);   \
+			unlock;       \
+		}                     \
 	}
 
 static void take_by_exchange(void)
@@ -100,8 +102,7 @@ LOCKED(ticket, await_turn(atomic_fetch_add(&shared->tickets, 1)), put(turn, shar
 /* Each unit needs the one before it, from another thread. */
 static void relay(void)
 {
-	for_own_units(unit)
-	{
+	for_each_unit(unit) {
 		pthread_mutex_lock(&shared->mutex);
 		while (shared->turn != unit)
 			pthread_cond_wait(&shared->changed, &shared->mutex);
@@ -124,15 +125,9 @@ static void phases(void)
 	}
 }
 
-static void computing(void)
-{
-	for_own_units(unit) compute(1000);
-}
-
 static void missing(void)
 {
-	for_own_units(unit)
-	{
+	for_each_unit(unit) {
 		miss(unit);
 		compute(2000);
 	}
@@ -140,8 +135,7 @@ static void missing(void)
 
 static void readers(void)
 {
-	for_own_units(unit)
-	{
+	for_each_unit(unit) {
 		pthread_rwlock_rdlock(&shared->rwlock);
 		compute(2000);
 		pthread_rwlock_unlock(&shared->rwlock);
@@ -151,8 +145,7 @@ static void readers(void)
 /* A twentieth is inside the lock, which is taken several times in each of the capture's turns. */
 static void rare(void)
 {
-	for_own_units(unit)
-	{
+	for_each_unit(unit) {
 		for (int i = 0; i < 4; i++) {
 			compute(475);
 			pthread_spin_lock(&shared->spinlock);
@@ -165,8 +158,7 @@ static void rare(void)
 /* Half is inside it, so Amdahl's law allows twice the speed. */
 static void half(void)
 {
-	for_own_units(unit)
-	{
+	for_each_unit(unit) {
 		compute(1000);
 		pthread_mutex_lock(&shared->mutex);
 		compute(1000);
@@ -228,6 +220,26 @@ static void racing(void)
 		compute(self ? 300 : 200);
 		file[2 + unit * LINE_WORDS] = self + 1;
 	}
+}
+
+static void interrupt(int signal)
+{
+}
+
+/* A signal ends the main thread's wait, while another is running. */
+static void interrupted(void)
+{
+	must(!sigaction(SIGUSR1, &(struct sigaction){ .sa_handler = interrupt }, NULL));
+	compute(self ? 100000 : 1);
+	if (self) {
+		pthread_kill(main_thread, SIGUSR1);
+		for (int i = 0; i < 5000 && !shared->turn; i++)
+			compute(1000);
+		sem_post(&shared->semaphore);
+		return;
+	}
+	must(sem_wait(&shared->semaphore) && errno == EINTR);
+	put(turn, 1);
 }
 
 static void *run(void *number)
@@ -304,13 +316,13 @@ static void make_locks(int across)
 int main(int argc, char **argv)
 {
 	static const struct scenario scenarios[] = {
-		SCENARIO(mutex),    SCENARIO(writers),	 SCENARIO(semaphore),
-		SCENARIO(spin),	    SCENARIO(exchange),	 SCENARIO(yield),
-		SCENARIO(ticket),   SCENARIO(relay),	 SCENARIO(phases),
-		SCENARIO(joins),    SCENARIO(computing), SCENARIO(missing),
-		SCENARIO(readers),  SCENARIO(rare),	 SCENARIO(half),
-		SCENARIO(pipeline), SCENARIO(spinning),	 SCENARIO(racing),
-		SCENARIO(uneven),   SCENARIO(counter),	 {},
+		SCENARIO(mutex),    SCENARIO(writers),	SCENARIO(semaphore),
+		SCENARIO(spin),	    SCENARIO(exchange), SCENARIO(yield),
+		SCENARIO(ticket),   SCENARIO(relay),	SCENARIO(phases),
+		SCENARIO(joins),    SCENARIO(missing),	SCENARIO(readers),
+		SCENARIO(rare),	    SCENARIO(half),	SCENARIO(pipeline),
+		SCENARIO(spinning), SCENARIO(racing),	SCENARIO(interrupted),
+		SCENARIO(uneven),   SCENARIO(counter),	{},
 	};
 	pthread_t ids[MAX_THREADS];
 
@@ -319,6 +331,7 @@ int main(int argc, char **argv)
 		threads = atoi(getenv("THREADS"));
 	must(threads >= 1 && threads <= MAX_THREADS);
 	file = (uint64_t *)map_shared(open_sized(path, SIZE), SIZE, 0);
+	main_thread = pthread_self();
 	make_locks(!!getenv("FORKS"));
 	for (int i = 1; i < threads; i++)
 		ids[i] = start(run, i);

@@ -14,21 +14,16 @@ eadr-y := $(patsubst %.c,%.o,$(eadr-units) \
 ccflags-y := -I$(src)/kmod/host -I$(src) -I$(obj)/kmod -std=gnu11 -Wno-declaration-after-statement
 
 # Each section of probes.c that compiles defines a macro in <eadr-probed.h>, for compat.h.
-eadr-probes := $(shell sed -n 's/^.ifdef PROBE_//p' $(src)/kmod/probes.c)
 eadr-probed := kmod/eadr-probed.h
 targets += $(eadr-probed)
 clean-files += kmod/probes.log
 
 quiet_cmd_eadr_probe = PROBE   $@
-      cmd_eadr_probe = for probe in $(eadr-probes); do \
-		echo "PROBE_$$probe on $(KERNELRELEASE):" >&2; \
-		if $(CC) $(c_flags) -w -fsyntax-only -DPROBE_$$probe $<; then \
-			echo "$(pound)define EADR_HAVE_$$probe 1"; \
-		fi; \
-	done >$@ 2>$(@D)/probes.log; rm -f $(depfile)
+      cmd_eadr_probe = $(CONFIG_SHELL) $(src)/kmod/probe.sh $< $(CC) $(c_flags) \
+		>$@ 2>$(@D)/probes.log; rm -f $(depfile)
 
-$(obj)/$(eadr-probed): $(src)/kmod/probes.c $(objtree)/include/generated/autoconf.h \
-		$(wildcard $(objtree)/Module.symvers) FORCE
+$(obj)/$(eadr-probed): $(src)/kmod/probes.c $(src)/kmod/probe.sh \
+		$(objtree)/include/generated/autoconf.h $(wildcard $(objtree)/Module.symvers) FORCE
 	$(call if_changed,eadr_probe)
 
 $(addprefix $(obj)/,$(eadr-y)): | $(obj)/$(eadr-probed)

@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /*
- * Compile tests for compat.h; no part of the module. Kbuild compiles each PROBE_X alone, and
- * defines EADR_HAVE_X if that works. Warnings are off, so a missing feature must be an error.
- * The compiler's messages are in probes.log, beside the objects.
+ * Compile tests for compat.h; no part of the module. probe.sh defines EADR_HAVE_X for each
+ * PROBE_X that compiles. Warnings are off, so a missing feature must be an error. A probe also
+ * sees the headers of those above it. The compiler's messages are in probes.log, beside the objects.
  */
+
+#define probe __PASTE(probe_, __LINE__)
 
 #ifdef PROBE_AES_ENCKEY
 #include <crypto/aes.h>
@@ -70,10 +72,6 @@ static size_t probe = offsetof(struct file_lock, c.flc_file);
 #include <linux/panic_notifier.h>
 #endif
 
-#ifdef PROBE_URING_CMD_H
-#include <linux/io_uring/cmd.h>
-#endif
-
 #ifdef PROBE_URING_CMD_IN_IO_URING_H
 #include <linux/io_uring.h>
 static size_t probe = offsetof(struct io_uring_cmd, flags);
@@ -82,6 +80,11 @@ static size_t probe = offsetof(struct io_uring_cmd, flags);
 #ifdef PROBE_URING_CMD_POINTER
 #include <linux/io_uring.h>
 static size_t probe = offsetof(struct io_uring_cmd, cmd);
+#endif
+
+/* This header must stay below the probes that ask what io_uring.h has without it. */
+#ifdef PROBE_URING_CMD_H
+#include <linux/io_uring/cmd.h>
 #endif
 
 /* This field arrived with lazy copying of SQEs, and was renamed after that bug was fixed. */

@@ -182,6 +182,19 @@ sources_whose_names_clash_are_not_joined() {
 	assert_eq '#include "a.c"|#undef SIZE|#include "fine.c"' "$(paste -sd '|' out)"
 }
 
+a_probe_fails_only_for_its_own_error() {
+	printf 'int declared(int);\n#define MISSING missing\n' >good.h
+	echo '#error' >broken.h
+	printf '#ifdef PROBE_%s\n%s\n#endif\n' FIRST '#include "good.h"' \
+		CALL 'typeof(declared()) call;' MACRO 'int macro = MISSING;' ABSENT '#include "absent.h"' \
+		LAST 'int last;' >probes.c
+	for _ in 1 2; do
+		run 0 "$scripts/../kmod/probe.sh" probes.c cc
+		assert_eq 'EADR_HAVE_FIRST EADR_HAVE_LAST' "$(cut -d' ' -f2 out | xargs)"
+		printf '#ifdef PROBE_BROKEN\n#include "broken.h"\n#endif\n' >>probes.c
+	done
+}
+
 # The linter here never ends by itself. On an unknown distribution no package is installed.
 sigterm_to_make_test_ends_its_jobs() {
 	mkdir bin
@@ -211,5 +224,6 @@ tap_case calls_in_a_circle_and_printing_are_found
 tap_case guards_hide_nothing_from_checkpatch
 tap_case objects_follow_their_flags
 tap_case sources_whose_names_clash_are_not_joined
+tap_case a_probe_fails_only_for_its_own_error
 tap_case sigterm_to_make_test_ends_its_jobs
 tap_done

@@ -36,6 +36,9 @@ stage_modules() {
 		*) cat ;;
 		esac <"$path" >"$dir/${name%.ko*}.ko" || die "cannot unpack $path"
 	done < <(list_modules "$2" "${@:3}" $(modinfo -F depends "$dir"/*.ko | tr , ' '))
+	# An emulated CPU is slow to check signatures and types, and to copy line tables. The guest
+	# must take modules with no signature in any case, since eadr.ko has none.
+	strip --strip-debug --remove-section=.BTF "$dir"/*.ko 2>/dev/null || true
 	cp "$2/root/lib/modules/$release"/modules.{order,builtin*} "$dir"
 	depmod -b "$1" "$release"
 }

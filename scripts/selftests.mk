@@ -7,6 +7,11 @@ KSELFTEST := $(KERNEL_TOOLS)/tools/testing/selftests
 TESTS := $(filter-out selftests/debug/%,$(sort $(wildcard selftests/*/*_test.c selftests/*/*_test.sh)))
 TEST_TOOLS := $(wildcard selftests/tools/*.c)
 TEST_LIBRARIES := $(addprefix $(O)/,libselftests.a libcli.a libengines.a libworkloads.a libeadr.a)
+ifeq ($(findstring clang,$(CC)),)
+OUTLINED_CHECKS := --param=asan-instrumentation-with-call-threshold=0
+# gold links a test in half the time, but newer binutils may lack it.
+TEST_LINKER := $(if $(shell command -v ld.gold),-fuse-ld=gold)
+endif
 
 # The sources among $(2) whose "selftest-places:" line names $(1). No such line means "user".
 placed = $(if $(2),$(sort $(shell grep -lE '^[\#/* ]*selftest-places:.*\<($(1))\>' $(2); \
@@ -28,8 +33,10 @@ $(O)/obj/selftests/%.o: EADR_CPPFLAGS += -Iselftests -isystem $(KSELFTEST)
 # The harness's macros compare mixed signs, and define functions with no prototype.
 $(O)/obj/selftests/%_test.o: EADR_CFLAGS += -Wno-sign-compare -Wno-missing-prototypes \
 	$(if $(findstring clang,$(CC)),,-Wno-clobbered)
-# Optimising what those macros expand to, with a sanitizer's checks, takes longer than it saves.
-$(O)/obj/selftests/%_test.o: OBJECT_CC += $(if $(SANITIZE),-O0)
+# Optimising what those macros expand to, or inlining a sanitizer's checks there, takes longer than
+# it saves. So does optimising a sanitized command, whose time goes into the library.
+$(O)/obj/selftests/%_test.o: OBJECT_CC += $(if $(SANITIZE),-O0 $(OUTLINED_CHECKS),-Og)
+$(call objects,$(CLI_SOURCES) $(ENGINE_SOURCES)): OBJECT_CC += $(if $(SANITIZE),-Og)
 
 $(O)/libselftests.a: $(call objects,$(wildcard selftests/lib/*.c))
 $(O)/libcli.a: $(call objects,$(filter-out %/main.c,$(CLI_SOURCES)))
@@ -40,7 +47,7 @@ $(O)/libselftests.a $(O)/libcli.a:
 define test_program
 $(call programs,$(1)): $(call objects,$(1)) $(TEST_LIBRARIES)
 	@mkdir -p $$(@D)
-	$$(LINK) -pthread -o $$@ $$^ $$(CLI_LIBS) $$(LIB_LIBS)
+	$$(LINK) $(TEST_LINKER) -pthread -o $$@ $$^ $$(CLI_LIBS) $$(LIB_LIBS)
 endef
 $(foreach source,$(filter %.c,$(TESTS)) $(TEST_TOOLS) $(wildcard selftests/bench/*_bench.c), \
 	$(eval $(call test_program,$(source))))

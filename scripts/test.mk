@@ -5,7 +5,8 @@
 RESULTS ?= $(O)/results
 LINTERS := checkpatch-user checkpatch-tests checkpatch-kernel cppcheck shellcheck clang-format \
 	assertions layers symbols sparse
-PARALLEL = $(if $(findstring jobserver,$(MAKEFLAGS)),,-j$(shell nproc))
+# One job more than there are CPUs, since tests also wait: for the disk, a timer or a signal.
+PARALLEL = $(if $(findstring jobserver,$(MAKEFLAGS)),,-j$(shell expr $$(nproc) + 1))
 
 # make test runs the C tests under the sanitizers, and the shell tests, which start eadr thousands of
 # times, without. These are the exceptions: C tests that are slow, and shell tests of bad input.
@@ -34,6 +35,8 @@ tests_user := $(filter-out $(tests_sanitize),$(tests_user))
 export EADR_TEST_QUICK := 1
 # The other kernel loads the module in the vm stage.
 export EADR_KERNEL ?= 6.1
+GUEST_COMMAND := $(O)/static/eadr
+export EADR_GUEST_COMMAND := $(abspath $(GUEST_COMMAND))
 endif
 
 logs = $(patsubst %,$(RESULTS)/$(1)/%.log,$(notdir $(2)))
@@ -78,12 +81,25 @@ stage-vm: $(logs_vm)
 stage-user: $(logs_user) $(call programs,$(wildcard selftests/bench/*_bench.c)) \
 	$(call objects,$(FUZZERS))
 stage-lint: $(logs_lint)
-stage-sanitize: $(KERNEL_TOOLS)/.fetched
+# No sanitizer applies to these, so they are not built twice.
+UNSANITIZED := $(patsubst $(O)/%,%,$(LIBEXEC) $(SUBJECTS))
+stage-sanitize: $(KERNEL_TOOLS)/.fetched $(LIBEXEC) $(SUBJECTS)
+	mkdir -p $(O)/sanitize
+	cd $(O) && cp -p --parents $(UNSANITIZED) sanitize
 	+exec $(MAKE) O=$(O)/sanitize SANITIZE=1 CFLAGS='-O1 -g1' RESULTS=$(RESULTS) \
-		KERNEL_TOOLS=$(KERNEL_TOOLS) $(logs_sanitize)
+		KERNEL_TOOLS=$(KERNEL_TOOLS) $(UNSANITIZED:%=--assume-old=$(O)/sanitize/%) $(logs_sanitize)
 stage-fuzz: $(KERNEL_TOOLS)/.fetched
 	+exec $(FUZZ_MAKE) RESULTS=$(RESULTS) $(logs_fuzz)
 
+# The tests start eadr hundreds of times, and an emulated CPU takes longer to link it than to run
+# it. So this copy has its libraries built in, if this machine has their archives.
+STATIC_LIBS = $(shell $(PKG_CONFIG) --static --libs $(CLI_PACKAGES) $(LIB_PACKAGES)) -lmd
+$(O)/static/eadr: $(O)/eadr
+	mkdir -p $(@D)
+	$(LINK) -no-pie -o $@ $(COMMAND_PARTS) -Wl,-Bstatic $(filter-out -lm,$(STATIC_LIBS)) \
+		-Wl,-Bdynamic,--as-needed $(CLI_LIBS) 2>$@.log || cp $< $@
+
+$(logs_guest) $(logs_vm): $(GUEST_COMMAND)
 $(logs_guest): $(RESULTS)/guest/%.log: guest-% $(call needs,$(tests_guest))
 	exec scripts/test-job $@ selftests/run $(O) $* $(tests_guest)
 

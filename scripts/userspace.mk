@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-only OR MIT
 # libeadr and the eadr command. They need no kernel headers and no QEMU.
 
-CFLAGS ?= -O2 -g
+# Line tables are enough for a backtrace or a profile, and the rest of -g is a quarter of the build.
+CFLAGS ?= -O2 -g1
 PKG_CONFIG ?= pkg-config
 
 WARNINGS := -Wall -Wextra -Wshadow -Wmissing-prototypes -Wstrict-prototypes -Wvla \
@@ -67,8 +68,8 @@ $(O)/libeadr.a $(O)/libworkloads.a $(O)/libengines.a:
 	rm -f $@
 	$(AR) qcs $@ $^
 
-$(O)/eadr: $(call objects,$(CLI_SOURCES)) $(O)/libengines.a $(O)/libworkloads.a $(O)/libeadr.a \
-		$$(call if_changed,$$(LINK))
-	$(call compile,$(LINK),$(filter-out FORCE,$^) $(CLI_LIBS) $(LIB_LIBS))
+COMMAND_PARTS := $(call objects,$(CLI_SOURCES)) $(addprefix $(O)/,libengines.a libworkloads.a libeadr.a)
+$(O)/eadr: $(COMMAND_PARTS) $$(call if_changed,$$(LINK))
+	$(call compile,$(LINK),$(COMMAND_PARTS) $(CLI_LIBS) $(LIB_LIBS))
 
 -include $(shell find $(O)/obj -name '*.d' 2>/dev/null)

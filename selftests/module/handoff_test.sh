@@ -57,7 +57,7 @@ both_ways() {
 			cp /pmem/\$scheme /pmem/\$scheme.* .
 		done
 	END
-	run 0 eadr-vm --kernel "$1" --share . job
+	run 0 eadr-vm --kernel "$1" ${EADR_GUEST_COMMAND:+--program "$EADR_GUEST_COMMAND"} --share . job
 	for scheme in $schemes; do
 		run 0 eadr info "$scheme" --json
 		assert_eq 'failed 0' "$(json state) $(json unsafe_shutdowns)"

@@ -54,6 +54,19 @@ nor_is_any_other_wait() {
 	done
 }
 
+a_release_waits_for_the_stores_before_it() {
+	alone stores --set core.model=ooo
+	speedup 0.5 1 2 stores --set core.model=ooo
+}
+
+# shellcheck disable=SC2016 # the variable is the program's
+a_shell_waits_for_its_child() {
+	need_command jq
+	captured 0 -- sh -c 'count() { i=0; while [ $((i += 1)) != 200 ]; do :; done; }
+		(count); count; echo >pm'
+	jq -e '.cycles > 0.95 * .instructions' out
+}
+
 a_word_takes_time_to_change_hands() {
 	alone counter
 	speedup 0 1 2 counter
@@ -92,7 +105,7 @@ a_signal_ends_a_wait() {
 }
 
 racing_stores_keep_their_order() {
-	on 2 racing
+	on 2 racing --scheme eadr-cme
 	assert_eq 0 "$(json mismatched_bytes)"
 }
 
@@ -126,6 +139,8 @@ for test in one_lock_is_never_faster amdahls_law_holds; do
 	tap_case $test --memory all --set core.model=ooo
 done
 tap_case nor_is_any_other_wait
+tap_case a_release_waits_for_the_stores_before_it
+tap_case a_shell_waits_for_its_child
 tap_case a_word_takes_time_to_change_hands
 tap_case other_work_overlaps_too
 tap_case a_spin_costs_nothing

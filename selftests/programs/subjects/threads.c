@@ -182,7 +182,7 @@ static void uneven(void)
 /* With so little inside the lock, it is the time to hand it over that counts. */
 static void counter(void)
 {
-	for (int i = self; i < 8 * UNITS; i += threads)
+	for (int i = self; i < 40 * UNITS; i += threads)
 		atomic_fetch_add(&shared->tickets, 1);
 }
 
@@ -211,14 +211,25 @@ static void spinning(void)
 	await_turn(1);
 }
 
-/* Stores with no lock. The thread that comes last in the capture is the earlier in cycles. */
+/* Where a load costs an AES, the first thread is the later in cycles, and the earlier in the capture. */
 static void racing(void)
 {
 	for (int unit = 0; unit < UNITS; unit++) {
-		if (!self)
-			miss(unit);
-		compute(self ? 300 : 200);
-		file[2 + unit * LINE_WORDS] = self + 1;
+		for (int i = 0; !self && i < LINES; i++)
+			(void)file[i];
+		compute(self ? 100 : 1);
+		file[LINES + unit] = self + 1;
+	}
+}
+
+/* Stores that miss, and that an out-of-order core has retired long before they are done. */
+static void stores(void)
+{
+	for_each_unit(unit) {
+		pthread_spin_lock(&shared->spinlock);
+		for (int i = 0; i < 8; i++)
+			file[(unit * LINES + i) * LINE_WORDS] = 1;
+		pthread_spin_unlock(&shared->spinlock);
 	}
 }
 
@@ -316,13 +327,17 @@ static void make_locks(int across)
 int main(int argc, char **argv)
 {
 	static const struct scenario scenarios[] = {
-		SCENARIO(mutex),    SCENARIO(writers),	SCENARIO(semaphore),
-		SCENARIO(spin),	    SCENARIO(exchange), SCENARIO(yield),
-		SCENARIO(ticket),   SCENARIO(relay),	SCENARIO(phases),
-		SCENARIO(joins),    SCENARIO(missing),	SCENARIO(readers),
-		SCENARIO(rare),	    SCENARIO(half),	SCENARIO(pipeline),
-		SCENARIO(spinning), SCENARIO(racing),	SCENARIO(interrupted),
-		SCENARIO(uneven),   SCENARIO(counter),	{},
+		SCENARIO(mutex),     SCENARIO(writers),
+		SCENARIO(semaphore), SCENARIO(spin),
+		SCENARIO(exchange),  SCENARIO(yield),
+		SCENARIO(ticket),    SCENARIO(relay),
+		SCENARIO(phases),    SCENARIO(joins),
+		SCENARIO(missing),   SCENARIO(readers),
+		SCENARIO(rare),	     SCENARIO(half),
+		SCENARIO(pipeline),  SCENARIO(spinning),
+		SCENARIO(racing),    SCENARIO(interrupted),
+		SCENARIO(stores),    SCENARIO(uneven),
+		SCENARIO(counter),   {},
 	};
 	pthread_t ids[MAX_THREADS];
 

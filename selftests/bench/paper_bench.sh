@@ -16,5 +16,5 @@ measure() {
 	printf '%-20s %4d.%d s   target %d s\n' "eadr paper $*" $((tenths / 10)) $((tenths % 10)) "$target"
 }
 
-measure 10 --quick
+measure 15 --quick
 measure 120

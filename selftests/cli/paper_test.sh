@@ -44,7 +44,7 @@ the_page_is_whole() {
 		'1.42 to 1.47' '57%' 'Sepencr-pool \(ours\)'; do
 		assert_grep "$words" text
 	done
-	for rows in runs band schemes drains costs matrix claims; do
+	for rows in runs curves schemes drains costs matrix claims; do
 		assert_eq $(($(query "$rows" length) + 1)) "$(wc -l <"$report/$rows.csv")"
 	done
 }
@@ -67,69 +67,111 @@ a_row_is_what_run_gives() {
 	query runs '.[] | select(.workload == "hash" and .scheme == "bbe" and .threads == 4) |
 		del(.slowdown, .total_mj)' | jq -S . | cmp - expected
 	# shellcheck disable=SC2086
-	eadr run btree --scheme sepencr --tx-size 256 --items 32768 --ops 625 $quick_machine \
-		--set aes.latency=24 --set nvm.page=open --json | jq -S . >expected
-	query band '.[] | select(.workload == "btree" and .scheme == "sepencr" and .items == 32768 and
-		.["aes.latency"] == 24 and .["nvm.page"] == "open") | del(.slowdown, .total_mj)' |
-		jq -S . | cmp - expected
+	eadr run btree --scheme bbe --items 5000 --ops 1250 $quick_machine \
+		--set counter_cache.size=4K --json | jq -S . >expected
+	query curves '.[] | select(.workload == "btree" and .["counter_cache.size"] == 4096) |
+		del(.slowdown, .total_mj)' | jq -S . | cmp - expected
 }
 
-the_means_follow_from_the_rows() {
+# means FILE SCHEME FILTER KEY: the mean of the ratios for each value of KEY, from the cycles.
+means() {
+	query "$1" "map(select($3)) | map(select(.scheme == \"none\")) as \$base |
+		map(select(.scheme == \"$2\")) | group_by($4)[] | map(. as \$run | .cycles / first(\$base[] |
+		select([.workload, .items, .tx_size, .threads] ==
+			(\$run | [.workload, .items, .tx_size, .threads]))).cycles) | add / 5"
+}
+
+span() {
+	jq -s 'min, max' | xargs printf '%.2f to %.2f'
+}
+
+the_claims_follow_from_the_rows() {
 	make_report
-	query runs 'map(select(.items == 625 and .["aes.latency"] == 80 and .model != "adr")) |
-		map(select(.threads == 1)) | group_by(.tx_size) | map(group_by(.workload) |
-		map(INDEX(.scheme) | .sepencr.cycles / .none.cycles) | add / length) | min, max' >means
-	assert_eq "$(xargs printf '%.2f to %.2f' <means)" "$(measured 'Sepencr: mean latency, one core')"
+	assert_eq "$(means runs sepencr '.threads == 1 and .model != "adr"' .tx_size | span)" \
+		"$(measured 'Sepencr: mean latency, one core')"
+	! is_sanitized || return 0
+	assert_eq "$(means programs eadr-cme '.threads == 1' .tx_size | span)" \
+		"$(measured 'eADR-CME: mean latency, one core' program)"
+	assert_eq "$(means programs sepencr '.threads > 1' .threads | span)" \
+		"$(measured 'Sepencr: mean latency, 2 to 8 cores' program)"
+	assert_grep '<th>Published</th><th>Ours, real programs</th><th>Ours, accesses' "$report/text"
 }
 
-# The mean of BBE's ratios at each corner and size of FILE, worked out from the cycles.
-# shellcheck disable=SC2016
-corner_means() {
-	query "$1" 'map(select(.model != "adr")) | group_by(.tx_size, .items, .["nvm.page"])[] |
-		(map(select(.scheme == "none")) | INDEX(.workload)) as $base |
-		map(select(.scheme == "bbe")) | group_by(.["aes.latency"])[] |
-		map(.cycles / $base[.workload].cycles) | add / 5'
+# curve FIGURE LABEL: the values of that series.
+curve() {
+	series=$(grep -o "[$]s[0-9]* using [^$]* title \"$2\"" "$report/$1.gp" | cut -d ' ' -f 1)
+	sed -n "/^[$]${series#?} /,/^END/p" "$report/$1.gp" | sed '1d; $d' | cut -d ' ' -f 2
 }
 
-the_band_spans_every_corner() {
+rounded() {
+	xargs printf '%.4f '
+}
+
+the_curves_follow_from_the_rows() {
 	make_report
-	corner_means band >means
-	assert_eq 24 "$(wc -l <means)"
-	corner_means programs >>means
-	assert_eq "$(jq -s 'min, max' means | xargs printf '%.2f to %.2f')" \
-		"$(measured 'BBE: mean latency, one core' band)"
+	means curves sepencr true .items >footprint
+	means curves bbe true '-.["counter_cache.size"]' >reach
+	assert_eq '7 5' "$(wc -l <footprint) $(wc -l <reach)"
+	assert_eq "$(rounded <footprint)" "$(curve footprint 'accesses alone, one core' | rounded)"
+	assert_eq "$(rounded <reach)" "$(curve reach 'accesses alone' | rounded)"
+	assert_grep 'rectangle from graph 0, first 1.31 to graph 1, first 1.46' "$report/footprint.gp"
+	assert_grep 'rectangle from graph 0, first 1.05 to graph 1, first 1.07' "$report/reach.gp"
+}
+
+# What the manual says of the two distances.
+the_curves_turn_where_a_cache_runs_out() {
+	make_report
+	curve footprint 'accesses alone, one core' | jq -es 'index(max) == 3 and .[6] < .[0]'
+	assert_grep '"0.9[0-9] .default." [0-9.]*, "(1.9|2.0)' "$report/footprint.gp"
+	curve reach 'accesses alone' | jq -es '.[1] < 1.02 and .[2] > 1.05 and .[2:] == (.[2:] | sort)'
+	assert_grep 'default." [0-9.]*, "0.9[0-9]"' "$report/reach.gp"
 }
 
 no_scheme_beats_the_baseline() {
 	make_report
-	assert_grep 'none of the [0-9]{3,} runs of a scheme takes under 0.98' "$report/text"
-	for rows in runs band programs; do
+	assert_grep 'with accesses alone: none of the [0-9]{3,} runs of a scheme takes under 0.98' "$report/text"
+	is_sanitized || assert_grep 'with real programs: none of the 75 runs' "$report/text"
+	for rows in runs curves programs; do
 		assert_eq 0 "$(query "$rows" 'map(select(.slowdown < 0.98)) | length')"
 	done
 }
 
-the_program_adds_instructions() {
+# On one core, a row of "Where the cycles go" adds up to its mean, or to what that is above 1.
+the_causes_add_up() {
+	make_report
+	sed -n '/Where the cycles go/,$p' "$report/text" | sed 's/·/0/g; s/<[^>]*>/|/g; s/||*/|/g' |
+		awk -F '|' '/ cores, / { one = 0 } /1 core, / { one = 1 }
+			one && NF > 6 && !/Setting/ {
+				first = /Baseline/ ? 4 : 3
+				sum = /Baseline/ ? 0 : 1
+				for (i = first + 1; i < NF; i++)
+					sum += $i
+				print (sum - $first) ^ 2 < 0.005 ^ 2 ? "adds up" : $0
+			}' | sort | uniq -c | xargs >sums
+	rows=30
+	! is_sanitized || rows=18
+	assert_eq "$rows adds up" "$(cat sums)"
+}
+
+a_row_is_what_exec_gives() {
 	! is_sanitized || skip 'this report lacks the capture'
 	make_report
 	assert_no_grep 'figures are missing' "$report/text"
-	query programs 'first(.[] | select(.workload == "hash" and .scheme == "sepencr" and
-		.tx_size == 64))' >row
+	assert_eq '100 ooo all' "$(query programs 'length, (map(.["core.model"], .memory) | unique | reverse[])' | xargs)"
+	query programs '.[] | select(.workload == "hash" and .scheme == "eadr-cme" and .threads == 2)' >row
 	# shellcheck disable=SC2086
-	eadr exec --pmem file --scheme sepencr $quick_machine --json -- \
-		"$EADR_BUILD/libexec/eadr-workload" hash file --items 625 --ops 1250 >expected
+	eadr exec --pmem file --memory all --scheme eadr-cme $quick_machine --set core.model=ooo --json -- \
+		"$EADR_BUILD/libexec/eadr-workload" hash file --items 625 --ops 125 --threads 2 >expected
 	for field in loads stores instructions cycles; do
-		jq -es "(.[0].$field / .[1].$field - 1 | fabs) < 0.01" row expected >/dev/null ||
+		jq -es "(.[0].$field / .[1].$field - 1 | fabs) < 0.02" row expected >/dev/null ||
 			fail "$field: $(jq ".$field" row expected)"
 	done
-	assert_eq 0 "$(query programs 'map(select(.instructions < 100 * .ops)) | length')"
-	stack=$(query stack 'map(.loads / .ops) | min')
-	assert_eq true "$(query programs "map(select(.tx_size == 64) | .loads / .ops) | min * 4 < $stack")"
 }
 
 a_missing_capture_is_named() {
 	is_sanitized || skip 'this report has the capture'
 	make_report
-	assert_grep "will lack the real program's figures: ." "$report/err"
+	assert_grep "will lack the real programs' figures: ." "$report/err"
 	assert_grep 'figures are missing: .' "$report/text"
 	assert_eq '' "$(measured 'BBE: mean latency, one core' program)"
 }
@@ -202,10 +244,12 @@ bad_requests_are_refused_at_once() {
 tap_case the_page_is_whole
 tap_case each_claim_leads_to_a_chart
 tap_case a_row_is_what_run_gives
-tap_case the_means_follow_from_the_rows
-tap_case the_band_spans_every_corner
+tap_case the_claims_follow_from_the_rows
+tap_case the_curves_follow_from_the_rows
+tap_case the_curves_turn_where_a_cache_runs_out
 tap_case no_scheme_beats_the_baseline
-tap_case the_program_adds_instructions
+tap_case the_causes_add_up
+tap_case a_row_is_what_exec_gives
 tap_case a_missing_capture_is_named
 tap_case every_scheme_can_be_chosen
 tap_case horus_saves_most_on_scattered_lines

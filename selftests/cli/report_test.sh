@@ -198,6 +198,15 @@ the_baseline_has_the_same_parameters() {
 		all(.value.slowdown - .value.cycles / $base[.key % 2] | fabs < 1e-6))' r/rows.jsonl
 }
 
+# The last two rows are as an eadr that had neither field wrote them.
+the_core_and_the_memory_are_parameters() {
+	printf '%s\n' scheme,core.model,memory,cycles none,inorder,pmem,10 none,inorder,all,20 none,ooo,all,5 \
+		bbe,inorder,pmem,60 bbe,inorder,all,60 bbe,ooo,all,60 bbe,ooo,pmem,60 >rows
+	printf '%s\n' scheme,cycles none,30 bbe,60 >older
+	run 0 eadr report rows older --relative-to none --out r
+	assert_eq '1 1 1 1 2 3 6 12 -' "$(slowdowns r/rows.jsonl)"
+}
+
 rows_and_axes_go_by_value() {
 	printf '%s\n' scheme,items,cycles sepencr,100,1 none,20,1 sepencr,3,1 bbe,20,1 none,3,1 >rows
 	run 0 eadr report rows --out r
@@ -252,6 +261,7 @@ tap_case text_like_a_number_stays_text
 tap_case results_that_are_text_are_noted
 tap_case slowdown_and_its_geometric_mean
 tap_case the_baseline_has_the_same_parameters
+tap_case the_core_and_the_memory_are_parameters
 tap_case rows_and_axes_go_by_value
 tap_case every_tick_is_labelled_and_no_line_is_hidden
 tap_case a_row_of_units_is_not_a_run

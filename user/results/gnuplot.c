@@ -15,9 +15,8 @@
 
 #define GROUP_WIDTH 0.84
 #define X_MARGIN 0.02
-#define ROOM_FOR_VALUE 1.25
-#define LOG_TICKS "set ytics (0.5, 1, 1.5, 2, 3, 5, 10, 20, 30, 50, 100)\n"
-#define SHADE "#f6e3a1"
+#define RANGE_STYLE "fs transparent solid 0.4 noborder lc \"#777777\""
+#define LOG_TICKS "set ytics (0.5, 1, 1.5, 2, 3, 5, 7, 10, 20, 30, 50, 100)\n"
 /* In pixels. */
 #define MARGINS 100
 #define CHARACTER 8.6
@@ -29,6 +28,8 @@ static const char *const colours[PLOT_MAX_SERIES] = {
 	"#56b4e9", "#e69f00", "#009e73", "#cc79a7", "#0072b2", "#555555",
 	"#d55e00", "#b8ad00", "#332288", "#882255", "#117733", "#aaaaaa",
 };
+
+static const char *const shade_colours[PLOT_MAX_SHADES] = { "#f9edc0", "#dcc36a" };
 
 /*
  * gnuplot runs what is between backquotes, even in a string, so anything with a meaning
@@ -59,19 +60,6 @@ static void set_text(FILE *script, const char *what, const char *text)
 	fprintf(script, "set %s ", what);
 	write_string(script, text, false);
 	fputc('\n', script);
-}
-
-static void write_tick(const struct plot *plot, const char *tick, FILE *script)
-{
-	const char *second = plot->two_lines ? strchr(tick, '\n') : NULL;
-	char first[PLOT_LABEL];
-
-	if (second) {
-		snprintf(first, sizeof(first), "%.*s", (int)(second - tick), tick);
-		write_string(script, first, true);
-		fputs(" . \"\\n\" . ", script);
-	}
-	write_string(script, second ? second + 1 : tick, true);
 }
 
 /* A figure for print is no wider than its bars need, so that its text stays large in a column. */
@@ -121,12 +109,12 @@ static void write_x_axis(const struct plot *plot, FILE *script)
 	fputs("set xtics (", script);
 	for (size_t i = 0; i < plot->points; i++) {
 		fputs(i ? ", " : "", script);
-		write_tick(plot, plot->ticks[i], script);
+		write_string(script, plot->ticks[i], true);
 		fprintf(script, " %.17g", plot->lines ? plot->x[i] : i);
 		longest = strlen(plot->ticks[i]) > longest ? strlen(plot->ticks[i]) : longest;
 	}
 	fputs(")\n", script);
-	if (plot->two_lines || plot->narrow || longest * CHARACTER <= gap)
+	if (plot->narrow || longest * CHARACTER <= gap)
 		return;
 	fprintf(script, "set xtics rotate by %d right\n", gap < 2 * LINE_HEIGHT ? 90 : 30);
 	if (gap < LINE_HEIGHT)
@@ -139,9 +127,11 @@ static void y_extent(const struct plot *plot, double *low, double *high)
 	*high = plot->base;
 	for (const struct plot_series *s = plot->series; s < plot->series + plot->series_count; s++)
 		for (size_t i = 0; i < plot->points; i++) {
-			*low = fmin(*low, plot->dots ? fmin(s->y[i], s->low[i]) : s->y[i]);
-			*high = fmax(*high, fmax(fmax(s->y[i], s->high[i]), plot->shade_high[i]));
+			*low = fmin(*low, s->y[i]);
+			*high = fmax(*high, fmax(s->y[i], s->high[i]));
 		}
+	for (size_t i = 0; i < plot->shade_count; i++)
+		*high = fmax(*high, plot->shades[i].high);
 }
 
 static void write_y_axis(const struct plot *plot, FILE *script)
@@ -162,8 +152,7 @@ static void write_y_axis(const struct plot *plot, FILE *script)
 	}
 	margin = high > low ? (high - low) * 0.08 : 1;
 	fprintf(script, "set yrange [%g:%g]\n",
-		low < plot->base || plot->dots || (plot->lines && plot->reference) ? low - margin :
-										     low,
+		low < plot->base || (plot->lines && plot->reference) ? low - margin : low,
 		high + margin);
 	if (high >= 1e4)
 		fputs("set format y \"%.1s%c\"\n", script);
@@ -194,14 +183,6 @@ static void write_scatter(const struct plot *plot, FILE *script)
 	}
 }
 
-/* Above the bar, and above its range too unless there is room between them. */
-static double value_height(const struct plot *plot, const struct plot_series *series, size_t i)
-{
-	double top = fmax(plot->base, series->y[i]);
-
-	return series->low[i] > top * ROOM_FOR_VALUE ? top : fmax(top, series->high[i]);
-}
-
 /* Its columns are x, y, the range's ends, and where a bar's value is shown. */
 static void write_data(const struct plot *plot, size_t index, FILE *script)
 {
@@ -213,48 +194,38 @@ static void write_data(const struct plot *plot, size_t index, FILE *script)
 		if (isfinite(series->y[i]))
 			fprintf(script, "%.12g %.12g %g %g %g\n",
 				plot->lines || plot->scatter ? plot->x[i] : i + shift, series->y[i],
-				series->low[i], series->high[i], value_height(plot, series, i));
+				series->low[i], series->high[i], fmax(plot->base, series->y[i]));
 	fputs("END\n", script);
+}
+
+static double bar_width(const struct plot *plot)
+{
+	return GROUP_WIDTH / plot->series_count * 0.92;
 }
 
 static void write_marks(const struct plot *plot, size_t index, FILE *script)
 {
+	double half = bar_width(plot) / 2;
 	bool ranged = false;
 
 	for (size_t i = 0; i < plot->points; i++)
 		ranged |= isfinite(plot->series[index].low[i]);
 	if (ranged)
 		fprintf(script,
-			", \\\n  $s%zu using 1:3:3:4 with yerrorbars pt -1 lw 1.6 lc \"black\" notitle",
-			index);
+			", \\\n  $s%zu using 1:3:($1-%g):($1+%g):3:4 with boxxyerror " RANGE_STYLE
+			" notitle",
+			index, half, half);
 	if (plot->value_format)
 		fprintf(script,
 			", \\\n  $s%zu using 1:5:(sprintf(\"%s\", $2)) with labels offset 0,0.6 font \",11\" notitle",
 			index, plot->value_format);
 }
 
-static void write_box(FILE *script, double left, double right, double low, double high,
-		      const char *style)
+static void write_shade(const struct plot *plot, size_t i, FILE *script)
 {
-	if (isfinite(low))
-		fprintf(script, "set object rectangle from %g,%g to %g,%g %s\n", left, low, right,
-			high, style);
-}
-
-static void write_boxes(const struct plot *plot, size_t i, FILE *script)
-{
-	double low = NAN, high = NAN;
-
-	write_box(script, i - 0.5, i + 0.5, plot->shade_low[i], plot->shade_high[i],
-		  plot->dots ? "back fc rgb \"" SHADE "\" fs solid noborder" :
-			       "front fc rgb \"" SHADE
-			       "\" fs transparent solid 0.7 border lc \"#8a7420\"");
-	for (size_t j = 0; plot->envelope && j < plot->series_count; j++) {
-		low = fmin(low, plot->series[j].y[i]);
-		high = fmax(high, plot->series[j].y[i]);
-	}
-	write_box(script, i - GROUP_WIDTH / 2, i + GROUP_WIDTH / 2, low, high,
-		  "back fc rgb \"#777777\" fs transparent solid 0.12 border lc \"#999999\"");
+	fprintf(script,
+		"set object rectangle from graph 0, first %g to graph 1, first %g back fc rgb \"%s\" fs solid noborder\n",
+		plot->shades[i].low, plot->shades[i].high, shade_colours[i]);
 }
 
 /* Whether a stretch of the line at @index would hide an earlier line. */
@@ -301,16 +272,12 @@ static void write_line_style(const struct plot *plot, size_t index, FILE *script
 static void write_curve(const struct plot *plot, size_t index, FILE *script)
 {
 	const struct plot_series *series = &plot->series[index];
-	double half = GROUP_WIDTH / plot->series_count * 0.46;
+	double half = bar_width(plot) / 2;
 	const char *colour = colours[series->colour];
 
 	fputs(index ? ", \\\n" : "plot \\\n", script);
-	if (plot->dots && isfinite(series->low[0]))
-		fprintf(script,
-			"  $s%zu using 1:2:($1-%g):($1+%g):3:4 with boxxyerror fs transparent solid 0.4 lc \"%s\" notitle, \\\n",
-			index, half / 2, half / 2, colour);
 	fprintf(script, "  $s%zu using 1:2", index);
-	if (plot->dots || plot->scatter)
+	if (plot->scatter || series->unjoined)
 		fprintf(script, " with points pt %d ps 0.9 lw 2", series->hollow ? 6 : 7);
 	else if (!plot->lines)
 		fprintf(script, ":($1-%g):($1+%g):(%g):2 with boxxyerror", half, half, plot->base);
@@ -318,7 +285,7 @@ static void write_curve(const struct plot *plot, size_t index, FILE *script)
 		write_line_style(plot, index, script);
 	fprintf(script, " lc \"%s\" title ", colour);
 	write_string(script, series->label, false);
-	if (!plot->lines && !plot->dots)
+	if (!plot->lines)
 		write_marks(plot, index, script);
 }
 
@@ -338,11 +305,9 @@ static void write_terminal(const struct plot *plot, FILE *script)
 
 static void write_x_label(const struct plot *plot, FILE *script)
 {
-	const char *name = plot->x_label ?: "";
 	char label[2 * PLOT_LABEL];
 
-	/* gnuplot leaves room for one line of ticks. */
-	snprintf(label, sizeof(label), "%s%s", plot->two_lines ? " " : name,
+	snprintf(label, sizeof(label), "%s%s", plot->x_label ?: "",
 		 plot->even_x ? " (not to scale)" : "");
 	set_text(script, "xlabel", label);
 }
@@ -351,7 +316,7 @@ void plot_write(const struct plot *plot, FILE *script)
 {
 	write_terminal(plot, script);
 	fputs("set border 3\nset tics nomirror out\nset grid ytics lt 1 lc \"#e4e4e4\"\n"
-	      "set style fill solid\nset errorbars 2\nset pointintervalbox 0\n"
+	      "set style fill solid\nset pointintervalbox 0\n"
 	      "set key below Left reverse samplen 1.5 height 1\n",
 	      script);
 	if (plot->for_print)
@@ -366,19 +331,19 @@ void plot_write(const struct plot *plot, FILE *script)
 		write_x_axis(plot, script);
 		write_y_axis(plot, script);
 	}
-	for (size_t i = 0; i < plot->points; i++)
-		write_boxes(plot, i, script);
+	for (size_t i = 0; i < plot->shade_count; i++)
+		write_shade(plot, i, script);
 	for (size_t i = 0; i < plot->series_count; i++)
 		write_data(plot, i, script);
 	for (size_t i = 0; i < plot->series_count; i++)
 		write_curve(plot, i, script);
 	if (plot->range_label) {
-		fputs(", \\\n  keyentry with yerrorbars pt -1 lw 1.6 lc \"black\" title ", script);
+		fputs(", \\\n  keyentry with boxes " RANGE_STYLE " title ", script);
 		write_string(script, plot->range_label, false);
 	}
-	if (plot->shade_label) {
-		fputs(", \\\n  keyentry with boxes lc \"" SHADE "\" title ", script);
-		write_string(script, plot->shade_label, false);
+	for (size_t i = 0; i < plot->shade_count; i++) {
+		fprintf(script, ", \\\n  keyentry with boxes lc \"%s\" title ", shade_colours[i]);
+		write_string(script, plot->shades[i].label, false);
 	}
 	fputc('\n', script);
 }

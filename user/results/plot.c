@@ -43,8 +43,6 @@ void plot_add_point(struct plot *plot, double x, const char *tick, ...)
 
 	assert(plot->points < PLOT_MAX_POINTS);
 	plot->x[plot->points] = x;
-	plot->shade_low[plot->points] = NAN;
-	plot->shade_high[plot->points] = NAN;
 	va_start(args, tick);
 	set_label(plot->ticks[plot->points++], PLOT_LABEL, tick, args);
 	va_end(args);
@@ -66,6 +64,20 @@ struct plot_series *plot_add_series(struct plot *plot, const char *label, ...)
 		series->high[i] = NAN;
 	}
 	return series;
+}
+
+void plot_add_shade(struct plot *plot, double low, double high, const char *label, ...)
+{
+	struct plot_shade *shade = &plot->shades[plot->shade_count];
+	va_list args;
+
+	assert(plot->shade_count < PLOT_MAX_SHADES);
+	plot->shade_count++;
+	shade->low = low;
+	shade->high = high;
+	va_start(args, label);
+	set_label(shade->label, PLOT_LABEL, label, args);
+	va_end(args);
 }
 
 static double position(const struct plot *plot, size_t i)

@@ -10,37 +10,42 @@
 
 #define PLOT_MAX_POINTS 100
 #define PLOT_MAX_SERIES 12
+#define PLOT_MAX_SHADES 2
 #define PLOT_LABEL 96
 
 struct plot_series {
 	char label[PLOT_LABEL];
 	unsigned int colour; /* its index, unless the caller changes it */
-	bool dashed, hollow; /* of a line, and of dots */
+	bool dashed, unjoined; /* of a line; the second leaves only its dots */
+	bool hollow; /* of dots */
 	double y[PLOT_MAX_POINTS]; /* NAN where there is no value */
 	double low[PLOT_MAX_POINTS], high[PLOT_MAX_POINTS]; /* a range around the value */
 };
 
+/* A range of values that is shaded across the figure. */
+struct plot_shade {
+	char label[PLOT_LABEL];
+	double low, high;
+};
+
 struct plot {
 	char title[4 * PLOT_LABEL];
-	const char *x_label, *y_label, *range_label, *shade_label;
+	const char *x_label, *y_label, *range_label;
 	bool lines; /* over @x; otherwise a group of bars for each point */
-	bool dots; /* in place of the bars */
-	bool envelope; /* a box around each group of dots */
 	bool scatter; /* each point is a dot with its tick beside it, on two log scales */
 	bool log_x, log_y;
 	bool even_x; /* the points of lines are evenly spaced, whatever their values */
 	bool for_print; /* in a size for a paper, and as PDF too */
 	bool untitled;
-	bool two_lines; /* a newline in a tick breaks it */
 	bool narrow; /* half of the page */
 	double x_none; /* if not 0, what stands for 0 in a scatter, and is marked "none" */
 	double base; /* where bars start, and what the axis of lines includes */
 	double reference; /* if not 0, a level that is marked with a line */
 	const char *value_format; /* if set, each bar shows its value */
 
-	size_t points, series_count;
+	size_t points, series_count, shade_count;
 	double x[PLOT_MAX_POINTS];
-	double shade_low[PLOT_MAX_POINTS], shade_high[PLOT_MAX_POINTS]; /* behind a group */
+	struct plot_shade shades[PLOT_MAX_SHADES];
 	char ticks[PLOT_MAX_POINTS][PLOT_LABEL];
 	struct plot_series series[PLOT_MAX_SERIES];
 };
@@ -49,6 +54,8 @@ struct plot {
 EADR_FORMAT(1, 2) struct plot *plot_new(const char *title, ...);
 EADR_FORMAT(3, 4) void plot_add_point(struct plot *plot, double x, const char *tick, ...);
 EADR_FORMAT(2, 3) struct plot_series *plot_add_series(struct plot *plot, const char *label, ...);
+EADR_FORMAT(4, 5)
+void plot_add_shade(struct plot *plot, double low, double high, const char *label, ...);
 /* For lines over rising @x: a linear or a log scale, or even spacing if ticks would collide. */
 void plot_choose_x_scale(struct plot *plot);
 /* The least distance between two ticks, as a share of the axis. */

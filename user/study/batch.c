@@ -1,25 +1,30 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include <assert.h>
 #include <errno.h>
 
 #include "batch.h"
+#include "program.h"
 #include "user/results/rows.h"
-#include "user/runs/workload_run.h"
 
-static const struct workload_options defaults = WORKLOAD_DEFAULTS;
+/* A transaction of a real program takes far longer to simulate than its accesses alone. */
+#define PROGRAM_TRANSACTIONS 2000
+/* With fewer, the order in which four threads happen to reach NVM can move a run by 2%. */
+#define LEAST_THREADED_TRANSACTIONS 1000
 
-void batch_start(struct batch *batch, struct point point, unsigned int workload, uint64_t scale,
-		 uint64_t seed)
+struct workload_options point_workload(struct point point, unsigned int workload, uint64_t scale)
 {
-	struct workload_options options = defaults;
+	struct workload_options options = WORKLOAD_DEFAULTS;
 
-	scale = point.miniature ? QUICK_SCALE : scale;
+	if (point.view == PROGRAM)
+		options.ops = PROGRAM_TRANSACTIONS;
 	options.name = workload_name(workload);
+	options.ops = options.ops / (point.shorten ?: 1) / point_scale(point, scale);
+	if (point.view == PROGRAM && point.threads > 2 && options.ops < LEAST_THREADED_TRANSACTIONS)
+		options.ops = LEAST_THREADED_TRANSACTIONS;
+	options.items = point.items / point_scale(point, scale);
 	options.tx_size = point.tx_size;
 	options.threads = point.threads;
-	options.items = (point.large ? (LARGE_MIB << 20) / point.tx_size : options.items) / scale;
-	options.seed = seed;
-	*batch = (struct batch){ .options = options, .scale = scale };
-	batch->recording.all_memory = point.all_memory;
+	return options;
 }
 
 static int add_cost(struct json_object *row, const struct eadr_config *config)
@@ -61,69 +66,104 @@ static int add_drain(struct json_object *row, struct eadr_region *region, const 
 /* Those of the default setting do too. They get no warm start, so their bytes can be checked. */
 static bool ends_in_failure(struct point point)
 {
+	const struct point usual = point_at(point.scheme, DEFAULT_SETTING);
+
 	if (point.fails)
 		return true;
-	return point.source == ACCESSES && !point.large && !point.machine && point.threads == 1 &&
-	       point.tx_size == settings[DEFAULT_SETTING].tx_size;
+	return point.view == ACCESSES && !point.machine && point.items == usual.items &&
+	       point.threads == usual.threads && point.tx_size == usual.tx_size;
 }
 
-static int run_program(struct batch *batch, const struct eadr_config *config,
-		       struct eadr_region *region, struct json_object *row)
+static struct workload_options options_at(const struct batch *batch, struct point point)
 {
-	struct recording *recording = &batch->recording;
-	int err = recording->count ? 0 : program_record(&batch->options, config, recording);
+	struct workload_options options = point_workload(point, batch->workload, batch->scale);
 
-	if (err)
-		return err;
-	result_add_workload(row, &batch->options);
-	return program_play(recording, region, row);
+	options.seed = batch->seed;
+	return options;
 }
 
-/* With the large footprint nearly every line misses, and large items would take most of the time. */
-static uint64_t transactions(struct point point)
+static int open_machine(const struct batch *batch, struct point point, struct eadr_region **region)
 {
-	if (point.large)
-		return defaults.ops / (point.tx_size >= 1024 ? 4 : point.tx_size >= 256 ? 2 : 1);
-	return defaults.ops / (point.shorten ?: 1);
-}
-
-static int run_on(struct batch *batch, struct point point, const struct eadr_config *config,
-		  struct json_object *row)
-{
-	struct eadr_region *region;
+	const struct workload_options options = options_at(batch, point);
 	uint64_t size = batch->region_size;
-	int err = workload_temporary_size(&batch->options, &size);
-
-	if (!err)
-		err = temporary_open(size, config, false, &region);
-	if (err)
-		return err;
-	if (point.source == PROGRAM)
-		err = run_program(batch, config, region, row);
-	else
-		err = workload_run_scratch(&batch->options, region, row);
-	if (!err)
-		err = result_add_machine(row, region);
-	if (!err)
-		err = add_cost(row, config);
-	if (!err && ends_in_failure(point))
-		err = add_drain(row, region, batch->options.name);
-	return temporary_close(region, err);
-}
-
-int batch_run(struct batch *batch, struct point point, struct json_object *row)
-{
 	struct eadr_config *config;
-	int err = point_config(point, batch->scale, &config);
+	int err = point_config(point, point_scale(point, batch->scale), &config);
 
-	batch->options.ops = transactions(point) / batch->scale;
+	*region = NULL;
 	if (!err)
-		err = run_on(batch, point, config, row);
+		err = workload_temporary_size(&options, &size);
+	if (!err)
+		err = temporary_open(size, config, false, region);
 	eadr_config_free(config);
 	return err;
 }
 
-void batch_end(struct batch *batch)
+static int add_machine(struct json_object *row, struct eadr_region *region)
 {
-	recording_free(&batch->recording);
+	struct eadr_config *config;
+	struct eadr_info info;
+	int err = eadr_describe(region, &info, &config);
+
+	if (err)
+		return err;
+	err = result_add_machine(row, region) ?: add_cost(row, config);
+	eadr_config_free(config);
+	return err;
+}
+
+static struct json_object *append_row(struct json_object *rows)
+{
+	struct json_object *row = result_new();
+
+	json_object_array_add(rows, row);
+	return row;
+}
+
+static int run_accesses(const struct batch *batch, struct point point, struct json_object *row)
+{
+	const struct workload_options options = options_at(batch, point);
+	struct eadr_region *region;
+	int err = open_machine(batch, point, &region);
+
+	if (!err)
+		err = workload_run_scratch(&options, region, row);
+	if (!err)
+		err = add_machine(row, region);
+	if (!err && ends_in_failure(point))
+		err = add_drain(row, region, options.name);
+	return temporary_close(region, err);
+}
+
+static int run_programs(const struct batch *batch, struct json_object *rows)
+{
+	const struct workload_options options = options_at(batch, batch->points[0]);
+	struct eadr_region *regions[BATCH_MAX_PROGRAMS] = {};
+	struct json_object *results[BATCH_MAX_PROGRAMS];
+	int err = 0;
+
+	assert(batch->count <= BATCH_MAX_PROGRAMS);
+	for (size_t i = 0; !err && i < batch->count; i++) {
+		results[i] = append_row(rows);
+		result_add_workload(results[i], &options);
+		err = open_machine(batch, batch->points[i], &regions[i]);
+	}
+	if (!err)
+		err = program_run(&options, regions, batch->count, results);
+	for (size_t i = 0; i < batch->count; i++) {
+		if (!err)
+			err = add_machine(results[i], regions[i]);
+		err = temporary_close(regions[i], err);
+	}
+	return err;
+}
+
+int batch_run(const struct batch *batch, struct json_object *rows)
+{
+	int err = 0;
+
+	if (batch->points->view == PROGRAM)
+		return run_programs(batch, rows);
+	for (size_t i = 0; !err && i < batch->count; i++)
+		err = run_accesses(batch, batch->points[i], append_row(rows));
+	return err;
 }

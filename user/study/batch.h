@@ -1,21 +1,24 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
-/* Runs one workload at points that differ only in machine and source, and so share its initialization. */
+/* Runs one workload at points that share its initialization, or its capture. */
 #ifndef EADR_STUDY_BATCH_H
 #define EADR_STUDY_BATCH_H
 
 #include "point.h"
-#include "program.h"
+#include "user/runs/workload_run.h"
 
+#define BATCH_MAX_PROGRAMS 8 /* points of the real program, which all run at once */
+
+/* The points agree in their view, scale, threads, and number and size of items. */
 struct batch {
-	struct workload_options options;
-	uint64_t scale;
-	uint64_t region_size; /* the caller sets it before a run */
-	struct recording recording; /* of the program, made when it is first needed */
+	const struct point *points;
+	size_t count;
+	unsigned int workload;
+	uint64_t scale, seed, region_size;
 };
 
-void batch_start(struct batch *batch, struct point point, unsigned int workload, uint64_t scale,
-		 uint64_t seed);
-int batch_run(struct batch *batch, struct point point, struct json_object *row);
-void batch_end(struct batch *batch);
+/* With the default seed. */
+struct workload_options point_workload(struct point point, unsigned int workload, uint64_t scale);
+/* Appends a row for each point to the array @rows. */
+int batch_run(const struct batch *batch, struct json_object *rows);
 
 #endif

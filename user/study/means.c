@@ -55,6 +55,8 @@ const char *cause_label(const char *key)
 {
 	static const char *const labels[][2] = {
 		{ "compute", "instructions" },
+		{ "branch", "branches" },
+		{ "sync", "other threads" },
 		{ "l1", "L1" },
 		{ "l2", "L2" },
 		{ "l3", "L3" },

@@ -15,8 +15,8 @@ struct observed {
 
 static void save_sheets(struct page *page, const struct study *study)
 {
-	static const char *const names[SHEETS] = { "runs",  "band",    "programs",
-						   "stack", "schemes", "designs" };
+	static const char *const names[SHEETS] = { "runs", "programs", "curves", "schemes",
+						   "designs" };
 
 	for (enum sheet sheet = 0; sheet < SHEETS; sheet++) {
 		struct json_object *rows = study_sheet(study, sheet);
@@ -37,7 +37,7 @@ static void write_opening(struct page *page, const struct study *study)
 		page_paragraph(
 			page,
 			"QUICK RUN, on a scale model with 1/%" PRIu64
-			" of the caches, items and transactions: it only indicates what the full run gives.",
+			" of the caches, items and transactions: it only indicates what the full run gives. It leaves out the real programs on 8 cores, and their curves.",
 			study->scale);
 	if (study->region_size != TEMPORARY_SIZE)
 		page_paragraph(page, "In this run, " SMALL_REGIONS ".",
@@ -45,10 +45,9 @@ static void write_opening(struct page *page, const struct study *study)
 	write_claims(page, study);
 	page_paragraph(
 		page,
-		"\"Ours\" is the workloads' accesses alone, and the real program adds their instructions. The band spans both, over the settings that the paper does not give.");
-	write_stack(page, study);
+		"The real programs are the view most like the paper's machine: they run with all their memory on out-of-order cores. The second view is the workloads' accesses alone, on in-order cores. Energy, space and recovery are worked out, and are the same in both.");
 	if (study->no_program)
-		page_paragraph(page, "The real program's figures are missing: %s.",
+		page_paragraph(page, "The real programs' figures are missing: %s.",
 			       study->no_program);
 }
 
@@ -64,12 +63,12 @@ static int write_report(const char *dir, const struct study *study, const struct
 	page_save_rows(&page, "matrix", seen->matrix);
 	page_save_rows(&page, "drains", seen->drains);
 	write_opening(&page, study);
-	write_band(&page, study);
 	write_latency(&page, study);
+	write_curves(&page, study);
 	write_adr(&page, study);
 	write_dirty(&page, study);
 	write_costs(&page, study);
-	page_heading(&page, "Beyond the paper");
+	page_heading(&page, "Beyond the paper, with accesses alone");
 	write_choice(&page, study);
 	write_rivals(&page, study, seen->drains);
 	write_ours(&page, study);
@@ -88,13 +87,12 @@ static int plan_study(struct study *study)
 
 	study->no_program = program_missing();
 	if (study->no_program)
-		notify_note("the report will lack the real program's figures: %s",
+		notify_note("the report will lack the real programs' figures: %s",
 			    study->no_program);
 	plan_latency(study);
 	plan_adr(study);
 	plan_ours(study);
-	plan_band(study);
-	plan_stack(study);
+	plan_curves(study);
 	plan_choice(study);
 	plan_rivals(study);
 	plan_trees(study);

@@ -6,21 +6,32 @@
 
 #include "point.h"
 #include "user/common/units.h"
+#include "workloads/workload.h"
 
 #define OUR_PREFIX "sepencr-"
+#define QUICK_MINIATURE_SCALE 64
 
 const struct setting settings[SETTINGS] = {
 	{ "1 core, 64 B", 64, 1 },  { "1 core, 256 B", 256, 1 }, { "1 core, 1024 B", 1024, 1 },
 	{ "2 cores, 64 B", 64, 2 }, { "4 cores, 64 B", 64, 4 },	 { "8 cores, 64 B", 64, 8 },
 };
 
-const char *const source_labels[SOURCES] = { "accesses alone", "real program" };
+const char *const view_labels[VIEWS] = { "accesses alone", "real programs" };
+
+struct point point_in(enum view view, const char *scheme, unsigned int setting)
+{
+	const struct workload_options defaults = WORKLOAD_DEFAULTS;
+
+	return (struct point){ .scheme = scheme,
+			       .tx_size = settings[setting].tx_size,
+			       .threads = settings[setting].threads,
+			       .items = defaults.items,
+			       .view = view };
+}
 
 struct point point_at(const char *scheme, unsigned int setting)
 {
-	return (struct point){ .scheme = scheme,
-			       .tx_size = settings[setting].tx_size,
-			       .threads = settings[setting].threads };
+	return point_in(ACCESSES, scheme, setting);
 }
 
 static bool same_text(const char *a, const char *b)
@@ -30,10 +41,9 @@ static bool same_text(const char *a, const char *b)
 
 bool same_point(struct point a, struct point b)
 {
-	return a.tx_size == b.tx_size && a.threads == b.threads && a.large == b.large &&
+	return a.tx_size == b.tx_size && a.threads == b.threads && a.items == b.items &&
 	       a.miniature == b.miniature && a.shorten == b.shorten && a.fails == b.fails &&
-	       a.all_memory == b.all_memory && a.source == b.source &&
-	       same_text(a.scheme, b.scheme) && same_text(a.model, b.model) &&
+	       a.view == b.view && same_text(a.scheme, b.scheme) && same_text(a.model, b.model) &&
 	       same_text(a.machine, b.machine) && same_text(a.own, b.own);
 }
 
@@ -43,6 +53,13 @@ struct point baseline_of(struct point point)
 	point.model = NULL;
 	point.own = NULL;
 	return point;
+}
+
+uint64_t point_scale(struct point point, uint64_t scale)
+{
+	if (!point.miniature)
+		return scale;
+	return scale > 1 ? QUICK_MINIATURE_SCALE : QUICK_SCALE;
 }
 
 int config_scale(struct eadr_config *config, const char *key, uint64_t times, uint64_t over)
@@ -91,6 +108,8 @@ int point_config(struct point point, uint64_t scale, struct eadr_config **config
 					      "counter_cache.size" };
 	int err = preset_config(NULL, point.scheme, point.model, config);
 
+	if (!err && point.view == PROGRAM)
+		err = eadr_config_set(*config, "core.model", "ooo");
 	if (!err)
 		err = set_words(*config, point.machine);
 	if (!err)

@@ -14,7 +14,6 @@
 #define SETTINGS 6
 #define DEFAULT_SETTING 0
 #define GROUP_SETTINGS 3 /* the first three are on one core, the rest on several */
-#define LARGE_MIB 128
 #define QUICK_SCALE 16
 
 extern const struct setting {
@@ -22,13 +21,14 @@ extern const struct setting {
 	uint64_t tx_size, threads;
 } settings[SETTINGS];
 
-enum source {
-	ACCESSES,
-	PROGRAM, /* the ordinary program, under the capture */
-	SOURCES,
+/* The last is the one most like the paper's machine, and the report leads with it. */
+enum view {
+	ACCESSES, /* what "eadr run" does, on in-order cores */
+	PROGRAM, /* the ordinary program with all its memory, on out-of-order cores */
+	VIEWS,
 };
 
-extern const char *const source_labels[SOURCES];
+extern const char *const view_labels[VIEWS];
 
 /* NULL leaves the model, or the keys, at their defaults. */
 struct point {
@@ -36,18 +36,21 @@ struct point {
 	const char *machine; /* KEY=VALUE words that hold for its Baseline too */
 	const char *own; /* and those that do not */
 	uint64_t tx_size, threads;
-	bool large; /* LARGE_MIB of items, and not the default number */
-	bool miniature; /* on the scale model, even in a full run */
+	uint64_t items; /* on each thread */
+	bool miniature; /* on the scale model in a full run, and on a smaller one in a quick run */
 	unsigned int shorten; /* if not 0, it divides the transactions */
 	bool fails; /* it ends in a real failure, a recovery and a check */
-	enum source source;
-	bool all_memory; /* the program's stack is in the machine too, and not only its file */
+	enum view view;
 };
 
+struct point point_in(enum view view, const char *scheme, unsigned int setting);
+/* The same for accesses alone. */
 struct point point_at(const char *scheme, unsigned int setting);
 bool same_point(struct point a, struct point b);
 /* Under eADR. */
 struct point baseline_of(struct point point);
+/* What its caches, items and transactions are divided by, in a study of @scale. */
+uint64_t point_scale(struct point point, uint64_t scale);
 /* @preset and @model may be NULL. The caller frees @config, after a failure too. */
 int preset_config(const char *preset, const char *scheme, const char *model,
 		  struct eadr_config **config);

@@ -3,7 +3,6 @@
 #include <inttypes.h>
 #include <limits.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
@@ -12,14 +11,13 @@
 #include "user/capture/playback/playback.h"
 
 #define PROGRAM_NAME "eadr-workload"
+#define PATH_LENGTH 24
+#define KEPT_REPEATS \
+	61 /* one in so many keeps a line cached; a prime, to be out of step with loops */
 
-/* Time does not depend on the bytes, so they are not kept. */
-struct recorded {
-	uint64_t offset;
-	uint32_t instructions;
-	uint16_t length;
-	uint8_t kind;
-	bool has_data;
+struct recent {
+	uint64_t keys[1024];
+	uint64_t repeats;
 };
 
 const char *program_missing(void)
@@ -31,44 +29,91 @@ const char *program_missing(void)
 	return libexec_path(PROGRAM_NAME, path) ? PROGRAM_NAME " is not installed" : NULL;
 }
 
-static void keep(struct recording *recording, const struct capture_event *event)
+/* Whether @event only repeats a recent access to a line outside the file, such as the stack's. */
+static bool is_repeat(const struct capture_event *event, struct recent *recent)
 {
-	if (recording->count == recording->room) {
-		recording->room = 2 * recording->room + 4096;
-		recording->events = need_memory(reallocarray(recording->events, recording->room,
-							     sizeof(*recording->events)));
-	}
-	recording->events[recording->count++] =
-		(struct recorded){ event->offset, event->instructions, event->length, event->kind,
-				   event->data };
+	uint64_t key = event->offset / EADR_LINE_SIZE * 2 + (event->kind == CAPTURE_STORE);
+	uint64_t *slot = &recent->keys[key % ARRAY_SIZE(recent->keys)];
+
+	if (event->file != CAPTURE_NO_FILE ||
+	    (event->kind != CAPTURE_LOAD && event->kind != CAPTURE_STORE))
+		return false;
+	if (*slot == key && ++recent->repeats % KEPT_REPEATS)
+		return true;
+	*slot = key;
+	return false;
 }
 
-static int record(const struct workload_options *options, char *file, struct recording *recording)
+/*
+ * Building the structures takes more instructions than the transactions do, and only has to fill
+ * the caches. So until the program's mark we play only its accesses, and few of the repeats.
+ */
+static int play_initialization(struct playback *playback, struct capture *capture,
+			       const struct playback_options *options)
 {
-	char program[PATH_MAX], ops[32], items[32], tx_size[32], seed[32];
+	struct capture_event event;
+	struct recent recent = {};
+	int more, err = 0;
+
+	while (!err && (more = capture_next(capture, &event)) > 0 && event.kind != CAPTURE_MARK) {
+		if (event.kind == CAPTURE_STEPS || is_repeat(&event, &recent))
+			continue;
+		event.instructions = 0;
+		err = playback_add(playback, &event);
+	}
+	if (err || more < 0)
+		return err ?: more;
+	/* An out-of-order core gives no statistics that include accesses with no instructions. */
+	err = playback_flush(playback);
+	for (size_t i = 0; !err && i < options->region_count; i++)
+		err = eadr_reset_stats(options->regions[i]);
+	return err || !more ? err : playback_add(playback, &event);
+}
+
+static int play(struct capture *capture, struct eadr_region *const *regions, size_t count,
+		struct json_object *const *rows)
+{
+	const struct playback_options options = { regions, count, capture_info(capture) };
+	struct playback *playback;
+	int err = playback_new(&options, &playback);
+
+	if (!err)
+		err = play_initialization(playback, capture, &options);
+	if (!err)
+		err = playback_run(playback, capture);
+	for (size_t i = 0; !err && i < count; i++)
+		err = playback_add_stats(playback, i, rows[i]);
+	playback_free(playback);
+	return err;
+}
+
+static int run_on_file(const struct workload_options *options, char *file,
+		       struct eadr_region *const *regions, size_t count,
+		       struct json_object *const *rows)
+{
+	char program[PATH_MAX], ops[32], items[32], tx_size[32], threads[32], seed[32];
 	char *const argv[] = {
-		program, (char *)options->name, file, ops, items, tx_size, seed, NULL
+		program, (char *)options->name, file, ops, items, tx_size, threads, seed, NULL
 	};
 	const struct capture_request request = {
 		.argv = argv,
 		.paths = (const char *const *)&file,
-		.path_count = !recording->all_memory,
-		.no_contents = true,
+		.path_count = 1,
+		.all_memory = true,
+		.dependences = true,
 	};
-	struct capture_event event;
 	struct capture *capture;
-	int err, more;
+	int err;
 
 	snprintf(ops, sizeof(ops), "--ops=%" PRIu64, options->ops);
 	snprintf(items, sizeof(items), "--items=%" PRIu64, options->items);
 	snprintf(tx_size, sizeof(tx_size), "--tx-size=%" PRIu64, options->tx_size);
+	snprintf(threads, sizeof(threads), "--threads=%" PRIu64, options->threads);
 	snprintf(seed, sizeof(seed), "--seed=%" PRIu64, options->seed);
 	err = libexec_path(PROGRAM_NAME, program) ?: capture_start(&request, &capture);
 	if (err)
 		return err;
-	while ((more = capture_next(capture, &event)) > 0)
-		keep(recording, &event);
-	err = more;
+	err = play(capture, regions, count, rows);
 	if (!err && capture_info(capture)->program_status)
 		err = eadr_fail(-ECHILD, "%s %s ended with status %d", program, options->name,
 				capture_info(capture)->program_status);
@@ -76,70 +121,20 @@ static int record(const struct workload_options *options, char *file, struct rec
 	return err;
 }
 
-static int write_start(int fd, const struct workload_start *start)
-{
-	for (uint64_t done = 0; start && done < start->size;) {
-		ssize_t written = write(fd, start->bytes + done, start->size - done);
-
-		if (written < 0 && errno != EINTR)
-			return eadr_fail_errno("cannot write the file for " PROGRAM_NAME);
-		done += written > 0 ? written : 0;
-	}
-	return 0;
-}
-
 /* The file has no name of its own, so that nothing is left of it however we end. */
-int program_record(const struct workload_options *options, const struct eadr_config *config,
-		   struct recording *recording)
+int program_run(const struct workload_options *options, struct eadr_region *const *regions,
+		size_t count, struct json_object *const *rows)
 {
-	const struct workload_start *start;
-	int err, fd = memfd_create(PROGRAM_NAME, MFD_CLOEXEC);
+	int err, length, fd = memfd_create(PROGRAM_NAME, MFD_CLOEXEC);
 	char file[64];
 
 	if (fd < 0)
 		return eadr_fail_errno("cannot make a file for " PROGRAM_NAME);
-	snprintf(file, sizeof(file), "/proc/%d/fd/%d", getpid(), fd);
-	err = warm_start_get(options, config, &start);
-	if (!err)
-		err = write_start(fd, start);
-	if (!err)
-		err = record(options, file, recording);
+	length = snprintf(file, sizeof(file), "/proc/%d/fd/%d", getpid(), fd);
+	/* The arguments' length moves the program's stack, so it must not depend on our pid. */
+	snprintf(file, sizeof(file), "/proc%.*s%d/fd/%d", PATH_LENGTH + 1 - length,
+		 "////////////////", getpid(), fd);
+	err = run_on_file(options, file, regions, count, rows);
 	close(fd);
 	return err;
-}
-
-int program_play(const struct recording *recording, struct eadr_region *region,
-		 struct json_object *row)
-{
-	static const uint8_t zeros[CAPTURE_MAX_DATA];
-	const struct capture_info info = { .name = PROGRAM_NAME,
-					   .path_count = !recording->all_memory,
-					   .names = &(struct capture_name){ .text = "its file" } };
-	const struct playback_options options = { &region, 1, &info };
-	struct playback *playback = NULL;
-	int err = playback_new(&options, &playback);
-
-	for (size_t i = 0; !err && i < recording->count; i++) {
-		const struct recorded *event = &recording->events[i];
-
-		err = playback_add(playback, &(struct capture_event){
-						     .kind = event->kind,
-						     .instructions = event->instructions,
-						     .offset = event->offset,
-						     .length = event->length,
-						     .data = event->has_data ? zeros : NULL,
-					     });
-	}
-	if (!err)
-		err = playback_flush(playback);
-	if (!err)
-		err = playback_add_stats(playback, 0, row);
-	playback_free(playback);
-	return err;
-}
-
-void recording_free(struct recording *recording)
-{
-	free(recording->events);
-	*recording = (struct recording){};
 }

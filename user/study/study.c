@@ -52,11 +52,11 @@ static int compare_shapes(const void *left, const void *right)
 
 	if (a->miniature != b->miniature)
 		return a->miniature - b->miniature;
-	if (a->all_memory != b->all_memory)
-		return a->all_memory - b->all_memory;
-	if (a->large != b->large)
-		return b->large - a->large;
-	return (int)(b->threads - a->threads) ?: (int)(a->tx_size - b->tx_size);
+	if (a->view != b->view)
+		return (int)b->view - (int)a->view;
+	if (a->items != b->items)
+		return a->items < b->items ? 1 : -1;
+	return (int)(b->threads - a->threads) ?: (int)(b->tx_size - a->tx_size);
 }
 
 static void list_shapes(struct schedule *schedule)
@@ -90,23 +90,21 @@ static int run_job(void *arg, uint64_t job, struct json_object *result)
 	struct json_object *rows = need_memory(json_object_new_array());
 	const struct schedule *schedule = arg;
 	const struct study *study = schedule->study;
-	int err = 0;
-	struct batch batch;
+	struct point *points = need_memory(calloc(study->count, sizeof(*points)));
+	struct batch batch = { .points = points,
+			       .workload = workload_of(schedule, job),
+			       .scale = study->scale,
+			       .seed = study->seed };
+	int err;
 
 	json_object_object_add(result, "rows", rows);
-	batch_start(&batch, schedule->shapes[job % schedule->count], workload_of(schedule, job),
-		    study->scale, study->seed);
-	batch.region_size = study->region_size;
-	for (size_t i = 0; !err && i < study->count; i++) {
-		struct json_object *row;
-
-		if (!is_in_job(schedule, job, i))
-			continue;
-		row = result_new();
-		json_object_array_add(rows, row);
-		err = batch_run(&batch, study->entries[i].point, row);
-	}
-	batch_end(&batch);
+	for (size_t i = 0; i < study->count; i++)
+		if (is_in_job(schedule, job, i))
+			points[batch.count++] = study->entries[i].point;
+	batch.region_size =
+		points->view == PROGRAM ? study->program_region_size : study->region_size;
+	err = batch_run(&batch, rows);
+	free(points);
 	return err;
 }
 
@@ -127,13 +125,11 @@ static int largest_structure(const struct study *study, uint64_t *largest)
 {
 	*largest = 0;
 	for (size_t i = 0; i < study->count * WORKLOADS; i++) {
-		struct batch batch;
+		const struct workload_options options = point_workload(
+			study->entries[i / WORKLOADS].point, i % WORKLOADS, study->scale);
 		uint64_t need;
-		int err;
+		int err = workload_need(&options, &need);
 
-		batch_start(&batch, study->entries[i / WORKLOADS].point, i % WORKLOADS,
-			    study->scale, study->seed);
-		err = workload_need(&batch.options, &need);
 		if (err)
 			return err;
 		*largest = need > *largest ? need : *largest;
@@ -154,6 +150,7 @@ int study_fit_address_space(struct study *study)
 	int err;
 
 	study->region_size = TEMPORARY_SIZE;
+	study->program_region_size = TEMPORARY_SIZE;
 	if (getrlimit(RLIMIT_AS, &limit) || limit.rlim_cur == RLIM_INFINITY)
 		return 0;
 	err = largest_structure(study, &structure);
@@ -170,6 +167,9 @@ int study_fit_address_space(struct study *study)
 				 study->scale > 1 ? "" : "; --quick needs less");
 	while (address_space(study->region_size, structure) > limit.rlim_cur)
 		study->region_size /= 2;
+	while (address_space(BATCH_MAX_PROGRAMS * study->program_region_size, structure) >
+	       limit.rlim_cur)
+		study->program_region_size /= 2;
 	return 0;
 }
 

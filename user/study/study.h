@@ -11,9 +11,8 @@
 /* The files that rows are saved in. A run can be in several. */
 enum sheet {
 	SHEET_RUNS,
-	SHEET_BAND,
 	SHEET_PROGRAMS,
-	SHEET_STACK,
+	SHEET_CURVES,
 	SHEET_SCHEMES,
 	SHEET_DESIGNS,
 	SHEETS,
@@ -28,21 +27,24 @@ struct entry {
 struct study {
 	uint64_t scale; /* caches, items and transactions are divided by it */
 	uint64_t seed;
-	uint64_t region_size; /* of every run */
-	const char *no_program; /* why there are no runs of the real program, or NULL */
+	uint64_t region_size; /* of a run of accesses alone */
+	uint64_t program_region_size; /* smaller under "ulimit -v": several are open at once */
+	const char *no_program; /* why there are no runs of the real programs, or NULL */
 	struct entry *entries;
 	size_t count;
 };
 
-/* How many of enum source it has. */
-static inline enum source study_sources(const struct study *study)
+static inline enum view lead_view(const struct study *study)
 {
-	return study->no_program ? PROGRAM : SOURCES;
+	return study->no_program ? ACCESSES : PROGRAM;
 }
+
+/* Those that @study has, from the lead. */
+#define for_each_view(view, study) for (int view = lead_view(study); view >= 0; view--)
 
 /* Adds @point and its Baseline. */
 void study_plan(struct study *study, struct point point, enum sheet sheet);
-/* Once all is planned: sets region_size to the usual, or to what "ulimit -v" allows. */
+/* Once all is planned: sets the regions' sizes to the usual, or to what "ulimit -v" allows. */
 int study_fit_address_space(struct study *study);
 int study_run(struct study *study, uint64_t workers);
 /* NULL if the point was not run. */

@@ -40,7 +40,7 @@ const struct command paper_command = {
 	.details =
 		"It writes one self-contained page, DIR/index.html, with its figures as SVG and gnuplot\n"
 		"scripts and its rows as CSV and JSON lines, over any earlier report. It needs gnuplot,\n"
-		"and Valgrind for the figures of the real program.\n",
+		"and Valgrind for the figures of the real programs.\n",
 	.example = "eadr paper --out report\n",
 	.run = run_paper,
 };

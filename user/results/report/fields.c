@@ -35,11 +35,12 @@ struct fields parameter_fields(void)
 {
 	static const char *const first[] = { "workload", "scheme", "model", "tx_size",
 					     "threads",	 "items",  "ops" };
-	static const char *const last[] = {
-		"format", "route", "warmup",	   "limit",	   "size",	"nested", "sample",
-		"at",	  "wear",  "kills",	   "tamper",	   "program",	"check",  "dump",
-		"fs",	  "init",  "atomic_store", "atomic_write", "schedules", "shards", "seed"
-	};
+	static const char *const last[] = { "format",	    "route",	    "warmup",	 "limit",
+					    "size",	    "nested",	    "sample",	 "at",
+					    "wear",	    "kills",	    "tamper",	 "program",
+					    "check",	    "dump",	    "fs",	 "init",
+					    "atomic_store", "atomic_write", "schedules", "memory",
+					    "shards",	    "seed" };
 	struct fields fields = {};
 
 	for (size_t i = 0; i < ARRAY_SIZE(first); i++)

@@ -5,6 +5,8 @@
 #include "sections.h"
 
 #define CHOICE_SETTING 1
+#define CHOICE_MIB 128
+#define SHORTEN 2 /* nearly every line misses, which is slow to simulate */
 #define LEAST_MJ 0.03 /* where the chart puts a scheme that needs no battery */
 
 enum protection {
@@ -17,12 +19,13 @@ enum protection {
 static const char *const protections[PROTECTIONS] = { "not encrypted", "encrypted",
 						      "encrypted and authenticated" };
 
-/* With the large footprint, since there every scheme reads and writes NVM. */
+/* With a large footprint, since there every scheme reads and writes NVM. */
 struct point choice_point(const char *scheme)
 {
 	struct point point = point_at(scheme, CHOICE_SETTING);
 
-	point.large = true;
+	point.items = (CHOICE_MIB << 20) / point.tx_size;
+	point.shorten = SHORTEN;
 	return point;
 }
 
@@ -61,8 +64,8 @@ static enum protection protection_of(const struct study *study, struct point poi
 
 static void write_chart(struct page *page, const struct study *study)
 {
-	struct plot *plot =
-		plot_new("Time against battery, with the NVM writes of a transaction in brackets");
+	struct plot *plot = plot_new(
+		"Time against battery, with the NVM writes of a transaction in brackets: accesses alone");
 	struct plot_series *series[PROTECTIONS] = {};
 	struct eadr_cost cost;
 	struct point point;
@@ -97,8 +100,8 @@ void write_choice(struct page *page, const struct study *study)
 	write_chart(page, study);
 	page_paragraph(
 		page,
-		"Lower and further left is better, among the schemes whose model your hardware offers. These are means of the five workloads' accesses on %s, with the large footprint. Under ADR they also flush and fence.",
-		settings[CHOICE_SETTING].label);
+		"Lower and further left is better, among the schemes whose model your hardware offers. These are means of the five workloads' accesses on %s, with %g MiB of items. Under ADR they also flush and fence.",
+		settings[CHOICE_SETTING].label, (double)CHOICE_MIB / study->scale);
 	page_table(page,
 		   "Scheme|Model|Data in NVM is|Time|NVM writes in a transaction|Battery, mJ");
 	for (unsigned int i = 0; candidate(i, &point) && point_cost(point, &cost); i++) {

@@ -10,10 +10,9 @@
 struct claim {
 	const char *topic; /* where its chart is */
 	char claim[TEXT], published[TEXT];
-	char ours[SOURCES][TEXT]; /* at the defaults; "" where there is no such run */
-	bool holds[SOURCES];
-	char band[TEXT]; /* over the corners of both sources, or "" */
-	enum overlap overlap;
+	char ours[VIEWS][TEXT]; /* "" where there is no such run */
+	bool holds[VIEWS];
+	bool worked_out; /* it needs no run, and is kept as if of accesses alone */
 };
 
 struct table {
@@ -26,16 +25,10 @@ struct table {
 
 static const char *verdict_of(const struct claim *claim)
 {
-	static const char *const by_band[] = { [OVERLAP_NONE] = "no; outside the band",
-					       [OVERLAP_PART] = "no; partly in the band",
-					       [OVERLAP_ALL] = "no; inside the band" };
-
 	if (claim->holds[ACCESSES])
 		return claim->holds[PROGRAM] || !*claim->ours[PROGRAM] ? "yes" :
 									 "for accesses only";
-	if (claim->holds[PROGRAM])
-		return "for the program only";
-	return *claim->band ? by_band[claim->overlap] : "no";
+	return claim->holds[PROGRAM] ? "for the program only" : "no";
 }
 
 static void add(struct table *table, const struct claim *claim)
@@ -48,40 +41,37 @@ static void add(struct table *table, const struct claim *claim)
 	result_add_string(row, "measured", claim->ours[ACCESSES]);
 	result_add_bool(row, "agrees", claim->holds[ACCESSES]);
 	result_add_string(row, "program", claim->ours[PROGRAM]);
-	result_add_string(row, "band", claim->band);
+	/* Always empty. Programs that read these rows expect the column. */
+	result_add_string(row, "band", "");
 	result_add_string(row, "holds", verdict);
 	json_object_array_add(table->rows, row);
 
 	page_row(table->page);
 	page_link_cell(table->page, claim->topic, claim->claim);
 	page_cell(table->page, "%s", claim->published);
-	page_cell(table->page, "%s", claim->ours[ACCESSES]);
-	page_cell(table->page, "%s", claim->ours[PROGRAM]);
-	page_cell(table->page, "%s", claim->band);
-	page_marked_cell(table->page, strcmp(verdict, "yes") ? MARK_BAD : MARK_GOOD, "%s", verdict);
+	for_each_view(view, table->study) {
+		enum view shown = claim->worked_out ? ACCESSES : view;
+
+		if (*claim->ours[shown])
+			page_marked_cell(table->page, claim->holds[shown] ? MARK_GOOD : MARK_BAD,
+					 "%s", claim->ours[shown]);
+		else
+			page_cell(table->page, "not run");
+	}
+	page_cell(table->page, "%s", verdict);
 }
 
 static void add_range(struct table *table, const struct published_range *range)
 {
 	struct claim claim = { .topic = range->name };
-	bool one_core = !range->first_setting;
-	struct span band = EMPTY_SPAN;
 
 	set(claim.claim, "%s: mean latency, %s", scheme_label(range->scheme), range->group);
 	set(claim.published, "%.2f to %.2f", range->low, range->high);
-	for (enum source source = 0; source < (one_core ? study_sources(table->study) : 1);
-	     source++) {
-		struct span span = mean_span(table->study, range, source, 1);
+	for_each_view(view, table->study) {
+		struct span span = mean_span(table->study, range, view);
 
-		set(claim.ours[source], "%.2f to %.2f", span.low, span.high);
-		claim.holds[source] = is_in_range(range, span);
-		span = mean_span(table->study, range, source, CORNERS);
-		span_add(&band, span.low);
-		span_add(&band, span.high);
-	}
-	if (one_core) {
-		set(claim.band, "%.2f to %.2f", band.low, band.high);
-		claim.overlap = overlap_of(range, band);
+		set(claim.ours[view], "%.2f to %.2f", span.low, span.high);
+		claim.holds[view] = is_in_range(range, span);
 	}
 	add(table, &claim);
 }
@@ -90,79 +80,64 @@ static void add_order(struct table *table)
 {
 	struct claim claim = { "latency", "Baseline ≤ BBE < Sepencr < eADR-CME", "holds" };
 
-	for (enum source source = 0; source < study_sources(table->study); source++) {
-		unsigned int count = source == PROGRAM ? GROUP_SETTINGS : SETTINGS;
-		unsigned int ordered = ordered_settings(table->study, source, count);
+	for_each_view(view, table->study) {
+		unsigned int ordered = ordered_settings(table->study, view);
+		unsigned int count = settings_run(table->study, view);
 
-		set(claim.ours[source],
-		    source == PROGRAM ? "in %u of %u" : "holds in %u of %u settings", ordered,
-		    count);
-		claim.holds[source] = ordered == count;
+		set(claim.ours[view], "holds in %u of %u settings", ordered, count);
+		claim.holds[view] = ordered == count;
 	}
 	add(table, &claim);
 }
 
 static void add_trend(struct table *table, unsigned int from, unsigned int to, const char *trend)
 {
-	struct point first = point_at(SEPENCR, from), second = point_at(SEPENCR, to);
 	struct claim claim = { .topic = "trends" };
 
 	set(claim.claim, "Sepencr on array, from %s to %s", settings[from].label,
 	    settings[to].label);
 	set(claim.published, "%s", trend);
-	for (; first.source < SOURCES && study_row(table->study, first, 0);
-	     second.source = ++first.source) {
-		double before = slowdown(table->study, first, ARRAY_WORKLOAD);
-		double after = slowdown(table->study, second, ARRAY_WORKLOAD);
+	for_each_view(view, table->study) {
+		double before =
+			slowdown(table->study, point_in(view, SEPENCR, from), ARRAY_WORKLOAD);
+		double after = slowdown(table->study, point_in(view, SEPENCR, to), ARRAY_WORKLOAD);
 		const char *ours = before < after ? "rises" : "falls";
 
-		set(claim.ours[first.source], "%s, %.2f to %.2f", ours, before, after);
-		claim.holds[first.source] = !strcmp(ours, trend);
+		if (isnan(after))
+			continue;
+		/* A trend that two decimals do not show is none. */
+		if (lround(100 * before) == lround(100 * after))
+			ours = "stays";
+		set(claim.ours[view], "%s, %.2f to %.2f", ours, before, after);
+		claim.holds[view] = !strcmp(ours, trend);
 	}
 	add(table, &claim);
 }
 
 static void add_adr(struct table *table)
 {
-	const struct published_range range = { .low = PUBLISHED_ADR_GAIN_PERCENT / 100.0,
-					       .high = PUBLISHED_ADR_GAIN_PERCENT / 100.0 };
 	struct claim claim = { "adr", "Running time that eADR saves over ADR" };
-	struct span band = EMPTY_SPAN;
+	long percent = lround(100 * adr_gain(table->study));
 
-	for (unsigned int i = 0; i < CORNERS; i++)
-		span_add(&band, adr_gain(table->study, i));
 	set(claim.published, "%d%%", PUBLISHED_ADR_GAIN_PERCENT);
-	set(claim.ours[ACCESSES], "%.0f%%", 100 * adr_gain(table->study, 0));
-	claim.holds[ACCESSES] = !compare_to_range(&range, adr_gain(table->study, 0));
-	set(claim.band, "%.0f%% to %.0f%%", 100 * band.low, 100 * band.high);
-	claim.overlap = overlap_of(&range, band);
+	set(claim.ours[ACCESSES], "%ld%%", percent);
+	claim.holds[ACCESSES] = percent == PUBLISHED_ADR_GAIN_PERCENT;
 	add(table, &claim);
 }
 
 static void add_dirty(struct table *table)
 {
 	struct claim claim = { "dirty", "Cached data that is dirty" };
-	struct span band = EMPTY_SPAN;
 
 	set(claim.published, "almost all (%.0f%%+)", 100 * ALMOST_ALL);
-	for (enum source source = 0; source < study_sources(table->study); source++) {
+	for_each_view(view, table->study) {
 		struct span span = EMPTY_SPAN;
 
-		/* A point that was not run gives NAN, which a span ignores. */
-		for (unsigned int i = 0; i < SETTINGS * CORNERS; i++) {
-			struct point point =
-				at_corner(point_at(BASELINE, i / CORNERS), i % CORNERS);
-
-			point.source = source;
-			span_add(&band, dirty_share(table->study, point));
-			if (!(i % CORNERS))
-				span_add(&span, dirty_share(table->study, point));
-		}
-		set(claim.ours[source], "%.0f%% to %.0f%%", 100 * span.low, 100 * span.high);
-		claim.holds[source] = span.low >= ALMOST_ALL;
+		for (unsigned int i = 0; i < SETTINGS; i++)
+			span_add(&span, dirty_share(table->study, point_in(view, BASELINE, i)));
+		set(claim.ours[view], "%.0f%% to %.0f%%", 100 * span.low, 100 * span.high);
+		claim.holds[view] = span.low >= ALMOST_ALL;
 	}
-	set(claim.band, "%.0f%% to %.0f%%", 100 * band.low, 100 * band.high);
-	claim.overlap = band.high >= ALMOST_ALL ? OVERLAP_PART : OVERLAP_NONE;
 	add(table, &claim);
 }
 
@@ -171,7 +146,7 @@ static void add_energy(struct table *table)
 	double extra = 100 * (cost_of(BBE, PAPER_CACHE_MIB).total_mj /
 				      cost_of(BASELINE, PAPER_CACHE_MIB).total_mj -
 			      1);
-	struct claim claim = { .topic = "energy" };
+	struct claim claim = { .topic = "energy", .worked_out = true };
 
 	for (size_t i = 0; i < ARRAY_SIZE(published_energies); i++) {
 		const struct published_energy *energy = &published_energies[i];
@@ -195,7 +170,7 @@ static void add_space_and_recovery(struct table *table)
 	double pad_mib = cost_of(SEPENCR, PAPER_CACHE_MIB).pad_bytes / 1048576.0;
 	double bbe = cost_of(BBE, PUBLISHED_RECOVERY_MIB).recovery_ms;
 	double sepencr = cost_of(SEPENCR, PUBLISHED_RECOVERY_MIB).recovery_ms;
-	struct claim claim = { "space", "Sepencr: cache given to C-OTPs" };
+	struct claim claim = { "space", "Sepencr: cache given to C-OTPs", .worked_out = true };
 
 	set(claim.published, "%d MB", PUBLISHED_PAD_MIB);
 	set(claim.ours[ACCESSES], "%g MB", pad_mib);
@@ -220,7 +195,10 @@ void write_claims(struct page *page, const struct study *study)
 {
 	struct table table = { page, study, need_memory(json_object_new_array()) };
 
-	page_table(page, "Claim|Published|Ours|Ours, real program|Our band|Holds at our defaults?");
+	page_table(page, "Claim|Published");
+	for_each_view(view, study)
+		page_cell(page, "Ours, %s", view_labels[view]);
+	page_cell(page, "Holds?");
 	for (size_t i = 0; i < ARRAY_SIZE(published_ranges); i++)
 		add_range(&table, &published_ranges[i]);
 	add_order(&table);

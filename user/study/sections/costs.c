@@ -95,7 +95,7 @@ static void write_energy(struct page *page, const struct study *study)
 	page_fold(page, "The parts, and real drains");
 	page_paragraph(
 		page,
-		"Each run on %s ended in a real power failure, a recovery and a check of the structure. The last three columns are the means of those, which skip clean lines and include the tags.",
+		"Each run of accesses alone on %s ended in a real power failure, a recovery and a check of the structure. The last three columns are the means of those, which skip clean lines and include the tags.",
 		settings[DEFAULT_SETTING].label);
 	page_table(
 		page,

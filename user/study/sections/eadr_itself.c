@@ -2,9 +2,9 @@
 /* What the paper says of eADR with no encryption: its gain over ADR, and its dirty lines. */
 #include "sections.h"
 
-static struct point adr_point(unsigned int corner)
+static struct point adr_point(void)
 {
-	struct point point = at_corner(point_at(BASELINE, DEFAULT_SETTING), corner);
+	struct point point = point_at(BASELINE, DEFAULT_SETTING);
 
 	point.model = "adr";
 	return point;
@@ -12,29 +12,27 @@ static struct point adr_point(unsigned int corner)
 
 void plan_adr(struct study *study)
 {
-	study_plan(study, adr_point(0), SHEET_RUNS);
-	for (unsigned int i = 0; i < CORNERS; i++)
-		study_plan(study, adr_point(i), SHEET_BAND);
+	study_plan(study, adr_point(), SHEET_RUNS);
 }
 
-double adr_gain(const struct study *study, unsigned int corner)
+double adr_gain(const struct study *study)
 {
-	return 1 - mean_ratio(study, baseline_of(adr_point(corner)), adr_point(corner), "cycles");
+	return 1 - mean_ratio(study, baseline_of(adr_point()), adr_point(), "cycles");
 }
 
 void write_adr(struct page *page, const struct study *study)
 {
 	struct plot *plot =
 		plot_new("Running time that eADR saves, on %s", settings[DEFAULT_SETTING].label);
-	struct plot_series *series = plot_add_series(plot, "ours, at the defaults");
-	const struct point adr = adr_point(0);
+	struct plot_series *series = plot_add_series(plot, "%s", view_labels[ACCESSES]);
+	const struct point adr = adr_point();
 
 	plot->y_label = "% of the time under ADR";
 	plot->value_format = "%.0f";
 	add_workload_points(plot);
 	for (unsigned int i = 0; i < WORKLOADS; i++)
 		series->y[i] = 100 * (1 - 1 / slowdown(study, adr, i));
-	series->y[WORKLOADS] = 100 * adr_gain(study, 0);
+	series->y[WORKLOADS] = 100 * adr_gain(study);
 	series = plot_add_series(plot, "published");
 	series->y[WORKLOADS] = PUBLISHED_ADR_GAIN_PERCENT;
 	page_heading(page, "eADR itself");
@@ -44,7 +42,7 @@ void write_adr(struct page *page, const struct study *study)
 		       per_transaction(study, adr, "flushes"),
 		       per_transaction(study, adr, "fences"));
 	say_main_cause(page, study, adr);
-	page_say(page, ".");
+	page_say(page, ". The real programs never flush, so they are not run under ADR.");
 }
 
 double dirty_share(const struct study *study, struct point point)
@@ -60,18 +58,16 @@ double dirty_share(const struct study *study, struct point point)
 void write_dirty(struct page *page, const struct study *study)
 {
 	struct plot *plot = plot_new("Dirty lines in the Baseline's caches when a run ends");
-	struct plot_series *small = plot_add_series(plot, "small (default)");
-	struct plot_series *large = plot_add_series(plot, "large");
 
 	plot->y_label = "% of the distinct lines";
 	plot->value_format = "%.0f";
-	for (unsigned int i = 0; i < SETTINGS; i++) {
-		struct point point = point_at(BASELINE, i);
-
+	for (unsigned int i = 0; i < SETTINGS; i++)
 		plot_add_point(plot, i, "%s", settings[i].label);
-		small->y[i] = 100 * dirty_share(study, point);
-		point.large = true;
-		large->y[i] = 100 * dirty_share(study, point);
+	for_each_view(view, study) {
+		struct plot_series *series = add_view_series(plot, view, "");
+
+		for (unsigned int i = 0; i < SETTINGS; i++)
+			series->y[i] = 100 * dirty_share(study, point_in(view, BASELINE, i));
 	}
 	page_topic(page, "dirty", "Dirty lines");
 	page_figure(page, "dirty", plot);

@@ -19,17 +19,17 @@ static double same_model_ratio(const struct study *study, struct point point, un
 	       study_value(study, base, workload, "cycles");
 }
 
-static void write_check(struct page *page, const struct study *study)
+static void write_check(struct page *page, const struct study *study, enum view view)
 {
 	unsigned int runs = 0, under = 0;
 	double least = NAN;
 
-	page_paragraph(page, "A check of the time model: ");
+	page_paragraph(page, "A check of the time model, with %s: ", view_labels[view]);
 	for (size_t i = 0; i < study->count * WORKLOADS; i++) {
 		struct point point = study->entries[i / WORKLOADS].point;
 		double ratio = same_model_ratio(study, point, i % WORKLOADS);
 
-		if (!strcmp(point.scheme, BASELINE))
+		if (point.view != view || !strcmp(point.scheme, BASELINE))
 			continue;
 		runs++;
 		least = fmin(least, ratio);
@@ -37,9 +37,9 @@ static void write_check(struct page *page, const struct study *study)
 			continue;
 		if (!under++)
 			page_say(page, "these runs beat the Baseline under the same model.");
-		page_item(page, "%.3f: %s on %s, %d x %d B, %s, %s %s %s", ratio, point.scheme,
-			  workload_name(i % WORKLOADS), (int)point.threads, (int)point.tx_size,
-			  point.large ? "large" : "small", source_labels[point.source],
+		page_item(page, "%.3f: %s on %s, %d x %.0f items of %d B, %s %s", ratio,
+			  point.scheme, workload_name(i % WORKLOADS), (int)point.threads,
+			  study_mean(study, point, "items"), (int)point.tx_size,
 			  point.machine ?: "", point.own ?: "");
 	}
 	if (!under)
@@ -47,6 +47,25 @@ static void write_check(struct page *page, const struct study *study)
 			page,
 			"none of the %u runs of a scheme takes under %g of the time of the Baseline under the same model. The least is %.3f.",
 			runs, LEAST_RATIO, least);
+}
+
+static double accesses(const struct study *study, struct point point)
+{
+	return per_transaction(study, point, "loads") + per_transaction(study, point, "stores");
+}
+
+static void write_programs(struct page *page, const struct study *study)
+{
+	struct point point = point_in(PROGRAM, BASELINE, DEFAULT_SETTING);
+	struct point threaded = point_in(PROGRAM, BASELINE, settings_run(study, PROGRAM) - 1);
+
+	page_paragraph(
+		page,
+		"The real programs use plain loads and stores on a mapped file, and are captured under Valgrind with their stacks, their heaps and the registers of each instruction. A core is %.0f wide, with %.0f instructions in its reorder buffer. A thread runs %.0f transactions on one core, and %.0f on %d. On %s one is %.0f instructions and %.0f loads and stores. These figures depend on the compiler and the C library.",
+		study_mean(study, point, "core.width"), study_mean(study, point, "core.rob"),
+		study_mean(study, point, "ops"), study_mean(study, threaded, "ops"),
+		(int)threaded.threads, settings[DEFAULT_SETTING].label,
+		per_transaction(study, point, "instructions"), accesses(study, point));
 }
 
 void write_method(struct page *page, const struct study *study)
@@ -57,26 +76,21 @@ void write_method(struct page *page, const struct study *study)
 	page_paragraph(
 		page,
 		"The paper's figures came from gem5 and unpublished workloads. Ours come from eadr %s, with seed %" PRIu64
-		": in-order cores that wait for every miss, with no parameter fitted to theirs. Each thread runs %.0f transactions after its structure is built, or with the large footprint half of them at 256 B and a quarter at 1024 B. A mean is the arithmetic mean of the five workloads' ratios to the Baseline.",
-		eadr_version(), study->seed, study_mean(study, point, "ops"));
+		", and no parameter is fitted to theirs. Each thread builds a structure of %.0f items, which is not counted, and then runs its transactions with no flush. A mean is the arithmetic mean of the five workloads' ratios to the Baseline.",
+		eadr_version(), study->seed, study_mean(study, point, "items"));
+	if (!study->no_program)
+		write_programs(page, study);
 	page_paragraph(
 		page,
-		"With accesses alone, a transaction on %s is %.0f loads and stores and nothing else, and the figures are the same on any computer.",
-		settings[DEFAULT_SETTING].label,
-		per_transaction(study, point, "loads") + per_transaction(study, point, "stores"));
-	point.source = PROGRAM;
-	if (!study->no_program)
-		page_say(
-			page,
-			" The real program is the same source with plain loads and stores on a mapped file, captured on one core under Valgrind: %.0f instructions, at a cycle each, and %.0f accesses to the file. Its figures depend on the compiler and the C library.",
-			per_transaction(study, point, "instructions"),
-			per_transaction(study, point, "loads") +
-				per_transaction(study, point, "stores"));
+		"With accesses alone, a core waits for each access. Each thread runs %.0f transactions, and on %s one is %.0f loads and stores and nothing else. These figures are the same on any computer.",
+		study_mean(study, point, "ops"), settings[DEFAULT_SETTING].label,
+		accesses(study, point));
 	page_paragraph(
 		page,
 		"The paper's introduction gives the overheads as 4%%, 31%% and 403%%. Those are the low ends of the ranges for one core, except that its evaluation has eADR-CME at 4.03 times the Baseline. We compare with the evaluation.");
-	write_check(page, study);
+	for_each_view(view, study)
+		write_check(page, study, view);
 	page_paragraph(
 		page,
-		"The rows are beside this page as CSV and JSON lines: claims, runs (our defaults), band, programs, stack, schemes, designs, recoveries, drains, costs and matrix.");
+		"The rows are beside this page as CSV and JSON lines: claims, programs (the real ones), runs (accesses alone), curves, schemes, designs, recoveries, drains, costs and matrix.");
 }

@@ -32,11 +32,26 @@ void add_workload_points(struct plot *plot)
 		plot_add_point(plot, i, "%s", workload_name(i) ?: "mean");
 }
 
-void shade_point(struct plot *plot, double low, double high)
+struct plot_series *add_view_series(struct plot *plot, enum view view, const char *suffix)
 {
-	plot->shade_label = "published range";
-	plot->shade_low[plot->points - 1] = low;
-	plot->shade_high[plot->points - 1] = high;
+	struct plot_series *series = plot_add_series(plot, "%s%s", view_labels[view], suffix);
+
+	series->colour = view == PROGRAM ? 6 : 4;
+	return series;
+}
+
+void shade_range(struct plot *plot, const struct published_range *range)
+{
+	plot_add_shade(plot, range->low, range->high, "published means, %s", range->group);
+}
+
+void name_view(struct plot *plot, const struct study *study, enum view view)
+{
+	size_t used = strlen(plot->title);
+
+	snprintf(plot->title + used, sizeof(plot->title) - used, ": %s on %s cores%s",
+		 view_labels[view], view == PROGRAM ? "out-of-order" : "in-order",
+		 study->scale > 1 ? ", quick run" : "");
 }
 
 void workload_titles(struct page *page)

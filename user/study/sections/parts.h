@@ -15,8 +15,12 @@ struct plot_series *add_scheme_series(struct plot *plot, const char *scheme);
 struct plot *as_ratios(struct plot *plot);
 /* Adds a point for each workload, and one for their mean. */
 void add_workload_points(struct plot *plot);
-/* Shades the last point. */
-void shade_point(struct plot *plot, double low, double high);
+/* In the colour that @view has in every figure. */
+struct plot_series *add_view_series(struct plot *plot, enum view view, const char *suffix);
+/* Shades a published range across @plot. */
+void shade_range(struct plot *plot, const struct published_range *range);
+/* What ends a figure's title: the view, and whether the run is a quick one. */
+void name_view(struct plot *plot, const struct study *study, enum view view);
 /* Adds a header cell for each workload. */
 void workload_titles(struct page *page);
 /* A mean, marked by whether it is in its published range, if it has one. */

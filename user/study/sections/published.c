@@ -4,9 +4,9 @@
 #include "published.h"
 
 const struct published_range published_ranges[] = {
-	{ BBE, 0, "one core", 1.04, 1.10, "band-bbe" },
-	{ SEPENCR, 0, "one core", 1.31, 1.46, "band-sepencr" },
-	{ EADR_CME, 0, "one core", 4.03, 6.90, "band-eadr-cme" },
+	{ BBE, 0, "one core", 1.04, 1.10, "one-core-bbe" },
+	{ SEPENCR, 0, "one core", 1.31, 1.46, "one-core-sepencr" },
+	{ EADR_CME, 0, "one core", 4.03, 6.90, "one-core-eadr-cme" },
 	{ BBE, GROUP_SETTINGS, "2 to 8 cores", 1.05, 1.07, "cores-bbe" },
 	{ SEPENCR, GROUP_SETTINGS, "2 to 8 cores", 1.42, 1.47, "cores-sepencr" },
 };
@@ -31,16 +31,6 @@ int compare_to_range(const struct published_range *range, double mean)
 	long hundredths = lround(mean * 100);
 
 	return (hundredths > lround(range->high * 100)) - (hundredths < lround(range->low * 100));
-}
-
-enum overlap overlap_of(const struct published_range *range, struct span span)
-{
-	if (compare_to_range(range, span.low) > 0 || compare_to_range(range, span.high) < 0)
-		return OVERLAP_NONE;
-	if (lround(span.low * 100) <= lround(range->low * 100) &&
-	    lround(span.high * 100) >= lround(range->high * 100))
-		return OVERLAP_ALL;
-	return OVERLAP_PART;
 }
 
 bool is_in_range(const struct published_range *range, struct span span)

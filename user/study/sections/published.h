@@ -33,14 +33,6 @@ extern const struct published_energy published_energies[3];
 const struct published_range *published_range(const char *scheme, unsigned int setting);
 /* Below 0, 0 or above, to the two decimals that were published. */
 int compare_to_range(const struct published_range *range, double mean);
-/* Of @span: whether it holds none of @range, a part of it, or all. */
-enum overlap {
-	OVERLAP_NONE,
-	OVERLAP_PART,
-	OVERLAP_ALL,
-};
-
-enum overlap overlap_of(const struct published_range *range, struct span span);
 bool is_in_range(const struct published_range *range, struct span span);
 /* To the four decimals that were published. */
 bool same_energy(double ours, double published);

@@ -20,12 +20,13 @@ static const struct saving {
 
 static struct point saving_point(const struct saving *saving, const char *scheme)
 {
-	return (struct point){ .scheme = scheme,
-			       .model = "adr",
-			       .machine = saving->machine,
-			       .tx_size = saving->tx_size,
-			       .threads = 1,
-			       .shorten = SHORTEN };
+	struct point point = point_at(scheme, DEFAULT_SETTING);
+
+	point.model = "adr";
+	point.machine = saving->machine;
+	point.tx_size = saving->tx_size;
+	point.shorten = SHORTEN;
+	return point;
 }
 
 void plan_rivals(struct study *study)

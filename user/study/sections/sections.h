@@ -11,37 +11,30 @@
 /* claims.c */
 void write_claims(struct page *page, const struct study *study);
 
-/* band.c */
-
-/* Two footprints, two AES latencies and two page policies. Corner 0 is the defaults. */
-#define CORNERS 8
-
-struct point at_corner(struct point point, unsigned int corner);
-void plan_band(struct study *study);
-/* Of the means in the three settings of @range, over the first @corners. */
-struct span mean_span(const struct study *study, const struct published_range *range,
-		      enum source source, unsigned int corners);
-void write_band(struct page *page, const struct study *study);
-
-/* stack.c */
-void plan_stack(struct study *study);
-void write_stack(struct page *page, const struct study *study);
-
 /* latency.c */
 
 #define ARRAY_WORKLOAD 0
 
+/* How many of the settings, from the first, are run in @view. */
+unsigned int settings_run(const struct study *study, enum view view);
 void plan_latency(struct study *study);
-/* In how many of the first @count settings Baseline <= BBE < Sepencr < eADR-CME. */
-unsigned int ordered_settings(const struct study *study, enum source source, unsigned int count);
+/* Of the means in those settings of @range that were run. */
+struct span mean_span(const struct study *study, const struct published_range *range,
+		      enum view view);
+/* In how many settings Baseline <= BBE < Sepencr < eADR-CME. */
+unsigned int ordered_settings(const struct study *study, enum view view);
 void write_latency(struct page *page, const struct study *study);
 void write_each_workload(struct page *page, const struct study *study);
+
+/* curves.c */
+void plan_curves(struct study *study);
+void write_curves(struct page *page, const struct study *study);
 
 /* eadr_itself.c */
 
 void plan_adr(struct study *study);
 /* The share of its time under ADR that eADR saves, as a mean. */
-double adr_gain(const struct study *study, unsigned int corner);
+double adr_gain(const struct study *study);
 /* The share of the distinct cached lines that are dirty, as a mean. */
 double dirty_share(const struct study *study, struct point point);
 void write_adr(struct page *page, const struct study *study);

@@ -352,7 +352,7 @@ void write_trees(struct page *page, const struct study *study)
 		page,
 		"Most of these are our reading of an abstract, each with its default settings, except that every design that can sends a line's MAC with it (mac.placement=inline). Time is against the same scheme with no tree. Time, writes and the recovery after the run are means of the five workloads' accesses over %.0f transactions on %s, in a region of 16 GiB, on a scale model with 1/%d of the caches and items. The battery and the worst recovery are for the paper's machine.",
 		study_mean(study, tree_point(PLAIN, &no_tree), "ops"), settings[TREE_SETTING].label,
-		QUICK_SCALE);
+		(int)point_scale(tree_point(PLAIN, &no_tree), study->scale));
 	write_designs(page, study, UNDER_ADR, "CME under ADR");
 	write_designs(page, study, UNDER_EADR, "BBE under write-compute");
 	write_published(page, study);

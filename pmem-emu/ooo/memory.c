@@ -6,23 +6,28 @@
  */
 #include "window.h"
 
-enum commit_kind {
-	COMMIT_STORE,
-	COMMIT_CLWB,
-	COMMIT_CLFLUSHOPT,
-	COMMIT_CLFLUSH,
-};
-
 /* The part of an access that falls in one line. */
 struct access {
 	u32 core;
 	u32 length;
 	u64 offset;
 	u8 *data;
+	bool served; /* by plain_hit(), which has found the line too */
 	struct pending_line *line; /* NULL while L1 lacks it */
 	u64 start, end;
 	const struct causes *causes;
 };
+
+static __always_inline struct pending_line *line_at(struct eadr_ooo *ooo, struct window *w,
+						    u32 index, u64 offset)
+{
+	struct pending_line *line = &w->lines[index & ooo->line_mask];
+	u64 address = ALIGN_DOWN(offset, EADR_LINE);
+
+	if (unlikely(line->address != address))
+		*line = (struct pending_line){ address };
+	return line;
+}
 
 static __always_inline struct pending_line *find_line(struct eadr_ooo *ooo, struct window *w,
 						      const struct access *access)
@@ -31,14 +36,8 @@ static __always_inline struct pending_line *find_line(struct eadr_ooo *ooo, stru
 	u64 address = ALIGN_DOWN(access->offset, EADR_LINE);
 	struct eadr_set set = eadr_set_of(l1, address);
 	int way = eadr_set_find(l1, set, address);
-	struct pending_line *line;
 
-	if (way < 0)
-		return NULL;
-	line = &w->lines[(set.first + way) & ooo->line_mask];
-	if (unlikely(line->address != address))
-		*line = (struct pending_line){ address };
-	return line;
+	return way < 0 ? NULL : line_at(ooo, w, set.first + way, address);
 }
 
 /* Has the machine do a load or a store from the access's start, and notes when that ends. */
@@ -86,9 +85,14 @@ static noinline int miss(struct eadr_ooo *ooo, struct window *w, struct access *
 static __always_inline int hit(struct eadr_ooo *ooo, struct access *access, bool store,
 			       struct causes *other)
 {
-	int err = transfer(ooo->m, access, store);
+	int err;
 
 	access->causes = &ooo->hit;
+	if (access->served) {
+		access->end = access->start + ooo->hit_cycles * CYCLE;
+		return 0;
+	}
+	err = transfer(ooo->m, access, store);
 	if (likely(access->end - access->start == ooo->hit_cycles * CYCLE)) {
 		forget_hit(ooo->m);
 	} else {
@@ -149,7 +153,7 @@ static __always_inline u64 take_port(struct window *w, u64 time)
  * A load waits for the data of the stores that it overlaps. If they have it all, it does not wait
  * for the cache. ChampSim matches addresses alone, so without micro-ops one must begin in its word.
  */
-static void forward(const struct eadr_ooo *ooo, struct access *load)
+static __always_inline void forward(const struct eadr_ooo *ooo, struct access *load)
 {
 	const struct pending_line *line = load->line;
 	u64 bytes = bytes_of(load), data = load->start;
@@ -177,8 +181,9 @@ static __always_inline int load_line(struct eadr_ooo *ooo, struct window *w, str
 
 	w->dispatched = max(w->dispatched, *entry);
 	load->start = take_port(w, max(ready, w->dispatched));
-	load->line = find_line(ooo, w, load);
-	if (likely(load->line)) {
+	if (!load->served)
+		load->line = find_line(ooo, w, load);
+	if (load->served || load->line) {
 		err = hit(ooo, load, false, &other);
 		await_fill(w, load);
 		if (load->start < load->line->written)
@@ -225,7 +230,7 @@ static __always_inline int store_line(struct eadr_ooo *ooo, struct window *w, st
 	u64 pipelined = (ooo->hit_cycles + ooo->m->image.geometry.seal_latency) * CYCLE;
 	int err;
 
-	if (likely(store->line)) {
+	if (store->served || store->line) {
 		err = hit(ooo, store, true, &w->slow_store);
 		if (unlikely(store->end - store->start > pipelined))
 			hold_stores(w, store->causes, store->end - pipelined);
@@ -280,7 +285,8 @@ static __always_inline int commit_line(struct eadr_ooo *ooo, struct window *w,
 	}
 	w->commits = max(w->commits, w->retired);
 	access->start = w->commits;
-	access->line = find_line(ooo, w, access);
+	if (!access->served)
+		access->line = find_line(ooo, w, access);
 	err = kind == COMMIT_STORE ? store_line(ooo, w, access) : flush_line(ooo, w, access, kind);
 	*entry = w->commits;
 	w->commits += CYCLE;
@@ -293,17 +299,14 @@ static __always_inline int commit_line(struct eadr_ooo *ooo, struct window *w,
 	return err;
 }
 
-static __always_inline int access_lines(struct eadr_ooo *ooo, u32 core, u64 offset, u8 *data,
-					u64 length, bool load, enum commit_kind kind)
+static noinline int access_lines(struct eadr_ooo *ooo, struct window *w, u64 offset, u8 *data,
+				 u64 length, bool load, enum commit_kind kind)
 {
-	struct window *w = window_of(ooo, core);
 	int err = 0;
 
-	if (unlikely(!w))
-		return ooo->err;
 	while (length && !err) {
 		struct access access = {
-			.core = core,
+			.core = w->core,
 			.length = min_t(u64, length, EADR_LINE - offset % EADR_LINE),
 			.offset = offset,
 			.data = data,
@@ -315,47 +318,56 @@ static __always_inline int access_lines(struct eadr_ooo *ooo, u32 core, u64 offs
 		if (kind == COMMIT_STORE)
 			data += access.length;
 	}
-	set_clock(ooo, w, core);
+	plain_hits_update(&w->hits, ooo->m, w->core);
 	return err;
 }
 
-int eadr_ooo_load(struct eadr_ooo *ooo, u32 core, u64 offset, void *data, u64 length)
+static __always_inline int access_bytes(struct eadr_ooo *ooo, struct window *w, u64 offset,
+					u8 *data, u64 length, bool load)
 {
-	return access_lines(ooo, core, offset, data, length, true, COMMIT_STORE);
+	struct access access = { .length = length, .offset = offset, .served = true };
+	int index = plain_hit(&w->hits, ooo->m, offset, data, length, !load);
+
+	if (unlikely(index < 0))
+		return access_lines(ooo, w, offset, data, length, load, COMMIT_STORE);
+	access.line = line_at(ooo, w, index, offset);
+	return load ? load_line(ooo, w, &access) : commit_line(ooo, w, &access, COMMIT_STORE);
 }
 
-int eadr_ooo_store(struct eadr_ooo *ooo, u32 core, u64 offset, const void *data, u64 length)
+/* An aligned word is so common that it has its own code. */
+int eadr_window_load(struct eadr_ooo *ooo, struct window *w, u64 offset, void *data, u64 length)
 {
-	return access_lines(ooo, core, offset, (u8 *)data, length, false, COMMIT_STORE);
+	if (length == EADR_WORD && !(offset % EADR_WORD))
+		return access_bytes(ooo, w, ALIGN_DOWN(offset, EADR_WORD), data, EADR_WORD, true);
+	return access_bytes(ooo, w, offset, data, length, true);
 }
 
-int eadr_ooo_flush(struct eadr_ooo *ooo, u32 core, u64 offset, u64 length)
+int eadr_window_store(struct eadr_ooo *ooo, struct window *w, u64 offset, void *data, u64 length)
 {
-	return access_lines(ooo, core, offset, NULL, length, false, COMMIT_CLWB);
+	if (length == EADR_WORD && !(offset % EADR_WORD))
+		return access_bytes(ooo, w, ALIGN_DOWN(offset, EADR_WORD), data, EADR_WORD, false);
+	return access_bytes(ooo, w, offset, data, length, false);
 }
 
-int eadr_ooo_evict(struct eadr_ooo *ooo, u32 core, u64 offset, bool ordered)
+int eadr_window_flush(struct eadr_ooo *ooo, struct window *w, u64 offset, u64 length,
+		      enum commit_kind kind)
 {
-	return access_lines(ooo, core, offset, NULL, 1, false,
-			    ordered ? COMMIT_CLFLUSH : COMMIT_CLFLUSHOPT);
+	return access_lines(ooo, w, offset, NULL, length, false, kind);
 }
 
 /* It does not retire until the older stores and flushes are done. Younger loads may pass it. */
-int eadr_ooo_fence(struct eadr_ooo *ooo, u32 core)
+int eadr_window_fence(struct eadr_ooo *ooo, struct window *w)
 {
 	struct eadr_machine *m = ooo->m;
 	struct causes causes;
-	struct window *w = window_of(ooo, core);
-	int err = 0;
+	int err;
 
-	if (unlikely(!w))
-		return ooo->err;
 	stall_for(ooo, w->last_store, delay_last(w, w->stores_done));
-	set_clock(ooo, w, core);
-	err = eadr_machine_fence(m, core);
+	set_clock(ooo, w);
+	err = eadr_machine_fence(m, w->core);
+	plain_hits_update(&w->hits, m, w->core);
 	take_charges(m, &causes);
 	charge_stall(&ooo->stalls, &causes,
-		     delay_last(w, w->retired + (m->cores[core].clock - w->clock) * CYCLE));
-	set_clock(ooo, w, core);
+		     delay_last(w, w->retired + (m->cores[w->core].clock - w->clock) * CYCLE));
 	return err;
 }

@@ -11,19 +11,17 @@
 #include "instruction.h"
 
 struct eadr_ooo;
+struct eadr_op;
 
 /* NULL if memory is short. */
 struct eadr_ooo *eadr_ooo_new(struct eadr_machine *m);
 void eadr_ooo_free(struct eadr_ooo *ooo);
 
-int eadr_ooo_execute(struct eadr_ooo *ooo, u32 core, const struct eadr_instruction *instructions,
-		     u64 count);
-/* As their namesakes in machine.h, on behalf of the core's last instruction. */
-int eadr_ooo_load(struct eadr_ooo *ooo, u32 core, u64 offset, void *data, u64 length);
-int eadr_ooo_store(struct eadr_ooo *ooo, u32 core, u64 offset, const void *data, u64 length);
-int eadr_ooo_flush(struct eadr_ooo *ooo, u32 core, u64 offset, u64 length);
-int eadr_ooo_evict(struct eadr_ooo *ooo, u32 core, u64 offset, bool ordered);
-int eadr_ooo_fence(struct eadr_ooo *ooo, u32 core);
+/*
+ * Runs instructions, and the loads, stores, flushes and fences that belong to them. It stops at an
+ * error, or with none at an operation that is not one of those. @done counts those completed.
+ */
+int eadr_ooo_run(struct eadr_ooo *ooo, const struct eadr_op *ops, size_t count, size_t *done);
 /* The cycle by which the core's stores so far are in its cache. They retire before that. */
 u64 eadr_ooo_stores_done(const struct eadr_ooo *ooo, u32 core);
 

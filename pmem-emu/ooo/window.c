@@ -59,13 +59,14 @@ static u64 *place_queue(struct queue *queue, u64 *entries, u32 size)
 	return entries + size;
 }
 
-static struct window *window_new(const struct eadr_ooo *ooo)
+static struct window *window_new(const struct eadr_ooo *ooo, u32 core)
 {
 	struct window *w = calloc(1, sizeof(*w) + bytes_after_window(ooo));
 	u64 *entries;
 
 	if (!w)
 		return NULL;
+	w->core = core;
 	w->last_store = &ooo->hit;
 	w->lines = (struct pending_line *)(w + 1);
 	entries = (u64 *)(w->lines + ooo->line_mask + 1);
@@ -77,25 +78,25 @@ static struct window *window_new(const struct eadr_ooo *ooo)
 }
 
 /* A core whose clock was moved on, as when its thread waited for another, starts again there. */
-struct window *eadr_window_open(struct eadr_ooo *ooo, u32 core)
+int eadr_window_open(struct eadr_ooo *ooo, u32 core)
 {
 	struct eadr_machine *m = ooo->m;
+	int err = start(m, core, 0, 0);
 	struct window *w;
 
-	ooo->err = start(m, core, 0, 0);
-	if (ooo->err)
-		return NULL;
+	if (err)
+		return err;
 	if (!ooo->windows[core])
-		ooo->windows[core] = window_new(ooo);
+		ooo->windows[core] = window_new(ooo, core);
 	w = ooo->windows[core];
-	if (!w) {
-		ooo->err = eadr_refuse(&m->reason, -ENOMEM, "out of memory for a core's window");
-		return NULL;
+	if (!w)
+		return eadr_refuse(&m->reason, -ENOMEM, "out of memory for a core's window");
+	plain_hits_update(&w->hits, m, core);
+	if (w->clock != m->now) {
+		w->retired = m->now * CYCLE;
+		w->dispatched = w->retired;
 	}
-	w->clock = m->now;
-	w->retired = w->clock * CYCLE;
-	w->dispatched = w->retired;
-	return w;
+	return 0;
 }
 
 u64 eadr_ooo_stores_done(const struct eadr_ooo *ooo, u32 core)

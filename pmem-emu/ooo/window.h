@@ -6,7 +6,7 @@
  * come free.
  *
  * An instruction's accesses arrive after it. It is first timed as if it had none, and each access
- * can only make it later, so the window is consistent after every call.
+ * can only make it later, so the window is consistent after every operation.
  */
 #ifndef EADR_OOO_WINDOW_H
 #define EADR_OOO_WINDOW_H
@@ -14,6 +14,7 @@
 #include "../cpu/operation.h"
 #include "causes.h"
 #include "ooo.h"
+#include "plain_hit.h"
 #include "predictor.h"
 
 /* These two are ChampSim's: a load's stages around the cache, and the refill of the front end. */
@@ -65,6 +66,8 @@ struct window {
 	/* From here on, only what the pointers lead to is emptied with the statistics. */
 	struct queue rob, loads, stores, mshrs;
 	struct pending_line *lines; /* by slot */
+	u32 core;
+	struct plain_hits hits;
 	struct predictor predictor;
 };
 
@@ -74,29 +77,33 @@ struct eadr_ooo {
 	u32 line_mask;
 	u32 hit_cycles;
 	bool micro_ops; /* otherwise it uses no more of an instruction than ChampSim knows */
-	int err;
+	bool executing; /* it has had instructions, so accesses belong to them */
 	struct causes hit; /* of a load that hits */
 	struct stalls stalls;
 	struct window *windows[EADR_MAX_CORES];
 };
 
-struct window *eadr_window_open(struct eadr_ooo *ooo, u32 core);
+enum commit_kind {
+	COMMIT_STORE,
+	COMMIT_CLWB,
+	COMMIT_CLFLUSHOPT,
+	COMMIT_CLFLUSH,
+};
 
-/* NULL, with @ooo->err set, unless the core can run. */
-static __always_inline struct window *window_of(struct eadr_ooo *ooo, u32 core)
-{
-	struct window *w = core < EADR_MAX_CORES ? ooo->windows[core] : NULL;
-
-	if (likely(w && w->clock == ooo->m->cores[core].clock && ooo->m->powered))
-		return w;
-	return eadr_window_open(ooo, core);
-}
+/* Readies the core's window for a run of operations, after which it needs set_clock(). */
+int eadr_window_open(struct eadr_ooo *ooo, u32 core);
+/* As their namesakes in machine.h, on behalf of the window's last instruction. */
+int eadr_window_load(struct eadr_ooo *ooo, struct window *w, u64 offset, void *data, u64 length);
+int eadr_window_store(struct eadr_ooo *ooo, struct window *w, u64 offset, void *data, u64 length);
+int eadr_window_flush(struct eadr_ooo *ooo, struct window *w, u64 offset, u64 length,
+		      enum commit_kind kind);
+int eadr_window_fence(struct eadr_ooo *ooo, struct window *w);
 
 /* A core's clock is the retirement of its last instruction. */
-static __always_inline void set_clock(struct eadr_ooo *ooo, struct window *w, u32 core)
+static __always_inline void set_clock(struct eadr_ooo *ooo, struct window *w)
 {
 	w->clock = cycles_of(w->retired);
-	ooo->m->cores[core].clock = w->clock;
+	ooo->m->cores[w->core].clock = w->clock;
 }
 
 static __always_inline u64 *queue_after(const struct queue *queue, u64 *entry)
@@ -111,14 +118,20 @@ static __always_inline u64 *queue_take(struct queue *queue)
 	return queue->newest;
 }
 
+static __always_inline bool has_more_than_two(const u8 registers[EADR_OPERANDS])
+{
+	return memcmp(registers + 2, "\0", 2);
+}
+
 static __always_inline void write_results(struct window *w, const struct eadr_instruction *insn,
 					  u64 done)
 {
-	u32 i;
-
-#pragma GCC unroll 4
-	for (i = 0; i < EADR_OPERANDS; i++)
-		w->ready[insn->destinations[i]] = done;
+	w->ready[insn->destinations[0]] = done;
+	w->ready[insn->destinations[1]] = done;
+	if (unlikely(has_more_than_two(insn->destinations))) {
+		w->ready[insn->destinations[2]] = done;
+		w->ready[insn->destinations[3]] = done;
+	}
 	w->ready[0] = 0;
 }
 

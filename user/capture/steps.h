@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
 /*
- * Unpacks CAPTURE_STEPS records into events, and keeps the code that they point into. Each function
- * returns NULL, or what is wrong with the record.
+ * Unpacks CAPTURE_STEPS records into events, and keeps the code that they point into. A function that
+ * returns a text gives what is wrong with the record, or NULL.
  */
 #ifndef EADR_CAPTURE_STEPS_H
 #define EADR_CAPTURE_STEPS_H
@@ -18,6 +18,11 @@ struct step {
 	unsigned int kind, length, instructions;
 };
 
+struct code_cursor {
+	const struct eadr_instruction *next;
+	size_t left; /* in its block */
+};
+
 /* The caller sets the first two fields, and zeroes the rest. */
 struct capture_steps {
 	bool has_accesses, has_code;
@@ -28,8 +33,7 @@ struct capture_steps {
 	size_t block_count, block_room;
 	/* What is left of the record at hand, and of the block that its thread is in. */
 	const uint8_t *next, *end;
-	const struct eadr_instruction *code;
-	size_t code_left;
+	struct code_cursor code;
 	uint64_t space;
 	uint32_t thread;
 };
@@ -41,35 +45,38 @@ const char *steps_open(struct capture_steps *steps, const struct capture_record 
 		       const uint8_t *data);
 void steps_free(struct capture_steps *steps);
 
-static inline const char *steps_go_to(struct capture_steps *steps, uint64_t place)
+/* Leaves @code alone, and returns false, if there is no such place. */
+static inline bool steps_find_place(const struct capture_steps *steps, uint64_t place,
+				    struct code_cursor *code)
 {
 	uint64_t index = (place >> PLACE_BLOCK_SHIFT) - 1, done = place % (1 << PLACE_BLOCK_SHIFT);
 
-	if (!place) {
-		steps->code = NULL;
-		steps->code_left = 0;
-		return NULL;
+	if (index < steps->block_count && done <= steps->blocks[index].count) {
+		code->next = steps->blocks[index].instructions + done;
+		code->left = steps->blocks[index].count - done;
+		return true;
 	}
-	if (index >= steps->block_count || done > steps->blocks[index].count)
-		return "goes to unknown code";
-	steps->code = steps->blocks[index].instructions + done;
-	steps->code_left = steps->blocks[index].count - done;
-	return NULL;
+	if (!place)
+		*code = (struct code_cursor){};
+	return !place;
 }
 
-static inline void steps_advance(struct capture_steps *steps, unsigned int instructions)
+static inline const char *steps_go_to(struct capture_steps *steps, uint64_t place)
 {
-	if (steps->code) {
-		steps->code += instructions;
-		steps->code_left -= instructions;
-	}
+	return steps_find_place(steps, place, &steps->code) ? NULL : "goes to unknown code";
 }
 
-static inline struct step steps_peek(const struct capture_steps *steps)
+static inline void code_advance(struct code_cursor *code, unsigned int instructions)
+{
+	code->next += instructions;
+	code->left -= instructions;
+}
+
+static inline struct step step_at(const uint8_t *bytes)
 {
 	uint64_t word;
 
-	memcpy(&word, steps->next, sizeof(word));
+	memcpy(&word, bytes, sizeof(word));
 	word = le64toh(word);
 	return (struct step){ .address = word & STEP_ADDRESS_MASK,
 			      .kind = word >> STEP_KIND_SHIFT & STEP_KIND_MASK,
@@ -79,7 +86,7 @@ static inline struct step steps_peek(const struct capture_steps *steps)
 
 static inline const char *steps_next(struct capture_steps *steps, struct capture_event *event)
 {
-	const struct step step = steps_peek(steps);
+	const struct step step = step_at(steps->next);
 
 	steps->next += STEP_BYTES;
 	*event = (struct capture_event){
@@ -89,11 +96,12 @@ static inline const char *steps_next(struct capture_steps *steps, struct capture
 		.instructions = step.instructions,
 		.offset = steps->space | step.address,
 		.length = step.length,
-		.code = steps->code,
+		.code = steps->code.next,
 	};
-	if (steps->has_code && step.instructions > steps->code_left)
+	if (steps->has_code && step.instructions > steps->code.left)
 		return "runs past the end of its code";
-	steps_advance(steps, step.instructions);
+	if (steps->code.left)
+		code_advance(&steps->code, step.instructions);
 	if (event->kind == CAPTURE_COMPUTE) {
 		event->kind = CAPTURE_STEPS;
 		return steps_go_to(steps, step.address);

@@ -121,40 +121,22 @@ static noinline int run_batch(struct eadr_local *local, const struct eadr_op *op
 	return err;
 }
 
-static __always_inline int run_op_out_of_order(struct eadr_local *local, const struct eadr_op *op)
-{
-	if (op->code == EADR_EXECUTE) {
-		local->executing = true;
-		return eadr_ooo_execute(local->ooo, op->core, op->data, op->length);
-	}
-	switch (local->executing ? op->code : 0) {
-	case EADR_LOAD:
-		return eadr_ooo_load(local->ooo, op->core, op->offset, op->data, op->length);
-	case EADR_STORE:
-		return eadr_ooo_store(local->ooo, op->core, op->offset, op->data, op->length);
-	case EADR_FLUSH:
-		return eadr_ooo_flush(local->ooo, op->core, op->offset, op->length);
-	case EADR_CLFLUSHOPT:
-	case EADR_CLFLUSH:
-		return eadr_ooo_evict(local->ooo, op->core, op->offset, op->code == EADR_CLFLUSH);
-	case EADR_FENCE:
-		return eadr_ooo_fence(local->ooo, op->core);
-	default:
-		local->timed_in_order = true;
-		return run_op(local->machine, op);
-	}
-}
-
 static noinline int run_out_of_order(struct eadr_local *local, const struct eadr_op *ops,
 				     size_t count, size_t *done)
 {
-	size_t i;
-	int err = 0;
+	size_t taken;
+	int err;
 
-	for (i = 0; i < count && !err; i++)
-		err = run_op_out_of_order(local, &ops[i]);
-	*done = i - !!err;
-	return err;
+	for (*done = 0;; ++*done) {
+		err = eadr_ooo_run(local->ooo, ops + *done, count - *done, &taken);
+		*done += taken;
+		if (err || *done == count)
+			return err;
+		local->timed_in_order = true;
+		err = run_op(local->machine, &ops[*done]);
+		if (err)
+			return err;
+	}
 }
 
 static int local_submit(struct eadr_region *region, const struct eadr_op *ops, size_t count,

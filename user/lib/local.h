@@ -12,7 +12,6 @@ struct eadr_local {
 	struct eadr_region region;
 	struct eadr_machine *machine;
 	struct eadr_ooo *ooo; /* or NULL */
-	bool executing; /* @ooo has had instructions, so accesses belong to them */
 	bool timed_in_order; /* in spite of @ooo, since the statistics were reset */
 	bool missing; /* the last stretch of a batch often went to NVM */
 	u64 transfers, expected; /* NVM's count when a stretch began, and its operations so far */

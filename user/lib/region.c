@@ -67,6 +67,8 @@ static inline bool is_plain(const struct eadr_region *region, const struct eadr_
 		return false;
 	if (op->code == EADR_LOAD || op->code == EADR_STORE)
 		return op->length <= EADR_PIECE_SIZE;
+	if (op->code == EADR_EXECUTE)
+		return region->out_of_order;
 	switch (op->code) {
 	case EADR_LOAD_UNCACHED:
 	case EADR_STORE_UNCACHED:
@@ -82,7 +84,7 @@ static inline bool is_plain(const struct eadr_region *region, const struct eadr_
 	case EADR_COMPUTE:
 		return !op->offset;
 	default:
-		return op->code == EADR_EXECUTE && region->out_of_order;
+		return false;
 	}
 }
 

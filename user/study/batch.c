@@ -8,8 +8,19 @@
 
 /* A transaction of a real program takes far longer to simulate than its accesses alone. */
 #define PROGRAM_TRANSACTIONS 2000
-/* With fewer, the order in which four threads happen to reach NVM can move a run by 2%. */
-#define LEAST_THREADED_TRANSACTIONS 1000
+
+/*
+ * For the real programs whose Baseline reaches NVM. With fewer, where the stack lies and the order
+ * of the threads can move a run by 2%.
+ */
+static uint64_t least_transactions(struct point point)
+{
+	if (point.view == ACCESSES)
+		return 0;
+	if (point.threads > 2)
+		return 1000;
+	return point.tx_size > settings[DEFAULT_SETTING].tx_size ? 500 : 0;
+}
 
 struct workload_options point_workload(struct point point, unsigned int workload, uint64_t scale)
 {
@@ -19,8 +30,8 @@ struct workload_options point_workload(struct point point, unsigned int workload
 		options.ops = PROGRAM_TRANSACTIONS;
 	options.name = workload_name(workload);
 	options.ops = options.ops / (point.shorten ?: 1) / point_scale(point, scale);
-	if (point.view == PROGRAM && point.threads > 2 && options.ops < LEAST_THREADED_TRANSACTIONS)
-		options.ops = LEAST_THREADED_TRANSACTIONS;
+	if (options.ops < least_transactions(point))
+		options.ops = least_transactions(point);
 	options.items = point.items / point_scale(point, scale);
 	options.tx_size = point.tx_size;
 	options.threads = point.threads;

@@ -57,15 +57,19 @@ static double accesses(const struct study *study, struct point point)
 static void write_programs(struct page *page, const struct study *study)
 {
 	struct point point = point_in(PROGRAM, BASELINE, DEFAULT_SETTING);
-	struct point threaded = point_in(PROGRAM, BASELINE, settings_run(study, PROGRAM) - 1);
+	struct span ops = EMPTY_SPAN;
 
+	for (unsigned int i = 0; i < SETTINGS; i++)
+		span_add(&ops, study_mean(study, point_in(PROGRAM, BASELINE, i), "ops"));
 	page_paragraph(
 		page,
-		"The real programs use plain loads and stores on a mapped file, and are captured under Valgrind with their stacks, their heaps and the registers of each instruction. A core is %.0f wide, with %.0f instructions in its reorder buffer. A thread runs %.0f transactions on one core, and %.0f on %d. On %s one is %.0f instructions and %.0f loads and stores. These figures depend on the compiler and the C library.",
+		"The real programs use plain loads and stores on a mapped file, and are captured under Valgrind with their stacks, their heaps and the registers of each instruction. A core is %.0f wide, with %.0f instructions in its reorder buffer. On %s a transaction is %.0f instructions and %.0f loads and stores. These figures depend on the compiler and the C library. Each thread runs %.0f transactions",
 		study_mean(study, point, "core.width"), study_mean(study, point, "core.rob"),
-		study_mean(study, point, "ops"), study_mean(study, threaded, "ops"),
-		(int)threaded.threads, settings[DEFAULT_SETTING].label,
-		per_transaction(study, point, "instructions"), accesses(study, point));
+		settings[DEFAULT_SETTING].label, per_transaction(study, point, "instructions"),
+		accesses(study, point), ops.low);
+	if (ops.high > ops.low)
+		page_say(page, ", or up to %.0f where they reach NVM", ops.high);
+	page_say(page, ".");
 }
 
 void write_method(struct page *page, const struct study *study)

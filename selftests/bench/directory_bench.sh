@@ -3,15 +3,10 @@
 # Crash tests of a directory against the size of its tree, the length of the run and a dump, and
 # LMDB with a large map under exec. Each ratio is of CPU times, but for LMDB's.
 # shellcheck disable=SC2016 # the checkers' variables are for their own shell
-set -euo pipefail
+# shellcheck source=selftests/lib/bench.sh
+. "$(dirname "$0")/../lib/bench.sh"
 
-PATH=$PATH:$EADR_BUILD/selftests/subjects:$EADR_BUILD/examples
 CHECK='sqlite3 $EADR_PMEM/db "pragma integrity_check" | grep -qx ok'
-disk=$(mktemp -d)
-work=$(mktemp -d /dev/shm/eadr-bench.XXXXXX)
-trap 'rm -rf "$work" "$disk"' EXIT
-cd "$work"
-unset TMPDIR
 
 # measure COMMAND...: its wall time, CPU time and peak KiB.
 measure() {

@@ -2,16 +2,11 @@
 # SPDX-License-Identifier: GPL-2.0-only OR MIT
 # eadr lint on libpmemobj transactions, against the same run without it. CPU time is the better
 # guide on a busy computer.
-set -euo pipefail
+# shellcheck source=selftests/lib/bench.sh
+. "$(dirname "$0")/../lib/bench.sh"
 
-PATH=$PATH:$EADR_BUILD/selftests/subjects
 COUNT=200000
-TIMEFORMAT='%R %U %S'
-work=$(mktemp -d /dev/shm/eadr-bench.XXXXXX)
-trap 'rm -rf "$work"' EXIT
-cd "$work"
 
-exec 3>&2
 PMEM_IS_PMEM_FORCE=1 transactions pool 1 1
 {
 	time PMEM_IS_PMEM_FORCE=1 transactions pool 1 $COUNT

@@ -3,17 +3,11 @@
 # The crash test of libpmemobj transactions under both models, against one run of its check, and
 # against a run ten times as long. CPU time is the better guide on a busy computer.
 # shellcheck disable=SC2016 # the check's variable is for its own shell
-set -euo pipefail
+# shellcheck source=selftests/lib/bench.sh
+. "$(dirname "$0")/../lib/bench.sh"
 
-PATH=$PATH:$EADR_BUILD/examples
 CHECK='kvstore $EADR_PMEM verify $EADR_OUTPUT'
 CHECKS=100
-TIMEFORMAT='%R %U %S'
-work=$(mktemp -d /dev/shm/eadr-bench.XXXXXX)
-trap 'rm -rf "$work"' EXIT
-cd "$work"
-# The runner sets this to a disk. By default the copies are in memory, as the lone check's pool is.
-unset TMPDIR
 
 checks() {
 	for ((i = 0; i < CHECKS; i++)); do
@@ -29,7 +23,6 @@ both_models() {
 	done | jq -s 'map(.states) | add' >states
 }
 
-exec 3>&2
 PMEM_IS_PMEM_FORCE=1 kvstore pool load 200 >output
 {
 	{ time checks; } 2>&1

@@ -3,22 +3,16 @@
 # One schedule against one plain run, each recorded by a crash test that tries a single point. The
 # program makes libpmemobj transactions on four threads. CPU time is the better guide on a busy computer.
 # shellcheck disable=SC2016 # the checker's variable is for its own shell
-set -euo pipefail
+# shellcheck source=selftests/lib/bench.sh
+. "$(dirname "$0")/../lib/bench.sh"
 
-PATH=$PATH:$EADR_BUILD/selftests/subjects
 COUNT=10000
-TIMEFORMAT='%R %U %S'
-work=$(mktemp -d /dev/shm/eadr-bench.XXXXXX)
-trap 'rm -rf "$work"' EXIT
-cd "$work"
-export TMPDIR=$work
 
 record() {
 	eadr crashtest --pmem pool --points 1 --init none --check 'head -c 1 $EADR_PMEM' "$@" \
 		-- transactions pool 4 $COUNT >/dev/null 2>log || { cat log >&3 && return 1; }
 }
 
-exec 3>&2
 PMEM_IS_PMEM_FORCE=1 transactions pool 1 1
 {
 	time record

@@ -4,7 +4,8 @@
 
 #include "lib/harness.h"
 #include "lib/model.h"
-#include "pmem-emu/ooo/instruction.h"
+#include "pmem-emu/chip/chip.h"
+#include "user/lib/local.h"
 
 #define SIZE (4 << 20)
 #define ROUNDS 1000
@@ -391,6 +392,46 @@ TEST(only_time_differs)
 		}
 		EXPECT_EQ(0, memcmp(data[0], data[1], MODEL_SIZE)) TH_LOG("%s", machine);
 	}
+}
+
+/* Two cores keep hitting a few lines, at every alignment, until the armed failure. */
+TEST(plain_hits_change_no_result)
+{
+	static const uint16_t codes[] = { EADR_FLUSH, EADR_LOAD, EADR_LOAD, EADR_STORE,
+					  EADR_STORE };
+	static struct eadr_stat stats[2][256];
+	uint64_t digests[2] = {};
+
+	for (int simple = 0; simple < 2; simple++) {
+		struct eadr_region *region;
+		uint64_t seed = 1;
+		int err = 0;
+
+		ASSERT_OK(open_region("scheme=sepencr l1.size=2K", &region));
+		eadr_local_of(region)->machine->simple &= simple;
+		ASSERT_OK(eadr_arm(region, 20000, 1));
+		for (int step = 0; !err; step++) {
+			uint64_t bits = test_random(&seed), data[2] = { bits, ~bits };
+			struct eadr_instruction instruction = {
+				0, { bits % 4 }, { bits / 4 % 4 }, 1, 1
+			};
+			const struct eadr_op ops[] = {
+				{ EADR_EXECUTE, step / 200 % 2, .length = 1, .data = &instruction },
+				{ codes[(bits >> 8 & 0xff) % ARRAY_SIZE(codes)], step / 200 % 2, 0,
+				  (bits >> 16 & 0xff) * (bits & 16 ? 8 : 3), 1 << (bits >> 32) % 5,
+				  data },
+			};
+
+			err = eadr_submit(region, ops, 2, NULL);
+			digests[simple] = digests[simple] * 3 + data[0] + data[1];
+		}
+		EXPECT_EQ(-ECANCELED, err);
+		ASSERT_GT(eadr_get_stats(region, stats[simple], ARRAY_SIZE(*stats)), 0);
+		eadr_close(region);
+	}
+	EXPECT_EQ(digests[0], digests[1]);
+	for (size_t i = 0; i < ARRAY_SIZE(*stats); i++)
+		EXPECT_EQ(stats[0][i].value, stats[1][i].value);
 }
 
 TEST(the_library_gets_bytes_but_no_guess)

@@ -9,7 +9,7 @@ LOOP=16001 # instructions
 
 # takes LOOP LEAST MOST [OPTION]: the cycles of a round, over the middle half of its 2000.
 takes() {
-	back=$(tr ' ' '\n' <names | sed -n "/^$1\$/,\$p" | grep -c .)
+	back=$(sed -n "/^$1:/,\$p" names | grep -c .)
 	run 0 eadr replay kept --set core.model=ooo --scheme none --set l1.latency=100 --json \
 		--warmup $((total - back * LOOP + 4000)) --limit 8000 ${4:+"$4"}
 	jq -e ".cycles / 1000 | . >= $2 and . <= $3" out || fail "$1 takes $(json cycles) cycles"

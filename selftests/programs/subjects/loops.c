@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /*
  * loops: runs each loop below for 2000 rounds of 8 instructions, and then exits at once. So a
- * test can find any of them by counting back from the end. It prints their names first.
+ * test can find any of them by counting back from the end. It prints them first, one to a line.
  */
 #include <stdio.h>
 
@@ -20,8 +20,8 @@
 	X(fenced, "mov (%rsi),%rax; lfence; nop; nop; nop; nop")                   \
 	X(copied, "mov %rax,%rsi; lea 16(%rbx),%rdi; inc %ecx; rep movsq; mov 16(%rbx),%rax; nop")
 
-#define NAME(name, body) #name " "
-#define CODE(name, body) "mov $2000,%r8d; 1: " body "; dec %r8d; jnz 1b;"
+#define NAME(name, body) #name ": " body "\n"
+#define CODE(name, body) "mov $2000,%r8d; " #name ": " body "; dec %r8d; jnz " #name ";"
 
 void *cell[8] __attribute__((aligned(64))) = { cell };
 

@@ -59,7 +59,7 @@ int playback_new(const struct playback_options *options, struct playback **resul
 	playback->options = *options;
 	playback->options.untimed |= options->fail_at != 0;
 	playback->has_files = options->info->path_count;
-	playback->all_memory = options->info->all_memory || !playback->has_files;
+	playback->all_memory = options->info->all_memory;
 	playback->out_of_order = out_of_order;
 	playback->is_unmetered = true;
 	playback->region_size = info.size;
@@ -216,11 +216,6 @@ static inline uint64_t locate(struct playback *playback, const struct capture_ev
 	return region_offset(file, offset);
 }
 
-static inline bool is_other(const struct playback *playback, const struct capture_event *event)
-{
-	return event->file == CAPTURE_NO_FILE || !playback->has_files;
-}
-
 static inline int access_other(struct playback *playback, const struct capture_event *event)
 {
 	struct op_batch *batch = &playback->batch;
@@ -252,7 +247,7 @@ static inline int access_range(struct playback *playback, const struct capture_e
 {
 	struct op_batch *batch = &playback->batch;
 
-	if (is_other(playback, event))
+	if (event->file == CAPTURE_NO_FILE)
 		return access_other(playback, event);
 	for (uint64_t done = 0, step; done < event->length; done += step) {
 		uint64_t offset = locate(playback, event, event->offset + done);
@@ -270,7 +265,7 @@ static inline int access_range(struct playback *playback, const struct capture_e
 
 static int flush_line(struct playback *playback, const struct capture_event *event)
 {
-	int64_t offset = is_other(playback, event) ?
+	int64_t offset = event->file == CAPTURE_NO_FILE ?
 				 locate_other(playback, event->offset) :
 				 (int64_t)locate(playback, event, event->offset);
 

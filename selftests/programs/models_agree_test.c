@@ -82,8 +82,9 @@ static int record(const struct program *program)
 		{ CAPTURE_CREATE, .offset = S_IFREG }, { CAPTURE_RESIZE, .offset = PAGE_BYTES },
 		{ CAPTURE_ENTRY, CAPTURE_TOP },	       { CAPTURE_START },
 	};
+	static const struct capture_info info;
 	struct capture_writer *writer = NULL;
-	int err = capture_writer_new(program->path, &writer);
+	int err = capture_writer_new(program->path, &info, &writer);
 
 	for (size_t i = 0; !err && i < ARRAY_SIZE(start); i++)
 		err = capture_writer_add(writer, &start[i], "f");

@@ -370,14 +370,15 @@ int eadr_region_wait(struct eadr_region *region, unsigned int core, uint64_t unt
 {
 	struct eadr_local *local = eadr_local_of(region);
 	struct eadr_op op = { .code = EADR_COMPUTE, .core = core };
+	size_t done;
 	int err = 0;
 
-	while (!err && eadr_clock(region, core) < until) {
+	while (!err && region->ops->clock(region, core) < until) {
 		if (local)
 			return result(local->machine,
 				      eadr_machine_wait(local->machine, core, until));
-		op.length = min_t(u64, until - eadr_clock(region, core), EADR_MAX_COMPUTE);
-		err = eadr_submit(region, &op, 1, NULL);
+		op.length = min_t(u64, until - region->ops->clock(region, core), EADR_MAX_COMPUTE);
+		err = region->ops->submit(region, &op, 1, &done);
 	}
 	return err;
 }
@@ -385,7 +386,7 @@ int eadr_region_wait(struct eadr_region *region, unsigned int core, uint64_t unt
 uint64_t eadr_region_stores_done(struct eadr_region *region, unsigned int core)
 {
 	struct eadr_local *local = eadr_local_of(region);
-	u64 clock = eadr_clock(region, core);
+	u64 clock = region->ops->clock(region, core);
 
 	return local && local->ooo ? max(clock, eadr_ooo_stores_done(local->ooo, core)) : clock;
 }

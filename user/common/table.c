@@ -5,21 +5,37 @@
 
 #define FIRST_BUCKETS 64
 
+/*
+ * The low bits of a bucket are 1 more than the index of its entry. The others are from the key's
+ * hash, so that a search of a large table seldom misses the cache for an entry that is another's.
+ */
+static uint32_t hash_bits(const struct eadr_table *table, uint64_t key)
+{
+	return eadr_scramble(key) >> 32 & ~(table->nr_buckets - 1);
+}
+
+static struct eadr_entry *entry_of(const struct eadr_table *table, uint32_t bucket)
+{
+	return &table->entries[(bucket & (table->nr_buckets - 1)) - 1];
+}
+
 /* The bucket that has @key, or the empty one where it belongs. */
-static uint32_t *bucket_of(const struct eadr_table *table, uint64_t key)
+static inline uint32_t *bucket_of(const struct eadr_table *table, uint64_t key)
 {
 	size_t mask = table->nr_buckets - 1, i = eadr_scramble(key) & mask;
+	uint32_t bits = hash_bits(table, key), bucket;
 
-	while (table->buckets[i] && table->entries[table->buckets[i] - 1].key != key)
+	while ((bucket = table->buckets[i]) &&
+	       ((bucket & ~mask) != bits || entry_of(table, bucket)->key != key))
 		i = (i + 1) & mask;
 	return &table->buckets[i];
 }
 
 struct eadr_entry *eadr_table_find(const struct eadr_table *table, uint64_t key)
 {
-	uint32_t index = table->count ? *bucket_of(table, key) : 0;
+	uint32_t bucket = table->count ? *bucket_of(table, key) : 0;
 
-	return index ? &table->entries[index - 1] : NULL;
+	return bucket ? entry_of(table, bucket) : NULL;
 }
 
 static bool grow(struct eadr_table *table)
@@ -41,7 +57,7 @@ static bool grow(struct eadr_table *table)
 	table->buckets = buckets;
 	table->nr_buckets = nr_buckets;
 	for (size_t i = 0; i < table->count; i++)
-		*bucket_of(table, entries[i].key) = i + 1;
+		*bucket_of(table, entries[i].key) = hash_bits(table, entries[i].key) | (i + 1);
 	return true;
 }
 
@@ -54,9 +70,9 @@ struct eadr_entry *eadr_table_enter(struct eadr_table *table, uint64_t key, uint
 	bucket = bucket_of(table, key);
 	if (!*bucket) {
 		table->entries[table->count++] = (struct eadr_entry){ key, value };
-		*bucket = table->count;
+		*bucket = hash_bits(table, key) | table->count;
 	}
-	return &table->entries[*bucket - 1];
+	return entry_of(table, *bucket);
 }
 
 /* Buckets are filled in the order of the entries, so no search passes over the newest. */

@@ -14,7 +14,7 @@ struct eadr_entry {
 
 struct eadr_table {
 	struct eadr_entry *entries; /* oldest first */
-	uint32_t *buckets; /* 0, or 1 more than the index of an entry */
+	uint32_t *buckets; /* 0 if empty */
 	size_t count;
 	size_t nr_buckets;
 };
@@ -35,6 +35,13 @@ static inline uint64_t eadr_scramble(uint64_t word)
 	word = (word ^ word >> 32) * 0xd6e8feb86659fd93ULL + 0x9e3779b97f4a7c15ULL;
 	word = (word ^ word >> 32) * 0xd6e8feb86659fd93ULL;
 	return word ^ word >> 32;
+}
+
+/* For a caller with several keys, so that their misses in a large table overlap. */
+static inline void eadr_table_prefetch(const struct eadr_table *table, uint64_t key)
+{
+	if (table->buckets)
+		__builtin_prefetch(&table->buckets[eadr_scramble(key) & (table->nr_buckets - 1)]);
 }
 
 /* Goes on from @digest. */

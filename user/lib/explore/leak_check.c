@@ -82,9 +82,12 @@ static void note_reuse(struct eadr_leak_check *leaks, unsigned int kind, u64 add
 static bool is_reused(struct eadr_leak_check *leaks, const struct eadr_line *pad,
 		      const struct eadr_line *plain)
 {
-	u64 digest = eadr_digest(plain, EADR_LINE_WORDS);
 	bool reused = false;
+	u64 digest;
 
+	for (unsigned int i = 0; i < EADR_LINE_WORDS; i += 2)
+		eadr_table_prefetch(&leaks->pads, pad->word[i] ^ pad->word[i + 1]);
+	digest = eadr_digest(plain, EADR_LINE_WORDS);
 	for (unsigned int i = 0; i < EADR_LINE_WORDS; i += 2) {
 		const struct eadr_entry *entry =
 			eadr_table_enter(&leaks->pads, pad->word[i] ^ pad->word[i + 1], digest + i);

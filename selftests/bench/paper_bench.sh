@@ -17,4 +17,4 @@ measure() {
 }
 
 measure 15 --quick
-measure 120
+measure 162

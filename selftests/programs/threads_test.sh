@@ -46,11 +46,11 @@ one_lock_is_never_faster() {
 nor_is_any_other_wait() {
 	alone joins
 	for wait in writers exchange yield ticket relay phases joins; do
-		speedup 0.9 1 3 $wait
+		speedup 0.9 1 3 "$wait"
 	done
 	export FORKS=1
 	for wait in semaphore ticket joins; do
-		speedup 0.9 1 3 $wait
+		speedup 0.9 1 3 "$wait"
 	done
 }
 

@@ -43,7 +43,7 @@ void clocks_start_turn(UInt slot)
 
 	if (thread->slept)
 		thread->clock = VG_MAX(thread->clock, clocks_present());
-	thread->spins = False;
+	thread->spins = 0;
 	table->turn_end = VG_MAX(thread->clock, table->slots[earliest_but(slot)].clock) + QUANTUM;
 	table->holders_blocks = table->turn_end - thread->clock;
 }
@@ -83,20 +83,20 @@ Bool turns_give_way(UWord ahead)
 	return True;
 }
 
-void turns_spin(void)
+void turns_spin(ULong words)
 {
-	table->slots[table->holder].spins = True;
+	table->slots[table->holder].spins = words;
 	turns_switch(VG_INVALID_THREADID);
 }
 
-void turns_released(UWord ahead)
+void turns_released(ULong word, UWord ahead)
 {
 	for_each_slot(i) {
 		struct turn_slot *thread = &table->slots[i];
 
-		if (thread->spins && i != table->holder) {
+		if ((thread->spins & word) && i != table->holder) {
 			thread->clock = VG_MAX(thread->clock - QUANTUM, now(ahead));
-			thread->spins = False;
+			thread->spins = 0;
 		}
 	}
 	if (is_ahead(ahead))

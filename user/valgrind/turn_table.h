@@ -24,7 +24,7 @@ struct turn_slot {
 	UInt value, passed;
 	Long clock;
 	Bool slept; /* nothing has brought its clocks up to date since it was last ready */
-	Bool spins;
+	ULong spins; /* the words that it is spinning on, as turns_spin() has them, or 0 */
 };
 
 extern struct turn_table {

@@ -17,7 +17,8 @@
 #include <libvex_guest_amd64.h>
 
 #define LONGEST_TURN 60000 /* blocks; it ends a spin that gives no other sign */
-#define PATIENCE_NS 10000000 /* with a thread whose turn it is, and which is in a system call */
+#define SECOND_NS 1000000000
+#define PATIENCE_NS 10000000L /* with a thread whose turn it is, and which is in a system call */
 #define LONG_PATIENCE 20 /* times that, with another process: it may be stopped, or dead */
 #define NAP_NS 100000
 #define MAX_NAPS 5000
@@ -289,7 +290,7 @@ static void hurry_holder(UInt times)
 
 static void sleep_unlocked(ThreadId tid, struct turn_slot *thread, Long nanoseconds)
 {
-	struct vki_timespec patience = { .tv_nsec = nanoseconds };
+	struct vki_timespec patience = { nanoseconds / SECOND_NS, nanoseconds % SECOND_NS };
 	UInt bell = thread->bell;
 
 	ring_unlock();
@@ -312,7 +313,8 @@ void turns_park(ThreadId tid)
 	while (table->holder != self && !VG_(is_exiting)(tid)) {
 		UInt progress = table->progress;
 
-		sleep_unlocked(tid, thread, PATIENCE_NS);
+		/* Hundreds that each woke so often would leave the holder no time. */
+		sleep_unlocked(tid, thread, PATIENCE_NS * (1 + table->count / 16));
 		stalls = table->progress == progress ? stalls + 1 : 0;
 		if (thread->state == IN_SYSCALL) /* its process was given up for dead */
 			thread->state = READY;

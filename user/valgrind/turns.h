@@ -43,10 +43,10 @@ UInt turns_random(UInt limit);
 extern Bool turns_timed;
 /* Ends the turn at once, and returns True, if another thread is earlier. */
 Bool turns_give_way(UWord ahead);
-/* The running thread has nothing to do until another stores something. */
-void turns_spin(void);
-/* It has stored to a word that other threads wait on. */
-void turns_released(UWord ahead);
+/* The running thread has nothing to do until another stores to one of the @words, a set of bits. */
+void turns_spin(ULong words);
+/* It has stored to a word that other threads use, and that has this bit. */
+void turns_released(ULong word, UWord ahead);
 
 static inline Bool turns_are_taken(void)
 {

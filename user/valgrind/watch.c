@@ -87,21 +87,29 @@ static void acquire(struct word *word, UWord ahead)
 		on_mark(CAPTURE_ACQUIRE, sync_object_at(word->address), ahead);
 }
 
+/* Words that come to have the same bit only cost a spin a round too many. */
+static ULong bit_of(const struct word *word)
+{
+	return 1ULL << sync_object_at(word->address) % 61;
+}
+
 static void release(struct word *word, UWord ahead)
 {
 	take(word);
 	word->released = True;
 	on_mark(CAPTURE_RELEASE, sync_object_at(word->address), ahead);
 	if (word->shared)
-		turns_released(ahead);
+		turns_released(bit_of(word), ahead);
 }
 
 /* Which of its loads the thread waits on is not known. */
 static void spin(void)
 {
+	ULong bits = 0;
+
 	for (UInt i = 0; i < RECENT; i++)
-		watch(recent_loads[i]);
-	turns_spin();
+		bits |= bit_of(watch(recent_loads[i]));
+	turns_spin(bits);
 }
 
 /* A thread that is back where it just was, with every register the same, has done no work. */

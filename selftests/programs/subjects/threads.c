@@ -20,18 +20,18 @@
 #define LINES 32 /* that one unit misses on */
 #define LINE_WORDS 8
 #define SIZE (UNITS * LINES * LINE_WORDS * sizeof(uint64_t))
-#define APART _Alignas(64)
+#define APART __attribute__((aligned(64)))
 
 /* Not in the file. */
 static struct {
-	APART pthread_mutex_t mutex;
-	APART pthread_rwlock_t rwlock;
-	APART pthread_spinlock_t spinlock;
-	APART pthread_cond_t changed;
-	APART pthread_barrier_t barrier;
-	APART sem_t semaphore;
-	APART atomic_int taken, tickets;
-	APART atomic_int turn;
+	pthread_mutex_t mutex APART;
+	pthread_rwlock_t rwlock APART;
+	pthread_spinlock_t spinlock APART;
+	pthread_cond_t changed APART;
+	pthread_barrier_t barrier APART;
+	sem_t semaphore APART;
+	atomic_int taken APART, tickets;
+	atomic_int turn APART;
 } * shared;
 
 static volatile uint64_t *file;
@@ -280,9 +280,10 @@ static pthread_t start(void *(*body)(void *), intptr_t number)
 		return id;
 	}
 	id = fork();
-	if (!id)
-		_exit(!!body((void *)number));
-	return id;
+	if (id)
+		return id;
+	body((void *)number);
+	_exit(0);
 }
 
 static void join(pthread_t id)

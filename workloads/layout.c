@@ -110,9 +110,3 @@ void layout_header(const struct workload_options *options, struct header *header
 	memcpy(words, header, sizeof(words));
 	header->checksum = mix_words(0, words, sizeof(words) / sizeof(*words));
 }
-
-void layout_begun_header(const struct workload_options *options, struct header *header)
-{
-	layout_header(options, header);
-	header->state = HEADER_BEGUN;
-}

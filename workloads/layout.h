@@ -12,8 +12,6 @@
 /* The values of header.state: "eadr-wl0" and "eadr-wl1". */
 #define HEADER_BUILDING 0x306c772d72646165ULL
 #define HEADER_BUILT 0x316c772d72646165ULL
-/* "eadr-wl2": a warm start, which no region ever holds. */
-#define HEADER_BEGUN 0x326c772d72646165ULL
 
 struct header {
 	uint64_t state;
@@ -121,7 +119,6 @@ static inline uint64_t layout_capacity(uint64_t target)
 	return target + (room < target ? room : target);
 }
 void layout_header(const struct workload_options *options, struct header *header);
-void layout_begun_header(const struct workload_options *options, struct header *header);
 
 static inline uint64_t round_up_to(uint64_t value, uint64_t unit)
 {

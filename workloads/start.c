@@ -35,7 +35,6 @@ int workload_start_make(struct workload *workload, const struct workload_warm_up
 				     "out of memory: initialization needs %" PRIu64 " bytes", size);
 	madvise(bytes, size, MADV_HUGEPAGE);
 	*start = (struct workload_start){ bytes, size };
-	layout_begun_header(options, (struct header *)bytes);
 
 	for (unsigned int core = 0; !err && core < options->threads; core++) {
 		struct builder builder = {

@@ -30,7 +30,6 @@ static struct thread {
 } threads[WORKLOAD_MAX_THREADS];
 
 static const char *path;
-static bool has_warm_start;
 static pthread_barrier_t barrier;
 
 static uint64_t number(const char *option, const char *text)
@@ -72,18 +71,17 @@ static const char *parse(int argc, char **argv, struct workload_options *options
 	return argv[optind + 1];
 }
 
-/* Gives what the file starts with in @header. */
-static char *map(uint64_t size, struct header *header)
+static char *map(uint64_t size)
 {
 	static const uint64_t building = HEADER_BUILDING;
+	uint64_t state = 0;
 	int fd = open(path, O_RDWR | O_CREAT, 0666);
-	ssize_t length = fd < 0 ? -1 : pread(fd, header, sizeof(*header), 0);
+	ssize_t length = fd < 0 ? -1 : pread(fd, &state, sizeof(state), 0);
 	char *memory;
 
 	if (length < 0)
 		err(REFUSED, "%s", path);
-	if (length && header->state != HEADER_BEGUN && header->state != HEADER_BUILDING &&
-	    header->state != HEADER_BUILT)
+	if (length && state != HEADER_BUILDING && state != HEADER_BUILT)
 		errx(REFUSED, "%s holds something other than a workload; give a new or empty file",
 		     path);
 	/* So that a file whose initialization was interrupted is recognised. */
@@ -122,10 +120,7 @@ static void *run(void *arg)
 	if (is_first)
 		step_withdraw(tx);
 	wait_for_all(tx);
-	if (has_warm_start)
-		step_resume(tx);
-	else
-		step_build(tx);
+	step_build(tx);
 	wait_for_all(tx);
 	if (is_first) {
 		step_publish(tx);
@@ -141,16 +136,12 @@ int main(int argc, char **argv)
 	struct workload workload = { .options = WORKLOAD_DEFAULTS };
 	const struct workload_options *options = &workload.options;
 	const struct structure *structure;
-	struct header found = {}, begun;
 	char *memory;
 
 	path = parse(argc, argv, &workload.options);
 	if (layout_structure(options, &structure, workload.message))
 		errx(REFUSED, "%s", workload.message);
-	memory = map(layout_region_size(structure, options), &found);
-	/* "eadr paper" hands over a file that holds a warm start. */
-	layout_begun_header(options, &begun);
-	has_warm_start = !memcmp(&found, &begun, sizeof(begun));
+	memory = map(layout_region_size(structure, options));
 	pthread_barrier_init(&barrier, NULL, options->threads);
 
 	for (unsigned int i = 0; i < options->threads; i++) {

@@ -1,7 +1,7 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0-only OR MIT
 # selftest-places: guest
-# selftest-programs: kvstore
+# selftest-programs: kvstore threads
 # A libpmemobj program drives the module.
 . "$(dirname "$0")/../lib/tap.sh"
 . "$SELFTESTS/lib/cli.sh"
@@ -33,6 +33,16 @@ a_capture_drives_the_module() {
 	eadr io "$device" -c powerfail -c recover -c 'expect 0 66697273740a00000058'
 }
 
+# Its 7,680 misses, of over 200 cycles each, are all inside one lock.
+threads_wait_on_the_module_too() {
+	need_module
+	attach --scheme bbe
+	export THREADS=2
+	captured 0 --target "$device" -- threads pm mutex
+	[ "$(json cycles)" -gt 1500000 ]
+}
+
+tap_case threads_wait_on_the_module_too
 tap_case the_module_keeps_what_was_committed
 tap_case a_capture_drives_the_module
 tap_done

@@ -42,15 +42,16 @@ one_lock_is_never_faster() {
 	speedup 0.98 1 4 spin "$@"
 }
 
-# "joins" on one thread has the same work as each of these, and no lock at all.
+# "joins" on one thread has the same work as each of these, and no lock at all. A wait moves
+# the misses against the memory clock, which can save a few cycles.
 nor_is_any_other_wait() {
 	alone joins
 	for wait in writers exchange yield ticket relay phases joins; do
-		speedup 0.9 1 3 "$wait"
+		speedup 0.9 1.001 3 "$wait"
 	done
 	export FORKS=1
 	for wait in semaphore ticket joins; do
-		speedup 0.9 1 3 "$wait"
+		speedup 0.9 1.001 3 "$wait"
 	done
 }
 

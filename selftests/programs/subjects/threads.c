@@ -20,18 +20,18 @@
 #define LINES 32 /* that one unit misses on */
 #define LINE_WORDS 8
 #define SIZE (UNITS * LINES * LINE_WORDS * sizeof(uint64_t))
-#define APART __attribute__((aligned(64)))
 
 /* Not in the file. */
 static struct {
-	pthread_mutex_t mutex APART;
-	pthread_rwlock_t rwlock APART;
-	pthread_spinlock_t spinlock APART;
-	pthread_cond_t changed APART;
-	pthread_barrier_t barrier APART;
-	sem_t semaphore APART;
-	atomic_int taken APART, tickets;
-	atomic_int turn APART;
+	pthread_mutex_t mutex;
+	pthread_rwlock_t rwlock;
+	pthread_spinlock_t spinlock;
+	pthread_cond_t changed;
+	pthread_barrier_t barrier;
+	sem_t semaphore;
+	atomic_long taken;
+	atomic_long tickets;
+	atomic_long turn;
 } * shared;
 
 static volatile uint64_t *file;
@@ -83,7 +83,7 @@ static void take_by_yielding(void)
 }
 
 /* With no pause, on a word that no atomic ever touches. */
-static void await_turn(int turn)
+static void await_turn(long turn)
 {
 	while (atomic_load(&shared->turn) != turn)
 		;

@@ -104,6 +104,9 @@ $(logs_guest): $(RESULTS)/guest/%.log: guest-% $(call needs,$(tests_guest))
 	exec scripts/test-job $@ selftests/run $(O) $* $(tests_guest)
 
 $(logs_vm): all guest-6.1 guest-6.12
+# make starts every job that is ready before it looks at the others again. The guests are the longest
+# jobs, so the short ones must not be ready sooner.
+$(logs_user): | $(if $(filter guest vm,$(STAGES)),all $(GUEST_COMMAND))
 $(logs_vm) $(logs_user) $(logs_sanitize) $(logs_portable):
 	exec scripts/test-job $@ selftests/run $(O) user $(filter %/$(basename $(@F)),$(TESTS))
 $(foreach source,$(TESTS),$(eval \

@@ -32,6 +32,14 @@ static struct point reach_point(enum view view, size_t index)
 	return point;
 }
 
+static struct point micro_ops_point(void)
+{
+	struct point point = point_in(PROGRAM, EADR_CME, DEFAULT_SETTING);
+
+	point.machine = "core.micro_ops=on";
+	return point;
+}
+
 /* A quick run has no time for the real programs' curves. */
 static enum view first_curve(const struct study *study)
 {
@@ -40,6 +48,8 @@ static enum view first_curve(const struct study *study)
 
 void plan_curves(struct study *study)
 {
+	if (first_curve(study) == PROGRAM)
+		study_plan(study, micro_ops_point(), SHEET_CURVES);
 	for (int view = first_curve(study); view >= 0; view--) {
 		size_t counts = view == PROGRAM ? PROGRAM_COUNTS : ARRAY_SIZE(item_counts);
 
@@ -211,9 +221,22 @@ static void write_reach(struct page *page, const struct study *study)
 	write_reach_table(page, study);
 }
 
+static void write_micro_ops(struct page *page, const struct study *study)
+{
+	page_topic(page, "micro-ops", "eADR-CME against the core");
+	page_paragraph(
+		page,
+		"By default a load waits for all of its instruction's registers, as in ChampSim. With core.micro_ops=on it waits only for its address, and is forwarded from more stores, as in hardware. On %s, that takes eADR-CME in the real programs from %.2f to %.2f.",
+		settings[DEFAULT_SETTING].label,
+		mean_slowdown(study, point_in(PROGRAM, EADR_CME, DEFAULT_SETTING)),
+		mean_slowdown(study, micro_ops_point()));
+}
+
 void write_curves(struct page *page, const struct study *study)
 {
 	page_heading(page, "What the latencies depend on");
 	write_footprint(page, study);
 	write_reach(page, study);
+	if (first_curve(study) == PROGRAM)
+		write_micro_ops(page, study);
 }

@@ -110,7 +110,7 @@ static inline Bool has_stack(UInt kind)
 	return kind != CAPTURE_LOAD && kind != CAPTURE_COMPUTE && kind != CAPTURE_READ;
 }
 
-static inline void stamp(struct capture_record *record, UWord ahead)
+static inline __attribute__((always_inline)) void stamp(struct capture_record *record, UWord ahead)
 {
 	Long count = uncounted + ahead;
 
@@ -127,8 +127,8 @@ static inline void stamp(struct capture_record *record, UWord ahead)
 		record->stack = stack_number(running - threads);
 }
 
-static inline void send(UInt kind, UInt file, ULong offset, ULong length, const void *data,
-			UWord ahead)
+static inline __attribute__((always_inline)) void send(UInt kind, UInt file, ULong offset,
+						       ULong length, const void *data, UWord ahead)
 {
 	struct capture_record record = { .kind = kind & 0xff,
 					 .flags = kind >> 8,
@@ -224,7 +224,8 @@ static Bool reaches_file(const struct mapping *mapping, UInt kind, UWord ahead)
 }
 
 /* Returns whether anything was sent. Only a system call has more than CAPTURE_MAX_DATA. */
-static inline Bool send_range(UInt kind, Addr start, SizeT length, UWord ahead)
+static inline __attribute__((always_inline)) Bool send_range(UInt kind, Addr start, SizeT length,
+							     UWord ahead)
 {
 	const struct mapping *mapping;
 	Addr end = start + length, next;

@@ -183,23 +183,16 @@ static void find_room(ULong end)
 	room_until = end + RING_BATCH;
 }
 
-void ring_put(const struct capture_record *record, const void *data)
+struct capture_record *ring_reserve(UInt size)
 {
-	struct capture_record *slot;
 	ULong end;
 
 	if (UNLIKELY(!held))
 		ring_lock();
-	end = ring->head + capture_record_bytes(record->size);
+	end = ring->head + capture_record_bytes(size);
 	if (UNLIKELY(end > room_until))
 		find_room(end);
-	slot = (struct capture_record *)(ring->bytes + ring->head % RING_BYTES);
-	*slot = *record;
-	if (record->size == 8)
-		__builtin_memcpy(slot + 1, data, 8);
-	else if (record->size)
-		VG_(memcpy)(slot + 1, data, record->size);
-	__atomic_store_n(&ring->head, end, __ATOMIC_RELEASE);
+	return (struct capture_record *)(ring->bytes + ring->head % RING_BYTES);
 }
 
 void ring_drain(void)

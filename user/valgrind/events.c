@@ -7,12 +7,12 @@
 #include "ring.h"
 #include "stacks.h"
 #include "steps.h"
-#include "turns.h"
+#include "string_lines.h"
+#include "turn_table.h"
 
 #define WIDEST_STORE 32
 #define MAX_COUNT 0xffffffffLL
 
-Long uncounted;
 ULong in_string;
 
 static struct thread {
@@ -26,13 +26,6 @@ static struct thread {
 
 static Bool all_memory, has_steps;
 
-/* "rep movs" and "rep stos" come an element at a time. This is the line of loads, and of stores. */
-static struct string {
-	struct capture_record record;
-	UChar bytes[LINE_BYTES];
-	Addr other_start, other_end; /* in other memory, what has been given a step */
-} strings[2];
-static Bool merging;
 static UChar store_flag; /* for the store at hand */
 
 static struct thread new_thread(void)
@@ -47,7 +40,7 @@ void events_start(UInt first)
 	running->number = first;
 	all_memory = has_any(ring->flags, RING_ALL_MEMORY);
 	has_steps = has_any(ring->flags, RING_ALL_MEMORY | RING_DEPENDENCES);
-	steps_start();
+	steps_start(running->number);
 	if (ring->flags & RING_ANNOTATIONS) {
 		event_send(CAPTURE_ANNOTATED, 0, 0, 0, NULL);
 		ring_unlock();
@@ -76,17 +69,7 @@ void events_forked(ThreadId tid)
 	running = &threads[tid];
 	*running = new_thread();
 	uncounted = 0;
-	steps_start();
-}
-
-static void send_strings(void)
-{
-	for (struct string *s = strings; s < strings + 2; s++) {
-		if (s->record.length)
-			ring_put(&s->record, s->bytes);
-		s->record.length = 0;
-	}
-	merging = False;
+	steps_start(running->number);
 }
 
 static UInt split_count(Long count)
@@ -115,10 +98,10 @@ static inline __attribute__((always_inline)) void stamp(struct capture_record *r
 	Long count = uncounted + ahead;
 
 	if (UNLIKELY(merging))
-		send_strings();
+		string_lines_send();
 	if (has_steps) {
 		steps_catch_up(ahead);
-		steps_send(running->number);
+		steps_send();
 	}
 	record->thread = running->number;
 	record->instructions = LIKELY((ULong)count <= MAX_COUNT) ? count : split_count(count);
@@ -165,9 +148,7 @@ void event_send_annotation(UInt kind, UInt file, ULong offset, ULong length, con
 
 void events_flush(Bool instructions)
 {
-	if (merging)
-		send_strings();
-	steps_send(running->number);
+	steps_send();
 	if (instructions && uncounted > 0)
 		send(CAPTURE_COMPUTE, 0, 0, 0, NULL, 0);
 }
@@ -187,6 +168,7 @@ UInt events_switch_to(ThreadId tid)
 		running->in_string = in_string;
 		running = &threads[tid];
 		in_string = running->in_string;
+		steps_switch_to(running->number);
 	}
 	return running->number;
 }
@@ -294,26 +276,29 @@ void on_store_nt(Addr address, UWord size, UWord ahead)
 /* The first element in each line stands for all that the instruction will do to that line. */
 static void merge_other(UInt kind, Addr address, UWord size, UWord ahead, ULong left)
 {
-	struct string *string = &strings[kind == CAPTURE_STORE];
+	static struct range {
+		Addr start, end;
+	} given[2]; /* the loads, and the stores, that have been given a step */
+	struct range *range = &given[kind == CAPTURE_STORE];
 	Addr start = address;
 
-	if (address >= string->other_start && address < string->other_end)
-		start = string->other_end;
+	if (address >= range->start && address < range->end)
+		start = range->end;
 	if (start < address + size) {
-		string->other_start = VG_ROUNDDN(address, LINE_BYTES);
-		string->other_end = VG_ROUNDUP(address + size, LINE_BYTES);
-		steps_add(kind, start, VG_MIN(string->other_end, address + left) - start, ahead);
+		range->start = VG_ROUNDDN(address, LINE_BYTES);
+		range->end = VG_ROUNDUP(address + size, LINE_BYTES);
+		steps_add(kind, start, VG_MIN(range->end, address + left) - start, ahead);
 	}
 	if (left == size)
-		string->other_end = 0;
+		range->end = 0;
 }
 
 /* One instruction's elements have no instructions between them. @left bytes start at this one. */
 static void merge(UInt kind, Addr address, UWord size, UWord ahead, ULong left)
 {
 	const struct mapping *mapping = mappings_find(address, address + size);
-	struct string *string = &strings[kind == CAPTURE_STORE];
-	struct capture_record *record = &string->record;
+	struct string_line *line = &string_lines[kind == CAPTURE_STORE];
+	struct capture_record *record = &line->record;
 	ULong offset;
 	UInt file;
 	UChar flags;
@@ -341,7 +326,7 @@ static void merge(UInt kind, Addr address, UWord size, UWord ahead, ULong left)
 			preempt_after_access(address, kind == CAPTURE_STORE);
 	}
 	for (UWord i = 0; kind == CAPTURE_STORE && i < size; i++)
-		string->bytes[record->size++] = ((UChar *)address)[i];
+		line->bytes[record->size++] = ((UChar *)address)[i];
 	record->length += size;
 }
 

@@ -5,11 +5,6 @@
 
 #include "tool.h"
 
-/*
- * Instructions that no record has counted yet. Translated code adds to it as it leaves a
- * block, so each call from a block also says how far @ahead of that count it is.
- */
-extern Long uncounted;
 /* 1 while the running thread is inside a string instruction that has been counted, or else 0. */
 extern ULong in_string;
 

@@ -1,11 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/*
- * An order of threads that parallel hardware could give. Each has a clock that counts its
- * instructions, and that is brought up to the present when it has slept. The earliest runs. It may
- * get ahead of the others, but not with an atomic on a word that they use.
- */
+#include "logical_clocks.h"
 #include "turn_table.h"
-#include "turns.h"
 
 #define QUANTUM 8000 /* how far ahead; also how long a spin rests, unless a release ends that */
 #define SLACK 32 /* how far at an atomic */
@@ -75,7 +70,7 @@ static Bool is_ahead(UWord ahead)
 	return other != NO_SLOT && table->slots[other].clock + SLACK < now(ahead);
 }
 
-Bool turns_give_way(UWord ahead)
+Bool clocks_give_way(UWord ahead)
 {
 	if (!is_ahead(ahead))
 		return False;
@@ -83,13 +78,13 @@ Bool turns_give_way(UWord ahead)
 	return True;
 }
 
-void turns_spin(ULong words)
+void clocks_spin(ULong words)
 {
 	table->slots[table->holder].spins = words;
 	turns_switch(VG_INVALID_THREADID);
 }
 
-void turns_released(ULong word, UWord ahead)
+void clocks_released(ULong word, UWord ahead)
 {
 	for_each_slot(i) {
 		struct turn_slot *thread = &table->slots[i];

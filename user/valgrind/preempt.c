@@ -9,7 +9,7 @@
  */
 #include "preempt.h"
 #include "stacks.h"
-#include "turns.h"
+#include "turn_table.h"
 
 #define LINES 65536
 #define STACKS 8192

@@ -1,25 +1,33 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "events.h"
 #include "ring.h"
 #include "steps.h"
+#include "string_lines.h"
 
 #define MAX_STEPS (CAPTURE_MAX_DATA / sizeof(ULong))
 
+Long uncounted;
+
 static ULong steps[MAX_STEPS];
-static UInt used;
+static UInt used, thread;
 static UShort space; /* tells one process's addresses from another's */
 static Long counted; /* how many of the instructions that @uncounted is about have a step */
 static ULong place, first_place; /* of the next instruction, now and before the first step */
 
-void steps_start(void)
+void steps_start(UInt first_thread)
 {
+	thread = first_thread;
 	space = __atomic_add_fetch(&ring->spaces, 1, __ATOMIC_SEQ_CST);
 	used = 0;
 	counted = 0;
 	first_place = place;
 }
 
-void steps_send(UInt thread)
+void steps_switch_to(UInt next_thread)
+{
+	thread = next_thread;
+}
+
+void steps_send(void)
 {
 	struct capture_record record = { .kind = CAPTURE_STEPS,
 					 .size = used * sizeof(*steps),
@@ -27,6 +35,8 @@ void steps_send(UInt thread)
 					 .offset = space,
 					 .length = first_place };
 
+	if (merging)
+		string_lines_send();
 	if (used)
 		ring_put(&record, steps);
 	used = 0;
@@ -38,7 +48,7 @@ static inline void put(UInt kind, Addr address, UWord size, UWord instructions)
 	steps[used++] = (address & STEP_ADDRESS_MASK) | (ULong)kind << STEP_KIND_SHIFT |
 			(size - 1) << STEP_LENGTH_SHIFT | instructions << STEP_COUNT_SHIFT;
 	if (UNLIKELY(used == MAX_STEPS))
-		events_flush(False);
+		steps_send();
 }
 
 static inline void advance(UWord instructions)

@@ -42,14 +42,25 @@ extern struct turn_table {
 /* A thread that has waited long enough becomes ready here. */
 Bool slot_can_run(UInt slot);
 
-/* logical_clocks.c, for between blocks. */
+/*
+ * Translated code counts it down, by instructions if turns_timed. At 0 it calls on_turn_end(), and
+ * leaves for Valgrind's core.
+ */
+extern Long blocks_left;
+extern Bool turn_ended;
 
-Long clocks_present(void);
-/* The thread that is to go next, or NO_SLOT. */
-UInt clocks_choose(void);
-void clocks_start_turn(UInt slot);
-void clocks_end_turn(UInt slot);
-/* Whether all that can run are spinning, for a thread that is in the kernel. */
-Bool clocks_spin_is_idle(void);
+void on_turn_end(void);
+
+/* Whether the turns were started with no schedule. */
+extern Bool turns_timed;
+/* Whether there is a schedule, and more than one thread for it to order. */
+extern Bool turns_matter;
+/* Ends the turn at the next chance. @next is to follow if it can, and may be no thread. */
+void turns_switch(ThreadId next);
+extern UInt wanted_next;
+
+void turns_seed(ULong seed);
+/* The schedule's next number, below @limit. */
+UInt turns_random(UInt limit);
 
 #endif

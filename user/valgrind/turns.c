@@ -9,8 +9,8 @@
 #include "blocking.h"
 #include "core.h"
 #include "events.h"
+#include "logical_clocks.h"
 #include "sync.h"
-#include "turn_table.h"
 #include "turns.h"
 #include "watch.h"
 
@@ -24,41 +24,18 @@
 #define MAX_NAPS 5000
 #define SHARED_SLOTS ((sizeof(ring->turn_table) - sizeof(*table)) / sizeof(*table->slots))
 
-Long blocks_left;
-Bool turns_matter, turns_timed;
-struct turn_table *table;
-
 static struct thread {
 	UInt slot; /* under a schedule, its ThreadId */
 	Addr cleared; /* the word that the kernel clears when the thread has gone, or 0 */
 } * threads;
-static UInt process, wanted, childs_slot;
-static Bool turn_ended, naps, interrupts;
-static ULong state;
+static UInt process, childs_slot;
+static Bool naps, interrupts;
 static Addr next_cleared, being_cleared;
-
-/* Knuth's generator for MMIX, of which only the high bits are good. */
-UInt turns_random(UInt limit)
-{
-	state = state * 6364136223846793005ULL + 1442695040888963407ULL;
-	return (state >> 32) * limit >> 32;
-}
 
 static void lock_table(void)
 {
 	if (turns_timed)
 		ring_lock();
-}
-
-Bool slot_can_run(UInt slot)
-{
-	struct turn_slot *thread = &table->slots[slot];
-
-	if (thread->state == WAITING &&
-	    (thread->passed > MAX_PASSED ||
-	     (!turns_timed && !futex_holds(thread->futex, thread->value))))
-		thread->state = READY;
-	return thread->state == READY;
 }
 
 static UInt count_others(UInt self)
@@ -77,8 +54,8 @@ static UInt choose_at_random(UInt self)
 
 	if (!others)
 		return slot_can_run(self) ? self : NO_SLOT;
-	if (wanted != self && table->slots[wanted].state == READY)
-		return wanted;
+	if (wanted_next != self && table->slots[wanted_next].state == READY)
+		return wanted_next;
 	skip = turns_random(others);
 	for (UInt i = 1;; i++)
 		if (i != self && table->slots[i].state == READY && !skip--)
@@ -89,7 +66,7 @@ static void give_turn(UInt slot)
 {
 	table->holder = slot;
 	table->progress++;
-	wanted = NO_SLOT;
+	wanted_next = NO_SLOT;
 	if (!turns_timed)
 		table->holders_blocks = 1 + LONGEST_TURN / 2 + turns_random(LONGEST_TURN / 2);
 	else if (slot != NO_SLOT)
@@ -151,7 +128,7 @@ void turns_start(ThreadId tid)
 	threads = VG_(calloc)("eadr.turns", VG_N_THREADS, sizeof(*threads));
 	table = is_alone ? VG_(calloc)("eadr.turns", 1, size) : (void *)ring->turn_table;
 	process = VG_(getpid)();
-	state += ring->schedule;
+	turns_seed(ring->schedule);
 	turns_timed = !ring->schedule;
 	lock_table();
 	join(tid, childs_slot);
@@ -244,18 +221,6 @@ void turns_run(ThreadId tid)
 		sync_wake(table->last_runner, thread->number);
 	thread->slept = False;
 	table->last_runner = thread->number;
-}
-
-void turns_switch(ThreadId next)
-{
-	wanted = next;
-	table->turn_end -= blocks_left;
-	blocks_left = 0;
-}
-
-void on_turn_end(void)
-{
-	turn_ended = True;
 }
 
 Bool turns_stop(ThreadId tid)

@@ -7,14 +7,8 @@
 #define EADR_CAPTURE_TOOL_TURNS_H
 
 #include "ring.h"
+#include "turn_table.h"
 
-/*
- * Translated code counts it down, by instructions if turns_timed. At 0 it calls on_turn_end(), and
- * leaves for Valgrind's core.
- */
-extern Long blocks_left;
-
-void on_turn_end(void);
 /* Before a system call. Returns 1 if it is not to be made: its result is 0, and the turn ends. */
 UWord on_syscall(UWord number, UWord address, UWord operation, UWord value, UWord timeout);
 
@@ -31,22 +25,6 @@ void turns_park(ThreadId tid);
 void turns_syscall(ThreadId tid, UInt number, const UWord *args);
 /* Before a handler's frame is built. */
 void turns_signal(ThreadId tid, Int signal, Bool on_other_stack);
-
-/* Whether there is a schedule, and more than one thread for it to order. */
-extern Bool turns_matter;
-/* Ends the turn at the next chance. @next is to follow if it can, and may be no thread. */
-void turns_switch(ThreadId next);
-/* The schedule's next number, below @limit. */
-UInt turns_random(UInt limit);
-
-/* Whether they were started with no schedule. The next three are then for translated code. */
-extern Bool turns_timed;
-/* Ends the turn at once, and returns True, if another thread is earlier. */
-Bool turns_give_way(UWord ahead);
-/* The running thread has nothing to do until another stores to one of the @words, a set of bits. */
-void turns_spin(ULong words);
-/* It has stored to a word that other threads use, and that has this bit. */
-void turns_released(ULong word, UWord ahead);
 
 static inline Bool turns_are_taken(void)
 {

@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "events.h"
+#include "logical_clocks.h"
 #include "mappings.h"
+#include "ring.h"
 #include "sync.h"
-#include "turns.h"
+#include "turn_table.h"
 #include "watch.h"
 
 #include <libvex_guest_amd64.h>
@@ -99,7 +101,7 @@ static void release(struct word *word, UWord ahead)
 	word->released = True;
 	on_mark(CAPTURE_RELEASE, sync_object_at(word->address), ahead);
 	if (word->shared)
-		turns_released(bit_of(word), ahead);
+		clocks_released(bit_of(word), ahead);
 }
 
 /* Which of its loads the thread waits on is not known. */
@@ -109,7 +111,7 @@ static void spin(void)
 
 	for (UInt i = 0; i < RECENT; i++)
 		bits |= bit_of(watch(recent_loads[i]));
-	turns_spin(bits);
+	clocks_spin(bits);
 }
 
 /* A thread that is back where it just was, with every register the same, has done no work. */
@@ -205,7 +207,7 @@ UWord watch_before_atomic(Addr address, UWord ahead)
 {
 	struct word *word = watch(address);
 
-	if ((word->shared || word->user != self()) && turns_give_way(ahead))
+	if ((word->shared || word->user != self()) && clocks_give_way(ahead))
 		return 1;
 	acquire(word, ahead);
 	if (word->shared && word->lessons < LESSONS) {

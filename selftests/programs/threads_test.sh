@@ -135,6 +135,23 @@ a_capture_with_no_waits_says_so() {
 	assert_eq 0 "$(json cycles_sync)"
 }
 
+# /proc shows such a process as a zombie with no files. While the command is stopped, one of the
+# two holds the ring's lock for long enough that the other asks whether it is dead.
+a_process_outlives_its_main_thread() {
+	need_capture
+	need_command jq
+	mkdir d
+	mkfifo go
+	THREADS=2 FORKS=1 eadr lint --json --model all-op --pmem pm --pmem d -- \
+		threads pm outlived >out &
+	# shellcheck disable=SC2016 # the argument is the inner shell's
+	timeout 20 sh -c 'kill -STOP "$1" >go' sh $!
+	sleep 0.15
+	kill -CONT $!
+	wait $!
+	jq -e '.stores == 200001 and .warnings == []' out
+}
+
 for test in one_lock_is_never_faster amdahls_law_holds; do
 	tap_case $test
 	tap_case $test --memory all --set core.model=ooo
@@ -146,6 +163,7 @@ tap_case a_word_takes_time_to_change_hands
 tap_case other_work_overlaps_too
 tap_case a_spin_costs_nothing
 tap_case a_signal_ends_a_wait
+tap_case a_process_outlives_its_main_thread
 tap_case racing_stores_keep_their_order
 tap_case every_run_and_command_agrees
 tap_case a_capture_with_no_waits_says_so

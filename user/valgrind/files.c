@@ -53,7 +53,8 @@ Bool path_of_fd(Int fd, HChar path[RING_PATH_MAX])
 	HChar link[32];
 	SSizeT length;
 
-	VG_(sprintf)(link, "/proc/self/fd/%d", fd);
+	/* /proc/self has no files once the main thread has ended. */
+	VG_(sprintf)(link, "/proc/thread-self/fd/%d", fd);
 	length = VG_(readlink)(link, path, RING_PATH_MAX);
 	if (length <= 0 || length >= RING_PATH_MAX)
 		return False;

@@ -5,6 +5,9 @@
 #define PATIENCE_NS 50000000
 #define MAX_YIELDS 200
 #define NAP_NS 50000
+/* Fields of /proc/PID/stat. */
+#define STAT_NAME 2
+#define STAT_THREADS 20
 
 #define load(field) __atomic_load_n(&ring->field, __ATOMIC_SEQ_CST)
 #define store(field, value) __atomic_store_n(&ring->field, value, __ATOMIC_SEQ_CST)
@@ -63,11 +66,14 @@ static Bool sleep_on(void *word, UInt value)
 	return !result || result == -VKI_EAGAIN || result == -VKI_EINTR;
 }
 
-/* A zombie counts, since its parent may be the one who waits for the lock. */
+/*
+ * A zombie counts, since its parent may be the one who waits for the lock. But a process also looks
+ * like one when only its main thread has ended.
+ */
 static Bool is_dead(UInt pid)
 {
-	HChar text[128];
-	const HChar *state;
+	HChar text[512];
+	const HChar *field;
 	Int fd, length;
 
 	if (raw_syscall(__NR_kill, pid, 0, 0, 0) == -VKI_ESRCH)
@@ -79,8 +85,12 @@ static Bool is_dead(UInt pid)
 	length = VG_(read)(fd, text, sizeof(text) - 1);
 	VG_(close)(fd);
 	text[length > 0 ? length : 0] = '\0';
-	state = VG_(strrchr)(text, ')');
-	return state && state[1] && state[2] == 'Z';
+	field = VG_(strrchr)(text, ')');
+	if (!field || VG_(strncmp)(field, ") Z", 3))
+		return False;
+	for (Int i = STAT_NAME; field && i < STAT_THREADS; i++)
+		field = VG_(strchr)(field + 1, ' ');
+	return !field || VG_(strtoll10)(field + 1, NULL) <= 1;
 }
 
 static Bool take_from(UInt *lock, UInt holder)

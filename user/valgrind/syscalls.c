@@ -82,7 +82,7 @@ static void grow(struct ring_inode *file, ULong end)
 static void reread(const struct target *target, ULong offset, ULong length)
 {
 	ring_lock();
-	VG_(sprintf)(ring->reread_path, "/proc/%d/fd/%d", VG_(getpid)(), target->fd);
+	VG_(sprintf)(ring->reread_path, "/proc/%d/fd/%d", VG_(gettid)(), target->fd);
 	files_ask(RING_REREAD, target->file->file, offset, length, NULL);
 }
 

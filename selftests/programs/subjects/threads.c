@@ -10,6 +10,7 @@
 #include <signal.h>
 #include <stdatomic.h>
 #include <stdint.h>
+#include <sys/sendfile.h>
 #include <sys/wait.h>
 #include <eadr_marks.h>
 
@@ -253,6 +254,34 @@ static void interrupted(void)
 	put(turn, 1);
 }
 
+/* The first process makes a file in "d". All then store at once, when the pipe "go" has ended. */
+static void *outlive_main(void *number)
+{
+	char byte;
+
+	must(!pthread_join(main_thread, NULL));
+	while (!access("/proc/self/fd/1", F_OK))
+		usleep(1000);
+	if (!number) {
+		must(sendfile(open_sized("d/new", 0), open(path, O_RDONLY), NULL, 8) == 8);
+		must(!read(open("go", O_RDONLY), &byte, 1));
+	}
+	pthread_barrier_wait(&shared->barrier);
+	for (int i = 0; i < 100000; i++)
+		file[(intptr_t)number] = i;
+	while (wait(NULL) > 0)
+		;
+	return NULL;
+}
+
+static void outlived(void)
+{
+	pthread_t id;
+
+	must(!pthread_create(&id, NULL, outlive_main, (void *)(intptr_t)self));
+	pthread_exit(NULL);
+}
+
 static void *run(void *number)
 {
 	self = (intptr_t)number;
@@ -328,17 +357,29 @@ static void make_locks(int across)
 int main(int argc, char **argv)
 {
 	static const struct scenario scenarios[] = {
-		SCENARIO(mutex),     SCENARIO(writers),
-		SCENARIO(semaphore), SCENARIO(spin),
-		SCENARIO(exchange),  SCENARIO(yield),
-		SCENARIO(ticket),    SCENARIO(relay),
-		SCENARIO(phases),    SCENARIO(joins),
-		SCENARIO(missing),   SCENARIO(readers),
-		SCENARIO(rare),	     SCENARIO(half),
-		SCENARIO(pipeline),  SCENARIO(spinning),
-		SCENARIO(racing),    SCENARIO(interrupted),
-		SCENARIO(stores),    SCENARIO(uneven),
-		SCENARIO(counter),   {},
+		SCENARIO(mutex),
+		SCENARIO(writers),
+		SCENARIO(semaphore),
+		SCENARIO(spin),
+		SCENARIO(exchange),
+		SCENARIO(yield),
+		SCENARIO(ticket),
+		SCENARIO(relay),
+		SCENARIO(phases),
+		SCENARIO(joins),
+		SCENARIO(missing),
+		SCENARIO(readers),
+		SCENARIO(rare),
+		SCENARIO(half),
+		SCENARIO(pipeline),
+		SCENARIO(spinning),
+		SCENARIO(racing),
+		SCENARIO(interrupted),
+		SCENARIO(stores),
+		SCENARIO(uneven),
+		SCENARIO(counter),
+		SCENARIO(outlived),
+		{},
 	};
 	pthread_t ids[MAX_THREADS];
 

@@ -36,7 +36,7 @@ $(O)/obj/selftests/%_test.o: EADR_CFLAGS += -Wno-sign-compare -Wno-missing-proto
 # Optimising what those macros expand to, or inlining a sanitizer's checks there, takes longer than
 # it saves. So does optimising a sanitized command, whose time goes into the library.
 $(O)/obj/selftests/%_test.o: OBJECT_CC += $(if $(SANITIZE),-O0 $(OUTLINED_CHECKS),-Og)
-$(call objects,$(CLI_SOURCES) $(ENGINE_SOURCES)): OBJECT_CC += $(if $(SANITIZE),-Og)
+$(call objects,$(CLI_SOURCES) $(ENGINE_SOURCES)): OBJECT_CC += $(if $(SANITIZE),-O0)
 
 $(O)/libselftests.a: $(call objects,$(wildcard selftests/lib/*.c))
 $(O)/libcli.a: $(call objects,$(filter-out %/main.c,$(CLI_SOURCES)))

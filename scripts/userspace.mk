@@ -11,7 +11,7 @@ SANITIZERS := $(if $(SANITIZE),-fsanitize=address$(shell echo ,)undefined -fno-s
 
 EADR_CPPFLAGS := -D_GNU_SOURCE -DEADR_VERSION='"$(VERSION)"' -Iuser/include -I. \
 	-Ipmem-emu/userspace
-EADR_CFLAGS := -std=gnu11 -fPIC -fno-semantic-interposition -fno-strict-aliasing $(WARNINGS) \
+EADR_CFLAGS := -std=gnu11 -pipe -fPIC -fno-semantic-interposition -fno-strict-aliasing $(WARNINGS) \
 	$(SANITIZERS)
 
 # Without a liburing that knows of commands, as 2.1 does not, batches go by ioctl.

@@ -30,6 +30,11 @@ typedef unsigned long long u64;
 #ifndef __printf
 #define __printf(string, first) __attribute__((__format__(printf, string, first)))
 #endif
+/* With a sanitizer's checks in every copy, forced inlining takes long to compile and gains nothing. */
+#ifdef __SANITIZE_ADDRESS__
+#undef __always_inline
+#define __always_inline inline
+#endif
 #define noinline __attribute__((__noinline__))
 #define barrier() __atomic_signal_fence(__ATOMIC_SEQ_CST)
 #define likely(condition) __builtin_expect(!!(condition), 1)

@@ -3,6 +3,8 @@
 # For tests that run programs under the capture tool; it comes after tap.sh.
 
 PATH=$PATH:${EADR_BUILD:-}/selftests/subjects:${EADR_BUILD:-}/examples
+# libpmemobj touches megabytes of heap whenever it opens a pool, which is quicker in huge pages.
+export GLIBC_TUNABLES=glibc.malloc.hugetlb=1:glibc.malloc.top_pad=8388608
 
 need_programs() {
 	need_capture

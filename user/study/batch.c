@@ -19,6 +19,8 @@ static uint64_t least_transactions(struct point point)
 		return 0;
 	if (point.threads > 2)
 		return 1000;
+	if (point.tx_size >= 1024)
+		return 250;
 	return point.tx_size > settings[DEFAULT_SETTING].tx_size ? 500 : 0;
 }
 

@@ -105,23 +105,19 @@ static int plan_study(struct study *study)
 int paper_run(const struct paper_request *request)
 {
 	struct study study = { .scale = request->quick ? QUICK_SCALE : 1, .seed = request->seed };
+	struct observed seen = {};
+	const struct study_task tasks[] = { { matrix_observe, &seen.matrix },
+					    { drains_observe, &seen.drains } };
 	int err = page_prepare(request->dir);
-	struct observed seen;
 
 	if (err)
 		return err;
 	seen.costs = need_memory(json_object_new_array());
-	seen.matrix = need_memory(json_object_new_array());
-	seen.drains = need_memory(json_object_new_array());
 	err = plan_study(&study);
 	if (!err)
 		err = costs_compute(seen.costs);
 	if (!err)
-		err = matrix_observe(request->seed, seen.matrix);
-	if (!err)
-		err = drains_observe(study.region_size, seen.drains);
-	if (!err)
-		err = study_run(&study, request->workers);
+		err = study_run(&study, tasks, ARRAY_SIZE(tasks), request->workers);
 	if (!err)
 		add_slowdowns(&study);
 	if (!err)

@@ -11,9 +11,11 @@
 #define MIN_REGION_SIZE (512ULL << 20) /* which the drains of full caches need */
 #define OTHER_MEMORY (192ULL << 20) /* code, caches and rows */
 
-/* A job is one workload at all the points of one shape. */
+/* The tasks come first. Any other job is one workload at all the points of one shape. */
 struct schedule {
 	struct study *study;
+	const struct study_task *tasks;
+	size_t task_count;
 	struct point *shapes;
 	size_t count;
 };
@@ -85,10 +87,8 @@ static bool is_in_job(const struct schedule *schedule, uint64_t job, size_t entr
 			       &schedule->shapes[job % schedule->count]);
 }
 
-static int run_job(void *arg, uint64_t job, struct json_object *result)
+static int run_shape(const struct schedule *schedule, uint64_t job, struct json_object *rows)
 {
-	struct json_object *rows = need_memory(json_object_new_array());
-	const struct schedule *schedule = arg;
 	const struct study *study = schedule->study;
 	struct point *points = need_memory(calloc(study->count, sizeof(*points)));
 	struct batch batch = { .points = points,
@@ -97,7 +97,6 @@ static int run_job(void *arg, uint64_t job, struct json_object *result)
 			       .seed = study->seed };
 	int err;
 
-	json_object_object_add(result, "rows", rows);
 	for (size_t i = 0; i < study->count; i++)
 		if (is_in_job(schedule, job, i))
 			points[batch.count++] = study->entries[i].point;
@@ -108,11 +107,27 @@ static int run_job(void *arg, uint64_t job, struct json_object *result)
 	return err;
 }
 
+static int run_job(void *arg, uint64_t job, struct json_object *result)
+{
+	struct json_object *rows = need_memory(json_object_new_array());
+	const struct schedule *schedule = arg;
+
+	json_object_object_add(result, "rows", rows);
+	if (job < schedule->task_count)
+		return schedule->tasks[job].run(schedule->study, rows);
+	return run_shape(schedule, job - schedule->task_count, rows);
+}
+
 static int keep_rows(void *arg, uint64_t job, int err, struct json_object *result)
 {
 	struct json_object *rows = json_object_object_get(result, "rows");
 	const struct schedule *schedule = arg;
 
+	if (job < schedule->task_count) {
+		*schedule->tasks[job].rows = json_object_get(rows);
+		return err;
+	}
+	job -= schedule->task_count;
 	for (size_t i = 0, next = 0; !err && i < schedule->study->count; i++)
 		if (is_in_job(schedule, job, i))
 			schedule->study->entries[i].rows[workload_of(schedule, job)] =
@@ -173,9 +188,10 @@ int study_fit_address_space(struct study *study)
 	return 0;
 }
 
-int study_run(struct study *study, uint64_t workers)
+int study_run(struct study *study, const struct study_task *tasks, size_t task_count,
+	      uint64_t workers)
 {
-	struct schedule schedule = { .study = study };
+	struct schedule schedule = { study, tasks, task_count };
 	struct jobs jobs = {
 		.unit = "batches of runs",
 		.workers = workers,
@@ -186,7 +202,7 @@ int study_run(struct study *study, uint64_t workers)
 	int err;
 
 	list_shapes(&schedule);
-	jobs.count = schedule.count * WORKLOADS;
+	jobs.count = task_count + schedule.count * WORKLOADS;
 	err = jobs_run(&jobs);
 	free(schedule.shapes);
 	return err;

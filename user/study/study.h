@@ -46,7 +46,15 @@ static inline enum view lead_view(const struct study *study)
 void study_plan(struct study *study, struct point point, enum sheet sheet);
 /* Once all is planned: sets the regions' sizes to the usual, or to what "ulimit -v" allows. */
 int study_fit_address_space(struct study *study);
-int study_run(struct study *study, uint64_t workers);
+
+/* Work that is at no point of the study, and shares its workers. */
+struct study_task {
+	int (*run)(const struct study *study, struct json_object *rows);
+	struct json_object **rows; /* takes the result, which the caller frees */
+};
+
+int study_run(struct study *study, const struct study_task *tasks, size_t task_count,
+	      uint64_t workers);
 /* NULL if the point was not run. */
 struct json_object *study_row(const struct study *study, struct point point, unsigned int workload);
 /* An array, which the caller frees. */

@@ -37,7 +37,7 @@ static int fill_and_fail(struct eadr_region *region, uint64_t stride)
 	return eadr_reset_stats(region) ?: eadr_power_fail(region);
 }
 
-int drains_observe(uint64_t region_size, struct json_object *rows)
+int drains_observe(const struct study *study, struct json_object *rows)
 {
 	int err = 0;
 
@@ -50,7 +50,7 @@ int drains_observe(uint64_t region_size, struct json_object *rows)
 		result_add_u64(row, "stride", patterns[i / DRAINERS].stride);
 		err = point_config(drainers[i % DRAINERS], 1, &config);
 		if (!err)
-			err = temporary_open(region_size, config, false, &region);
+			err = temporary_open(study->region_size, config, false, &region);
 		if (!err)
 			err = fill_and_fail(region, patterns[i / DRAINERS].stride);
 		if (!err)

@@ -106,13 +106,14 @@ static int observe_cell(const char *scheme, const char *model, uint64_t seed,
 	return err;
 }
 
-int matrix_observe(uint64_t seed, struct json_object *rows)
+int matrix_observe(const struct study *study, struct json_object *rows)
 {
 	int err = 0;
 
 	for (unsigned int i = 0; eadr_scheme_name(i); i++)
 		for (unsigned int j = 0; !err && eadr_model_name(j); j++)
-			err = observe_cell(eadr_scheme_name(i), eadr_model_name(j), seed, rows);
+			err = observe_cell(eadr_scheme_name(i), eadr_model_name(j), study->seed,
+					   rows);
 	return err;
 }
 

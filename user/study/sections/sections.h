@@ -51,7 +51,7 @@ void write_costs(struct page *page, const struct study *study);
 /* matrix.c */
 
 /* Appends a row for each scheme, model and value of "dilemma". */
-int matrix_observe(uint64_t seed, struct json_object *rows);
+int matrix_observe(const struct study *study, struct json_object *rows);
 void write_matrix(struct page *page, struct json_object *rows);
 
 /* choice.c */
@@ -60,7 +60,7 @@ void plan_choice(struct study *study);
 void write_choice(struct page *page, const struct study *study);
 
 /* drains.c */
-int drains_observe(uint64_t region_size, struct json_object *rows);
+int drains_observe(const struct study *study, struct json_object *rows);
 /* Adds to the table of rivals. */
 void write_horus_rows(struct page *page, struct json_object *rows);
 

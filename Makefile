@@ -3,6 +3,7 @@
 
 VERSION := 0.1.0
 O ?= build
+KERNELS := 6.1 6.12
 
 MAKEFLAGS += --no-builtin-rules
 .DEFAULT_GOAL := all

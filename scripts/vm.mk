@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only OR MIT
 # eadr-vm, and eadr.ko for each of its kernels.
 
-KERNELS := 6.1 6.12
 PREPARE = WERROR=$(WERROR) exec user/vm/prepare
 
 # Writes eadr-vm for the folder $(1), given where its helpers and the module's source are.

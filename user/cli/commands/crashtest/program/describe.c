@@ -176,7 +176,10 @@ static char *reproduce(const struct crashtest *test, const struct request *reque
 	return need_memory(fclose(out) ? NULL : text);
 }
 
-/* gdb stays with every process of the command, and so stops in whichever crashes. */
+/*
+ * gdb stays with every process of the command, and so stops in whichever crashes. It also stops
+ * whenever one exits, so it is sent on for as long as the shell lives.
+ */
 static char *debug_command(const struct crashtest_options *options, const struct bug *bug)
 {
 	char *text = NULL,
@@ -189,8 +192,9 @@ static char *debug_command(const struct crashtest_options *options, const struct
 	fputs(" EADR_OUTPUT=", out);
 	put_shell_word(out, bug->output);
 	fputs(" PMEM_IS_PMEM_FORCE=1 PMEM2_FORCE_GRANULARITY=BYTE gdb -q", out);
-	fputs(" -ex 'set detach-on-fork off' -ex 'set schedule-multiple on' -ex run -ex bt --args sh -c ",
-	      out);
+	fputs(" -ex 'set detach-on-fork off' -ex 'set schedule-multiple on' -ex run", out);
+	fputs(" -ex 'python while not gdb.selected_thread() and gdb.inferiors()[0].pid:", out);
+	fputs(" gdb.execute(\"inferior 1\\ncontinue\")' -ex bt --args sh -c ", out);
 	put_shell_word(out, options->check && options->dump ? both :
 			    options->check		    ?:
 							      options->dump);

@@ -2,7 +2,6 @@
 /* Making, emptying and summing up the cores' windows. */
 #include <stdlib.h>
 
-#include "../cache/slot.h"
 #include "window.h"
 
 static void add_part(struct causes *causes, enum eadr_stat_id cause, u64 cycles)

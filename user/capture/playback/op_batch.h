@@ -61,10 +61,18 @@ static inline void op_batch_close_line(struct op_batch *batch)
 		op_batch_send_line(batch);
 }
 
+/* Whether these bytes lie in the line that is being gathered. */
+static inline bool op_batch_overlaps_line(const struct op_batch *batch, uint64_t offset,
+					  size_t length)
+{
+	return batch->line.filled && offset < batch->line.offset + EADR_LINE_SIZE &&
+	       batch->line.offset < offset + length;
+}
+
 static inline void batch_load(struct op_batch *batch, uint64_t offset, size_t length)
 {
-	if (offset < batch->line.offset + EADR_LINE_SIZE && batch->line.offset < offset + length)
-		op_batch_close_line(batch);
+	if (op_batch_overlaps_line(batch, offset, length))
+		op_batch_send_line(batch);
 	batch_add(batch, EADR_LOAD, offset, length, batch->loaded);
 }
 

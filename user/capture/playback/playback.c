@@ -11,6 +11,7 @@
 #include "shortcut.h"
 #include "user/common/process/notify.h"
 #include "user/common/process/result.h"
+#include "user/lib/region.h"
 #include "workloads/trace/page_map.h"
 
 #define PROGRESS_EVENTS 65536
@@ -32,14 +33,7 @@ struct playback {
 
 bool playback_needs_dependences(struct eadr_region *region)
 {
-	char model[EADR_NAME_SIZE] = "";
-	struct eadr_config *config = NULL;
-	struct eadr_info info;
-
-	if (!eadr_describe(region, &info, &config))
-		eadr_config_get(config, "core.model", model);
-	eadr_config_free(config);
-	return !strcmp(model, "ooo");
+	return region->out_of_order;
 }
 
 int playback_new(const struct playback_options *options, struct playback **result)
@@ -232,9 +226,7 @@ static inline int access_other(struct playback *playback, const struct capture_e
 			batch_load(batch, offset, step);
 		else if (event->kind == CAPTURE_STORE_NT)
 			batch_store_nt(batch, offset, other_bytes, step);
-		else if (batch->line.filled &&
-			 offset < (int64_t)batch->line.offset + EADR_LINE_SIZE &&
-			 batch->line.offset < offset + step)
+		else if (op_batch_overlaps_line(batch, offset, step))
 			batch_store(batch, offset, other_bytes, step);
 		else
 			batch_add(batch, EADR_STORE, offset, step, (void *)other_bytes);
